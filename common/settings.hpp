@@ -1,0 +1,30 @@
+// The SCORIA_* environment variables; docs/settings.md describes them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "common/tier.hpp"
+
+namespace scoria {
+
+struct Settings {
+  Tier tier = Tier::kBaseline;  // The host's tier, capped by SCORIA_ISA.
+  uint32_t threads = 1;
+  std::string cache_folder;  // Empty when the disk cache is off.
+  uint64_t cache_max_bytes = uint64_t{1} << 30;
+  bool strict_validation = false;
+  bool print_statistics = false;
+
+  // SCORIA_DEBUG
+  bool dump_ir = false;
+  bool dump_llvm = false;
+  bool dump_assembly = false;
+  bool write_perf_map = false;
+};
+
+// Reads the environment. A wrong value keeps its default, and gets one line on stderr that lists
+// the right ones.
+Settings read_settings();
+
+}  // namespace scoria

@@ -1,0 +1,83 @@
+// The calling convention of compiled stages.
+//
+// Compiled code is the shader and nothing else. The rasterizer fetches vertices, interpolates,
+// tests and blends, so no fixed-function state, format or layout is part of a stage's key.
+// Code runs with denormals flushed, on a stack of at least 8 MiB.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "common/descriptor.hpp"
+#include "common/lanes.hpp"
+#include "common/slots.hpp"
+
+namespace scoria {
+
+// One vertex of a patch, or the per-patch values, indexed by slot.
+struct SlotValues {
+  uint32_t slots[slot::kCount];
+};
+
+enum class InterpolateAt : uint32_t { kCentroid, kSample, kOffset };
+
+struct InterpolationRequest {
+  Register operand[2];  // The sample index, or the offset from the pixel's centre.
+  Register result;
+};
+
+// One call of a graphics stage. The caller fills the `in` slots of StageInfo::inputs, and reads
+// the `out` slots of StageInfo::outputs. Inactive lanes may hold anything.
+//
+// Vertex      A lane is a vertex.
+// Control     One call runs a whole patch, barriers included, whatever `mask` is. It reads
+//             control_points_in, and reads and writes control_points_out and patch.
+// Evaluation  A lane is a point of one patch. It reads control_points_in and patch.
+//             In both tessellation stages every lane of in[kPrimitiveId] is the patch's.
+// Geometry    A lane is one invocation on one primitive; per-vertex inputs are in
+//             primitive_vertices. EmitVertex calls emit_vertex, which reads `out`.
+// Fragment    A lane is a pixel or a sample. With StageInfo::uses_quads, lanes 4q to 4q+3 are the
+//             quad (0,0) (1,0) (0,1) (1,1), and those outside `mask` are its helpers, with valid
+//             inputs; otherwise lanes are unrelated. The call clears discarded lanes from `mask`.
+//             A shader that reads input attachments has kPosition and kLayer among its inputs,
+//             and reads layer in[kLayer] + view_index.
+struct GraphicsBatch {
+  Register in[slot::kCount];
+  Register out[slot::kCount];
+  LaneMask mask;
+
+  uint32_t view_index;
+  uint32_t draw_index;
+  int32_t base_vertex;
+  uint32_t base_instance;
+  uint32_t patch_vertices;  // The length of control_points_in.
+
+  std::byte* scratch;  // StageInfo::scratch_bytes, aligned to 64.
+
+  const SlotValues* control_points_in;  // kMaxPatchVertices are readable.
+  SlotValues* control_points_out;
+  SlotValues* patch;
+
+  const Register (*primitive_vertices)[slot::kCount];  // Six are readable.
+  // The callee drops vertices past StageInfo::output_vertices.
+  void (*emit_vertex)(GraphicsBatch* batch, LaneMask mask, uint32_t stream);
+  void (*end_primitive)(GraphicsBatch* batch, LaneMask mask, uint32_t stream);
+
+  void (*interpolate)(GraphicsBatch* batch, uint32_t slot, InterpolateAt at,
+                      InterpolationRequest* request);
+
+  void* caller;  // For the callbacks.
+};
+
+// One call of a compute stage runs one whole workgroup.
+struct ComputeBatch {
+  uint32_t workgroup_id[3];
+  uint32_t workgroup_count[3];
+  std::byte* shared;   // StageInfo::shared_bytes, aligned to 64.
+  std::byte* scratch;  // StageInfo::scratch_bytes, aligned to 64.
+};
+
+using GraphicsEntry = void (*)(const StageResources* resources, GraphicsBatch* batch);
+using ComputeEntry = void (*)(const StageResources* resources, ComputeBatch* batch);
+
+}  // namespace scoria

@@ -1,0 +1,114 @@
+// Image views and samplers as compiled code sees them, and the calls that it makes to use them.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+
+#include "common/lanes.hpp"
+#include "common/limits.hpp"
+#include "common/surface.hpp"
+
+namespace scoria {
+
+struct Texture;
+struct Sampler;
+
+// Operands and result of one image instruction. Only the operands that it has are written, and
+// inactive lanes may hold anything.
+struct TexelRequest {
+  // The spatial coordinates, then the layer, as in SPIR-V; projection is already divided out.
+  // Integers for fetch, write and locate, where a cube's third is layer * 6 + face. Those three
+  // always get all three coordinates, zero where the instruction has fewer, offsets added in.
+  Register coordinate[4];
+  // The result, or the value to write: floats, or integers for an integer format.
+  Register texel[4];
+  Register lod;  // The bias or explicit level of detail; an integer level for fetch.
+  Register sample;
+  Register reference;
+  Register min_lod;
+  Register ddx[3];
+  Register ddy[3];
+  Register offset[3];
+};
+
+// Which operands a request has. With neither kLod nor kGradients, sampling derives the level of
+// detail from the quads of `coordinate`, whose helper lanes are then valid though not in the mask.
+namespace texel_operand {
+inline constexpr uint32_t kBias = 1 << 0;
+inline constexpr uint32_t kLod = 1 << 1;
+inline constexpr uint32_t kGradients = 1 << 2;
+inline constexpr uint32_t kReference = 1 << 3;
+inline constexpr uint32_t kOffset = 1 << 4;
+inline constexpr uint32_t kMinLod = 1 << 5;
+inline constexpr uint32_t kSample = 1 << 6;
+inline constexpr uint32_t kGatherComponentShift = 8;  // Two bits.
+}  // namespace texel_operand
+
+// Never touches memory outside the texture, whatever any lane holds. May write all result lanes.
+using TexelRoutine = void (*)(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+                              LaneMask mask, uint32_t operands);
+
+enum class SampleOp : uint32_t {
+  kImplicitLod,  // No operands.
+  kExplicitLod,  // Exactly kLod.
+  kCompare,      // kReference, with or without kLod.
+  kGeneral,      // Any operands.
+  kGather,       // ConstOffsets is four of these, each giving its texel[3].
+  kQueryLod,     // Gives texel[0] and texel[1].
+  kCount,
+};
+
+struct Sampler {
+  // A shader calls texture->sample_routines[sampler->routine_row + op].
+  uint32_t routine_row = 0;
+
+  VkFilter mag_filter = VK_FILTER_NEAREST;
+  VkFilter min_filter = VK_FILTER_NEAREST;
+  VkSamplerMipmapMode mipmap_mode = VK_SAMPLER_MIPMAP_MODE_NEAREST;
+  VkSamplerAddressMode address_modes[3] = {};
+  VkSamplerReductionMode reduction = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+  VkCompareOp compare_op = VK_COMPARE_OP_NEVER;
+  float lod_bias = 0;
+  float min_lod = 0;
+  float max_lod = 0;
+  float max_anisotropy = 1;  // 1 when anisotropy is off.
+  VkClearColorValue border_color = {};
+  bool unnormalized = false;
+  bool seamless_cube = true;
+};
+
+struct YcbcrConversion {
+  VkFormat format = VK_FORMAT_UNDEFINED;  // Undefined when the view has no conversion.
+  VkSamplerYcbcrModelConversion model = VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY;
+  VkSamplerYcbcrRange range = VK_SAMPLER_YCBCR_RANGE_ITU_FULL;
+  VkComponentMapping components = {};
+  VkChromaLocation x_chroma_offset = VK_CHROMA_LOCATION_COSITED_EVEN;
+  VkChromaLocation y_chroma_offset = VK_CHROMA_LOCATION_COSITED_EVEN;
+  VkFilter chroma_filter = VK_FILTER_NEAREST;
+};
+
+// An image view, or a buffer view (a 1D texture of one level).
+struct Texture {
+  const TexelRoutine* sample_routines = nullptr;
+  // These take a null sampler. Out of bounds, reads give zero (alpha one where the format has
+  // none) and writes are dropped.
+  TexelRoutine fetch = nullptr;  // Also reads storage images and input attachments.
+  TexelRoutine write = nullptr;
+  // For atomics: each texel's offset from levels[0].data in texel[0], or ~0 if out of bounds.
+  TexelRoutine locate = nullptr;
+
+  // What OpImageQuerySize gives for level 0: spatial sizes, then layers or cubes.
+  uint32_t size[3] = {};
+  uint32_t level_count = 0;
+  uint32_t sample_count = 0;
+
+  VkImageViewType type = VK_IMAGE_VIEW_TYPE_2D;
+  VkComponentMapping swizzle = {};
+  YcbcrConversion ycbcr;
+  // From the view's first level and layer. A view with a YCbCr conversion has one level, and
+  // keeps its planes here.
+  Surface levels[kMaxMipLevels];
+};
+
+}  // namespace scoria

@@ -1,0 +1,27 @@
+# A *.simd.cpp file is compiled once for each tier; see simd/tier_scope.hpp.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+set(kernels ${sources})
+list(FILTER kernels INCLUDE REGEX "\\.simd\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "\\.simd\\.cpp$")
+
+add_library(scoria_rasterizer STATIC ${sources})
+target_link_libraries(scoria_rasterizer PUBLIC scoria_common)
+
+set(tiers baseline avx2 avx512)
+if(SCORIA_ONLY_TIER)
+  set(tiers ${SCORIA_ONLY_TIER})
+  target_compile_definitions(scoria_rasterizer PUBLIC SCORIA_ONLY_TIER=${SCORIA_ONLY_TIER})
+endif()
+
+set(highway_target_baseline HWY_SSE4)
+set(highway_target_avx2 HWY_AVX2)
+set(highway_target_avx512 HWY_AVX3)
+foreach(tier IN LISTS tiers)
+  add_library(scoria_kernels_${tier} OBJECT ${kernels})
+  target_link_libraries(scoria_kernels_${tier} PRIVATE scoria_common)
+  target_compile_definitions(scoria_kernels_${tier} PRIVATE
+    SCORIA_TIER=${tier} HWY_BASELINE_TARGETS=${highway_target_${tier}}
+    HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES
+    $<$<BOOL:${SCORIA_ONLY_TIER}>:SCORIA_ONLY_TIER=${SCORIA_ONLY_TIER}>)
+  target_sources(scoria_rasterizer PRIVATE $<TARGET_OBJECTS:scoria_kernels_${tier}>)
+endforeach()

@@ -1,0 +1,189 @@
+// A draw, and the state that it reads.
+//
+// State comes in blocks that a command buffer snapshots when they change. A block is immutable and
+// stays at its address until the pass ends, so equal pointers mean equal state within a pass.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "common/descriptor.hpp"
+#include "common/limits.hpp"
+#include "common/stage_binary.hpp"
+
+namespace scoria::raster {
+
+enum GraphicsStage : uint32_t {
+  kVertexStage,
+  kControlStage,
+  kEvaluationStage,
+  kGeometryStage,
+  kFragmentStage,
+  kGraphicsStageCount,
+};
+
+struct VertexAttribute {
+  VkFormat format = VK_FORMAT_UNDEFINED;  // Undefined for a location without an attribute.
+  uint32_t binding = 0;
+  uint32_t offset_bytes = 0;
+};
+
+struct VertexBinding {
+  const std::byte* data = nullptr;
+  uint32_t size_bytes = 0;  // An attribute that does not fit reads as a texel of zero bits.
+  uint32_t stride_bytes = 0;
+  uint32_t divisor = 1;
+  bool per_instance = false;
+};
+
+struct StencilFace {
+  VkStencilOp fail_op = VK_STENCIL_OP_KEEP;
+  VkStencilOp pass_op = VK_STENCIL_OP_KEEP;
+  VkStencilOp depth_fail_op = VK_STENCIL_OP_KEEP;
+  VkCompareOp compare_op = VK_COMPARE_OP_ALWAYS;
+  uint8_t compare_mask = 0;
+  uint8_t write_mask = 0;
+  uint8_t reference = 0;
+};
+
+struct AssemblyState {
+  VkPrimitiveTopology topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST;
+  uint32_t patch_vertices = 0;
+  bool primitive_restart = false;  // For lists too.
+  bool lower_left_domain_origin = false;
+  bool provoking_vertex_last = false;
+};
+
+struct DepthBias {
+  bool enable = false;
+  float constant = 0;
+  float clamp = 0;
+  float slope = 0;
+};
+
+struct LineState {
+  VkLineRasterizationModeEXT mode = VK_LINE_RASTERIZATION_MODE_DEFAULT_EXT;  // Is rectangular.
+  float width = 1;
+  bool stipple = false;
+  uint16_t stipple_factor = 1;
+  uint16_t stipple_pattern = 0xffff;
+};
+
+struct RasterState {
+  bool discard = false;
+  bool depth_clamp = false;
+  bool depth_clip = true;
+  bool negative_one_to_one = false;
+  uint32_t stream = 0;
+  VkPolygonMode polygon_mode = VK_POLYGON_MODE_FILL;
+  VkCullModeFlags cull_mode = VK_CULL_MODE_NONE;
+  VkFrontFace front_face = VK_FRONT_FACE_COUNTER_CLOCKWISE;
+  DepthBias depth_bias;
+  LineState line;
+};
+
+struct MultisampleState {
+  uint32_t samples = 1;  // May differ between draws only in a pass without attachments.
+  uint32_t sample_mask = ~0U;
+  float min_sample_shading = 0;  // Zero when sample shading is off.
+  bool alpha_to_coverage = false;
+  bool alpha_to_one = false;
+};
+
+struct DepthStencilState {
+  bool depth_test = false;
+  bool depth_write = false;
+  bool bounds_test = false;
+  bool stencil_test = false;
+  VkCompareOp depth_compare = VK_COMPARE_OP_ALWAYS;
+  float min_bound = 0;
+  float max_bound = 1;
+  StencilFace front;
+  StencilFace back;
+};
+
+struct BlendState {
+  bool logic_op_enable = false;
+  VkLogicOp logic_op = VK_LOGIC_OP_COPY;
+  uint32_t write_enable_mask = ~0U;  // A bit for each attachment.
+  std::array<float, 4> constants = {};
+  std::array<VkPipelineColorBlendAttachmentState, kMaxColorAttachments> attachments = {};
+};
+
+// The shaders and the fixed-function state, whether it was static or dynamic.
+struct GraphicsState {
+  std::array<const StageProgram*, kGraphicsStageCount> stages = {};
+  AssemblyState assembly;
+  RasterState raster;
+  MultisampleState multisample;
+  DepthStencilState depth_stencil;
+  BlendState blend;
+  std::span<const VkViewport> viewports;  // At least one, and as many scissors.
+  std::span<const VkRect2D> scissors;
+};
+
+struct VertexInput {
+  std::span<const VertexAttribute> attributes;  // By location; later locations have none.
+  std::span<const VertexBinding> bindings;      // Every one that an attribute names.
+};
+
+struct IndexBuffer {
+  const std::byte* data = nullptr;
+  uint32_t count = 0;        // Indices past the end read as zero.
+  uint32_t index_bytes = 0;  // 1, 2 or 4; zero for a draw without indices.
+};
+
+// In the bit order of VkQueryPipelineStatisticFlagBits.
+enum Statistic : uint32_t {
+  kInputVertices,
+  kInputPrimitives,
+  kVertexInvocations,
+  kGeometryInvocations,
+  kGeometryPrimitives,
+  kClippingInvocations,
+  kClippingPrimitives,
+  kFragmentInvocations,
+  kControlPatches,
+  kEvaluationInvocations,
+  kComputeInvocations,
+  kStatisticCount,
+};
+
+using Counter = std::atomic<uint64_t>;
+
+// What the active queries add to; null where there is none.
+struct QueryCounters {
+  Counter* samples_passed = nullptr;
+  Counter* statistics = nullptr;  // Indexed by Statistic.
+  std::array<Counter*, kMaxStreams> primitives_generated = {};
+  std::array<Counter*, kMaxStreams> feedback = {};  // Primitives written, then primitives needed.
+};
+
+struct FeedbackBuffer {
+  std::byte* data = nullptr;
+  uint64_t size_bytes = 0;
+  uint64_t position_bytes = 0;  // Draws advance it; it is current after Renderer::flush.
+};
+using FeedbackBuffers = std::array<FeedbackBuffer, kMaxFeedbackBuffers>;
+
+struct Draw {
+  const GraphicsState* state = nullptr;
+  const VertexInput* vertex_input = nullptr;
+  const StageResources* resources = nullptr;  // Indexed by GraphicsStage.
+  const QueryCounters* counters = nullptr;    // Null when no query is active.
+  FeedbackBuffers* feedback = nullptr;        // Null when transform feedback is not active.
+  IndexBuffer indices;
+  uint32_t first = 0;  // The first index, or else the first vertex.
+  uint32_t count = 0;
+  int32_t vertex_offset = 0;  // Added to indices.
+  uint32_t first_instance = 0;
+  uint32_t instance_count = 1;
+  uint32_t draw_index = 0;
+};
+
+}  // namespace scoria::raster

@@ -1,0 +1,14 @@
+// What rasterizer work runs on. The caller of any such work has denormals flushed.
+#pragma once
+
+#include "common/tier.hpp"
+#include "rasterizer/threads/thread_pool.hpp"
+
+namespace scoria::raster {
+
+struct Engine {
+  ThreadPool& pool;
+  Tier tier;
+};
+
+}  // namespace scoria::raster

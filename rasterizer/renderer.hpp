@@ -1,0 +1,64 @@
+// Renders passes: geometry and binning on all threads, then a tile to a thread.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <array>
+#include <cstdint>
+#include <memory>
+
+#include "common/limits.hpp"
+#include "common/surface.hpp"
+#include "rasterizer/draw.hpp"
+#include "rasterizer/engine.hpp"
+
+namespace scoria::raster {
+
+struct Attachment {
+  Surface surface;  // From the first layer; its data is null for an unused attachment.
+  VkAttachmentLoadOp load = VK_ATTACHMENT_LOAD_OP_LOAD;  // Load, clear or don't care.
+  bool store = true;  // If not, what memory holds in the render area afterwards is undefined.
+  VkClearColorValue clear = {};  // Depth is float32[0], and stencil is uint32[0].
+  VkResolveModeFlagBits resolve_mode = VK_RESOLVE_MODE_NONE;
+  Surface resolve;
+};
+
+// Colors are any format with the attachment feature, tiled or not. Depth is D16_UNORM,
+// X8_D24_UNORM_PACK32 or D32_SFLOAT, stencil is S8_UINT, and both are tiled unless 1D.
+struct Pass {
+  VkRect2D area = {};
+  uint32_t layers = 1;
+  uint32_t view_mask = 0;  // If not zero, draws and clears go to these layers.
+  std::array<Attachment, kMaxColorAttachments> colors;
+  Attachment depth;
+  Attachment stencil;
+};
+
+struct AttachmentClear {
+  VkImageAspectFlagBits aspect = VK_IMAGE_ASPECT_COLOR_BIT;
+  uint32_t color_index = 0;
+  VkClearColorValue value = {};
+  VkClearRect rect = {};
+};
+
+// One for each queue. Work is deferred, in order, until its memory bound, flush() or end().
+// Any call may throw std::bad_alloc, after which begin() starts afresh.
+class Renderer {
+ public:
+  explicit Renderer(Engine engine);
+  ~Renderer();
+
+  void begin(const Pass& pass);
+  void draw(const Draw& draw);
+  void clear(const AttachmentClear& clear);
+  // Finishes the work so far: attachments (stored or not), side effects and counters are in memory.
+  void flush();
+  // Finishes the work, and resolves.
+  void end();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace scoria::raster

@@ -1,0 +1,19 @@
+// A *.simd.cpp file is compiled once for each tier. Its code, and that of the *.simd.hpp headers
+// that only such files include, stands between SCORIA_TIER_BEGIN and SCORIA_TIER_END: in the
+// tier's own namespace, with the tier's instructions enabled. Includes stay outside, so the linker
+// can never pick an AVX-512 copy of a shared inline function.
+#pragma once
+
+#include <hwy/highway.h>
+
+#include "rasterizer/simd/tier_dispatch.hpp"
+
+#define SCORIA_TIER_BEGIN \
+  HWY_BEFORE_NAMESPACE(); \
+  namespace scoria::raster::SCORIA_TIER {
+
+#define SCORIA_TIER_END \
+  }                     \
+  HWY_AFTER_NAMESPACE();
+
+#define SCORIA_INLINE [[gnu::always_inline]] inline

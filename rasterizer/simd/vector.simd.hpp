@@ -1,0 +1,198 @@
+// Sixteen 32-bit lanes on every tier, made of one, two or four Highway vectors.
+// Nothing here is approximate, so AVX2 and AVX-512 give the same bits.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
+
+#include "common/lanes.hpp"
+#include "rasterizer/simd/tier_scope.hpp"
+
+SCORIA_TIER_BEGIN
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class T>
+using Tag = hn::ScalableTag<T>;
+inline constexpr uint32_t kPartLanes = hn::MaxLanes(Tag<float>());
+inline constexpr uint32_t kParts = kLanes / kPartLanes;
+inline constexpr Tier kTier = kParts == 1   ? Tier::kAvx512
+                              : kParts == 2 ? Tier::kAvx2
+                                            : Tier::kBaseline;
+
+// Returns a `Type` whose part p is the expression.
+#define SCORIA_RETURN_PARTS(Type, ...)                                                        \
+  Type result;                                                                                \
+  _Pragma("GCC unroll 4") for (uint32_t p = 0; p < kParts; ++p) result.part[p] = __VA_ARGS__; \
+  return result
+
+struct Mask {
+  hn::Mask<Tag<float>> part[kParts];
+
+  template <class T>
+  SCORIA_INLINE hn::Mask<Tag<T>> part_as(uint32_t p) const {
+    return hn::RebindMask(Tag<T>(), part[p]);
+  }
+};
+
+SCORIA_INLINE Mask operator&(Mask a, Mask b) {
+  SCORIA_RETURN_PARTS(Mask, hn::And(a.part[p], b.part[p]));
+}
+SCORIA_INLINE Mask operator|(Mask a, Mask b) {
+  SCORIA_RETURN_PARTS(Mask, hn::Or(a.part[p], b.part[p]));
+}
+SCORIA_INLINE Mask operator^(Mask a, Mask b) {
+  SCORIA_RETURN_PARTS(Mask, hn::Xor(a.part[p], b.part[p]));
+}
+SCORIA_INLINE Mask operator~(Mask a) { SCORIA_RETURN_PARTS(Mask, hn::Not(a.part[p])); }
+
+#if HWY_TARGET == HWY_AVX3
+SCORIA_INLINE Mask to_mask(LaneMask bits) { return {{{static_cast<__mmask16>(bits)}}}; }
+SCORIA_INLINE LaneMask to_bits(Mask mask) { return mask.part[0].raw; }
+#else
+SCORIA_INLINE Mask to_mask(LaneMask bits) {
+  uint8_t bytes[kParts][8] = {};
+  for (uint32_t p = 0; p < kParts; ++p)
+    bytes[p][0] = static_cast<uint8_t>(bits >> (p * kPartLanes));
+  SCORIA_RETURN_PARTS(Mask, hn::LoadMaskBits(Tag<float>(), bytes[p]));
+}
+
+SCORIA_INLINE LaneMask to_bits(Mask mask) {
+  LaneMask bits = 0;
+  for (uint32_t p = 0; p < kParts; ++p) {
+    uint8_t bytes[8] = {};
+    hn::StoreMaskBits(Tag<float>(), mask.part[p], bytes);
+    bits |= LaneMask{bytes[0]} << (p * kPartLanes);
+  }
+  return bits;
+}
+#endif
+
+template <class T>
+struct Vector {
+  hn::Vec<Tag<T>> part[kParts];
+
+  Vector() = default;
+  SCORIA_INLINE Vector(T value) {
+    for (auto& each : part) each = hn::Set(Tag<T>(), value);
+  }
+  SCORIA_INLINE explicit Vector(const Register& source) : Vector(load(&source)) {}
+
+  SCORIA_INLINE static Vector load(const void* source) {
+    SCORIA_RETURN_PARTS(Vector,
+                        hn::LoadU(Tag<T>(), static_cast<const T*>(source) + p * kPartLanes));
+  }
+  // 0, 1, ... 15
+  SCORIA_INLINE static Vector iota() {
+    SCORIA_RETURN_PARTS(Vector, hn::Iota(Tag<T>(), static_cast<T>(p * kPartLanes)));
+  }
+
+  SCORIA_INLINE void store(void* destination) const {
+    for (uint32_t p = 0; p < kParts; ++p) {
+      hn::StoreU(part[p], Tag<T>(), static_cast<T*>(destination) + p * kPartLanes);
+    }
+  }
+  SCORIA_INLINE void store(Register& destination) const { store(&destination); }
+  SCORIA_INLINE T first() const { return hn::GetLane(part[0]); }
+
+  // The same bits as another type.
+  template <class U>
+  SCORIA_INLINE Vector<U> as() const {
+    SCORIA_RETURN_PARTS(Vector<U>, hn::BitCast(Tag<U>(), part[p]));
+  }
+};
+
+using F32 = Vector<float>;
+using I32 = Vector<int32_t>;
+using U32 = Vector<uint32_t>;
+
+// Plain overloads rather than templates, so that a scalar converts on either side.
+#define SCORIA_BINARY(V, name, op) \
+  SCORIA_INLINE V name(V a, V b) { SCORIA_RETURN_PARTS(V, hn::op(a.part[p], b.part[p])); }
+#define SCORIA_COMPARISON(V, name, ...)                                   \
+  SCORIA_INLINE Mask name(V a, V b) {                                     \
+    SCORIA_RETURN_PARTS(Mask, hn::RebindMask(Tag<float>(), __VA_ARGS__)); \
+  }
+#define SCORIA_COMMON_OPERATIONS(V, T)                                                   \
+  SCORIA_BINARY(V, operator+, Add)                                                       \
+  SCORIA_BINARY(V, operator-, Sub)                                                       \
+  SCORIA_BINARY(V, operator*, Mul)                                                       \
+  SCORIA_BINARY(V, min, Min)                                                             \
+  SCORIA_BINARY(V, max, Max)                                                             \
+  SCORIA_COMPARISON(V, operator==, hn::Eq(a.part[p], b.part[p]))                         \
+  SCORIA_COMPARISON(V, operator!=, hn::Not(hn::Eq(a.part[p], b.part[p])))                \
+  SCORIA_COMPARISON(V, operator<, hn::Lt(a.part[p], b.part[p]))                          \
+  SCORIA_COMPARISON(V, operator>, hn::Lt(b.part[p], a.part[p]))                          \
+  SCORIA_INLINE V& operator+=(V& a, V b) { return a = a + b; }                           \
+  SCORIA_INLINE V& operator-=(V& a, V b) { return a = a - b; }                           \
+  SCORIA_INLINE V& operator*=(V& a, V b) { return a = a * b; }                           \
+  /* A NaN becomes `low`. */                                                             \
+  SCORIA_INLINE V clamp(V v, V low, V high) { return min(max(v, low), high); }           \
+  SCORIA_INLINE V select(Mask mask, V yes, V no) {                                       \
+    SCORIA_RETURN_PARTS(V, hn::IfThenElse(mask.part_as<T>(p), yes.part[p], no.part[p])); \
+  }
+#define SCORIA_INTEGER_OPERATIONS(V)                                             \
+  SCORIA_BINARY(V, operator&, And)                                               \
+  SCORIA_BINARY(V, operator|, Or)                                                \
+  SCORIA_BINARY(V, operator^, Xor)                                               \
+  SCORIA_BINARY(V, shift_left, Shl)                                              \
+  SCORIA_BINARY(V, shift_right, Shr)                                             \
+  SCORIA_INLINE V operator~(V a) { SCORIA_RETURN_PARTS(V, hn::Not(a.part[p])); } \
+  SCORIA_INLINE V operator<<(V a, int bits) {                                    \
+    SCORIA_RETURN_PARTS(V, hn::ShiftLeftSame(a.part[p], bits));                  \
+  }                                                                              \
+  SCORIA_INLINE V operator>>(V a, int bits) {                                    \
+    SCORIA_RETURN_PARTS(V, hn::ShiftRightSame(a.part[p], bits));                 \
+  }                                                                              \
+  SCORIA_INLINE Mask operator<=(V a, V b) { return ~(a > b); }                   \
+  SCORIA_INLINE Mask operator>=(V a, V b) { return ~(a < b); }
+
+SCORIA_COMMON_OPERATIONS(F32, float)
+SCORIA_COMMON_OPERATIONS(I32, int32_t)
+SCORIA_COMMON_OPERATIONS(U32, uint32_t)
+SCORIA_INTEGER_OPERATIONS(I32)
+SCORIA_INTEGER_OPERATIONS(U32)
+SCORIA_BINARY(F32, operator/, Div)
+SCORIA_COMPARISON(F32, operator<=, hn::Le(a.part[p], b.part[p]))
+SCORIA_COMPARISON(F32, operator>=, hn::Le(b.part[p], a.part[p]))
+
+#undef SCORIA_BINARY
+#undef SCORIA_COMPARISON
+#undef SCORIA_COMMON_OPERATIONS
+#undef SCORIA_INTEGER_OPERATIONS
+
+SCORIA_INLINE F32 operator-(F32 a) { SCORIA_RETURN_PARTS(F32, hn::Neg(a.part[p])); }
+SCORIA_INLINE I32 operator-(I32 a) { SCORIA_RETURN_PARTS(I32, hn::Neg(a.part[p])); }
+SCORIA_INLINE F32 abs(F32 a) { SCORIA_RETURN_PARTS(F32, hn::Abs(a.part[p])); }
+SCORIA_INLINE I32 abs(I32 a) { SCORIA_RETURN_PARTS(I32, hn::Abs(a.part[p])); }
+SCORIA_INLINE F32 sqrt(F32 a) { SCORIA_RETURN_PARTS(F32, hn::Sqrt(a.part[p])); }
+SCORIA_INLINE F32 floor(F32 a) { SCORIA_RETURN_PARTS(F32, hn::Floor(a.part[p])); }
+SCORIA_INLINE F32 ceil(F32 a) { SCORIA_RETURN_PARTS(F32, hn::Ceil(a.part[p])); }
+SCORIA_INLINE F32 round_even(F32 a) { SCORIA_RETURN_PARTS(F32, hn::Round(a.part[p])); }
+
+// a * b + c, fused on every tier but the baseline.
+SCORIA_INLINE F32 mul_add(F32 a, F32 b, F32 c) {
+  SCORIA_RETURN_PARTS(F32, hn::MulAdd(a.part[p], b.part[p], c.part[p]));
+}
+
+SCORIA_INLINE F32 to_float(I32 a) {
+  SCORIA_RETURN_PARTS(F32, hn::ConvertTo(Tag<float>(), a.part[p]));
+}
+
+// Highway's conversions saturate, at three more instructions; these give INT32_MIN out of range.
+#if HWY_TARGET == HWY_AVX3
+#define SCORIA_INTRINSIC(name) _mm512_##name
+#elif HWY_TARGET == HWY_AVX2
+#define SCORIA_INTRINSIC(name) _mm256_##name
+#else
+#define SCORIA_INTRINSIC(name) _mm_##name
+#endif
+SCORIA_INLINE I32 round_to_int(F32 a) {
+  SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(cvtps_epi32)(a.part[p].raw)});
+}
+SCORIA_INLINE I32 truncate_to_int(F32 a) {
+  SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(cvttps_epi32)(a.part[p].raw)});
+}
+
+SCORIA_TIER_END

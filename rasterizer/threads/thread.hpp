@@ -1,0 +1,24 @@
+// A thread that may run shaders.
+#pragma once
+
+#include <pthread.h>
+
+#include <functional>
+
+namespace scoria::raster {
+
+// Unlike std::thread it has a stack of known size, and takes none of the application's signals.
+class Thread {
+ public:
+  // Throws std::bad_alloc if the system has no thread to give.
+  Thread(const char* name, std::function<void()> body);
+  ~Thread();  // Joins.
+  Thread(const Thread&) = delete;
+  Thread& operator=(const Thread&) = delete;
+
+ private:
+  std::function<void()> body_;
+  pthread_t handle_{};
+};
+
+}  // namespace scoria::raster

@@ -1,0 +1,44 @@
+// The device's worker threads, shared by its queues and by pipeline creation.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+
+namespace scoria::raster {
+
+class ThreadPool {
+ public:
+  // `size` counts the calling thread. Workers start at first need and sleep when idle.
+  explicit ThreadPool(uint32_t size);
+  ~ThreadPool();
+
+  uint32_t size() const { return size_; }
+
+  // Calls task(index, worker) for each index below `count`, taken in rising order, and returns
+  // when all are done. The caller takes part as worker 0, and `worker` is below size() and unique
+  // among the threads of this call. A single task wakes nobody. Several threads may call at once.
+  // Workers have the caller's floating-point state, and the first exception reaches the caller.
+  template <class Task>
+  void for_each(uint32_t count, Task&& task) {
+    std::atomic<uint32_t> next{0};
+    auto take_tasks = [&](uint32_t worker) {
+      for (uint32_t i; (i = next.fetch_add(1, std::memory_order_relaxed)) < count;) task(i, worker);
+    };
+    share(count, &take_tasks, [](void* context, uint32_t worker) {
+      (*static_cast<decltype(take_tasks)*>(context))(worker);
+    });
+  }
+
+ private:
+  using Work = void (*)(void* context, uint32_t worker);
+  struct State;
+
+  // Runs `work` here, and on whichever workers arrive before it returns, `most_threads` in all.
+  void share(uint32_t most_threads, void* context, Work work);
+
+  uint32_t size_;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace scoria::raster
