@@ -1,0 +1,50 @@
+find_program(SCORIA_LLVM_CONFIG llvm-config-19 REQUIRED)
+
+function(ask_llvm_config result)
+  execute_process(COMMAND ${SCORIA_LLVM_CONFIG} ${ARGN} OUTPUT_VARIABLE answer
+                  OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+  separate_arguments(answer UNIX_COMMAND "${answer}")
+  set(${result} ${answer} PARENT_SCOPE)
+endfunction()
+ask_llvm_config(llvm_version --version)
+ask_llvm_config(llvm_headers --includedir)
+ask_llvm_config(llvm_libraries --link-static --libfiles x86codegen x86disassembler)
+
+# Whatever can change a byte of compiled code goes into the identity.
+file(GLOB_RECURSE identity_inputs CONFIGURE_DEPENDS *.cpp *.hpp)
+list(FILTER identity_inputs EXCLUDE REGEX "/compiler/validator/")
+foreach(name descriptor.hpp lanes.hpp limits.hpp shader_abi.hpp slots.hpp stage_binary.hpp
+             stage_binary.cpp stage_key.hpp surface.hpp texture.hpp tier.hpp)
+  list(APPEND identity_inputs ${PROJECT_SOURCE_DIR}/common/${name})
+endforeach()
+add_custom_command(OUTPUT identity.cpp
+  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/make_identity.py
+          identity.cpp ${llvm_version} ${identity_inputs}
+  DEPENDS make_identity.py ${identity_inputs}
+  COMMENT "Hashing the compiler's sources" VERBATIM)
+add_library(scoria_compiler_identity STATIC identity.cpp)
+target_link_libraries(scoria_compiler_identity PUBLIC scoria_common)
+
+# SPIR-V to optimised, analysed IR. It needs no LLVM.
+file(GLOB front_sources CONFIGURE_DEPENDS ir/*.cpp spirv/*.cpp passes/*.cpp)
+if(front_sources)
+  add_library(scoria_compiler_front STATIC ${front_sources})
+  target_link_libraries(scoria_compiler_front PUBLIC scoria_common)
+  set(front scoria_compiler_front)
+endif()
+
+file(GLOB module_sources CONFIGURE_DEPENDS *.cpp codegen/*.cpp)
+add_library(scoria_compiler_module MODULE ${module_sources})
+set_target_properties(scoria_compiler_module PROPERTIES OUTPUT_NAME scoria_compiler
+                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+target_include_directories(scoria_compiler_module SYSTEM PRIVATE ${llvm_headers})
+target_link_libraries(scoria_compiler_module PRIVATE
+  ${front} scoria_compiler_identity ${llvm_libraries} z zstd)
+# Never unloaded, since LLVM's global state cannot be set up twice without leaking.
+target_link_options(scoria_compiler_module PRIVATE
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed
+  LINKER:-z,nodelete LINKER:-z,pack-relative-relocs)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/validator/CMakeLists.txt)
+  add_subdirectory(validator)
+endif()
