@@ -1,0 +1,29 @@
+# Tests that reach the driver through the Vulkan loader. A source named <part>_*.cpp goes into the
+# program test_api_<part>, and the others into test_api.
+
+# Test bodies are long and run once, so optimizing them costs more time than it saves.
+add_compile_options(-O0)
+
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_library(scoria_api_support OBJECT ${support})
+target_link_libraries(scoria_api_support PUBLIC scoria_harness scoria_test_main)
+
+function(scoria_add_api_tests name)
+  if(NOT ARGN)
+    return()
+  endif()
+  add_executable(test_${name} ${ARGN})
+  target_link_libraries(test_${name} PRIVATE scoria_api_support)
+  if(TARGET vulkan_scoria)
+    add_dependencies(test_${name} vulkan_scoria)
+  endif()
+  add_test(NAME ${name} COMMAND test_${name})
+endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(part shader raster texel cache)
+  file(GLOB part_sources CONFIGURE_DEPENDS ${part}_*.cpp)
+  list(REMOVE_ITEM sources "" ${part_sources})
+  scoria_add_api_tests(api_${part} ${part_sources})
+endforeach()
+scoria_add_api_tests(api ${sources})
