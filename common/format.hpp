@@ -46,7 +46,9 @@ struct FormatInfo {
   std::array<Channel, 4> channels{};  // R, G, B, A. Depth or stencil alone is R.
   std::array<FormatPlane, 3> planes{};
 
-  bool is_integer() const { return numeric == Numeric::kUint || numeric == Numeric::kSint; }
+  constexpr bool is_integer() const {
+    return numeric == Numeric::kUint || numeric == Numeric::kSint;
+  }
 };
 
 const FormatInfo& format_info(VkFormat format);

@@ -13,6 +13,7 @@ namespace scoria::raster {
 
 // For uncompressed, single-plane formats. Values are floats, linear if the format is sRGB, or
 // integers for an integer format. Missing channels read as (0, 0, 0, 1); writing clamps and rounds.
+// Reads may run up to 4 bytes past a texel, into the padding of device memory.
 struct Codec {
   const FormatInfo* info = nullptr;
 
@@ -21,7 +22,7 @@ struct Codec {
   void (*store)(const FormatInfo& info, std::byte* texels, const Register rgba[4],
                 LaneMask mask) = nullptr;
 
-  // Texels at unsigned byte offsets from `base`. Lanes outside the mask touch no memory, and read
+  // Texels at byte offsets below 2^31 from `base`. Lanes outside the mask touch no memory, and read
   // as a texel of zero bits. Where lanes write one texel, the highest wins.
   void (*gather)(const FormatInfo& info, const std::byte* base, const Register& offsets,
                  Register rgba[4], LaneMask mask) = nullptr;

@@ -1,0 +1,75 @@
+// Operations that see a vector as four 128-bit blocks. Each block holds the lanes of one quad.
+#pragma once
+
+#include "rasterizer/simd/vector.simd.hpp"
+
+SCORIA_TIER_BEGIN
+
+SCORIA_INLINE bool any(Mask mask) { return to_bits(mask) != 0; }
+
+SCORIA_INLINE U32 join_blocks(__m128i a, __m128i b, __m128i c, __m128i d) {
+  U32 result;
+#if HWY_TARGET == HWY_AVX3
+  result.part[0] = {_mm512_inserti64x4(_mm512_castsi256_si512(_mm256_set_m128i(b, a)),
+                                       _mm256_set_m128i(d, c), 1)};
+#elif HWY_TARGET == HWY_AVX2
+  result.part[0] = {_mm256_set_m128i(b, a)};
+  result.part[1] = {_mm256_set_m128i(d, c)};
+#else
+  result.part[0] = {a};
+  result.part[1] = {b};
+  result.part[2] = {c};
+  result.part[3] = {d};
+#endif
+  return result;
+}
+
+// In each quad, lanes A and B of `low`, then lanes C and D of `high`.
+template <int A, int B, int C, int D, class T>
+SCORIA_INLINE Vector<T> shuffle_quads(Vector<T> low, Vector<T> high) {
+  const F32 x = low.template as<float>();
+  const F32 y = high.template as<float>();
+  F32 result;
+  for (uint32_t p = 0; p < kParts; ++p) {
+    constexpr int kOrder = A | B << 2 | C << 4 | D << 6;
+#if HWY_TARGET == HWY_AVX3
+    result.part[p] = {_mm512_shuffle_ps(x.part[p].raw, y.part[p].raw, kOrder)};
+#elif HWY_TARGET == HWY_AVX2
+    result.part[p] = {_mm256_shuffle_ps(x.part[p].raw, y.part[p].raw, kOrder)};
+#else
+    result.part[p] = {_mm_shuffle_ps(x.part[p].raw, y.part[p].raw, kOrder)};
+#endif
+  }
+  return result.as<T>();
+}
+
+template <int A, int B, int C, int D, class T>
+SCORIA_INLINE Vector<T> shuffle_quads(Vector<T> v) {
+  return shuffle_quads<A, B, C, D>(v, v);
+}
+
+// Lane j of a quad of rows[i] trades places with lane i of that quad of rows[j].
+SCORIA_INLINE void transpose_quads(U32 rows[4]) {
+  const U32 front01 = shuffle_quads<0, 1, 0, 1>(rows[0], rows[1]);
+  const U32 back01 = shuffle_quads<2, 3, 2, 3>(rows[0], rows[1]);
+  const U32 front23 = shuffle_quads<0, 1, 0, 1>(rows[2], rows[3]);
+  const U32 back23 = shuffle_quads<2, 3, 2, 3>(rows[2], rows[3]);
+  rows[0] = shuffle_quads<0, 2, 0, 2>(front01, front23);
+  rows[1] = shuffle_quads<1, 3, 1, 3>(front01, front23);
+  rows[2] = shuffle_quads<0, 2, 0, 2>(back01, back23);
+  rows[3] = shuffle_quads<1, 3, 1, 3>(back01, back23);
+}
+
+// A vector's lanes in memory, for scalar code. The compiler would rather extract each lane with
+// shuffles, which takes twice as long as loading it; the empty assembly keeps it from doing so.
+struct SpilledLanes {
+  SCORIA_INLINE explicit SpilledLanes(I32 v) {
+    v.store(lanes);
+    asm("" : "+m"(lanes));
+  }
+  SCORIA_INLINE int32_t operator[](uint32_t lane) const { return lanes.i[lane]; }
+
+  Register lanes;
+};
+
+SCORIA_TIER_END

@@ -1,0 +1,195 @@
+// Moves the bits of 16 texels between memory and registers. Loads may run a little past the last
+// texel, into the padding of device memory; stores write exactly the texels of their mask.
+#pragma once
+
+#include <bit>
+#include <cstring>
+
+#include "rasterizer/simd/blocks.simd.hpp"
+
+SCORIA_TIER_BEGIN
+
+#define SCORIA_UNROLL _Pragma("GCC unroll 16")
+
+// word[k] holds bytes 4k to 4k + 3 of each lane's texel. Bits beyond the texel are undefined.
+struct Words {
+  U32 word[4];
+};
+
+constexpr uint32_t word_count(uint32_t texel_bytes) { return (texel_bytes + 3) / 4; }
+
+template <class T>
+SCORIA_INLINE T load_unaligned(const std::byte* source) {
+  T value;
+  std::memcpy(&value, source, sizeof value);
+  return value;
+}
+
+// Gather instructions are slower than plain loads on AMD, and on Intel with current microcode.
+template <uint32_t kWords>
+SCORIA_INLINE void gather_words(const std::byte* base, I32 offsets, U32 words[]) {
+  const SpilledLanes at(offsets);
+  __m128i blocks[kWords == 3 ? 4 : kWords][4];
+  SCORIA_UNROLL for (uint32_t quad = 0; quad < 4; ++quad) {
+    const std::byte* texels[4];
+    SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) texels[i] = base + at[4 * quad + i];
+    if constexpr (kWords == 1) {
+      blocks[0][quad] =
+          _mm_setr_epi32(load_unaligned<int32_t>(texels[0]), load_unaligned<int32_t>(texels[1]),
+                         load_unaligned<int32_t>(texels[2]), load_unaligned<int32_t>(texels[3]));
+    } else if constexpr (kWords == 2) {
+      SCORIA_UNROLL for (uint32_t i = 0; i < 2; ++i) {
+        blocks[i][quad] = _mm_set_epi64x(load_unaligned<int64_t>(texels[2 * i + 1]),
+                                         load_unaligned<int64_t>(texels[2 * i]));
+      }
+    } else {
+      SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
+        blocks[i][quad] = _mm_loadu_si128(reinterpret_cast<const __m128i*>(texels[i]));
+      }
+    }
+  }
+  U32 rows[std::size(blocks)];
+  SCORIA_UNROLL for (uint32_t i = 0; i < std::size(blocks); ++i) {
+    rows[i] = join_blocks(blocks[i][0], blocks[i][1], blocks[i][2], blocks[i][3]);
+  }
+  if constexpr (kWords == 2) {
+    words[0] = shuffle_quads<0, 2, 0, 2>(rows[0], rows[1]);
+    words[1] = shuffle_quads<1, 3, 1, 3>(rows[0], rows[1]);
+  } else {
+    if constexpr (kWords > 2) transpose_quads(rows);
+    SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) words[k] = rows[k];
+  }
+}
+
+SCORIA_INLINE Words gather_texels(uint32_t texel_bytes, const std::byte* base, I32 offsets) {
+  Words texels = {{0U, 0U, 0U, 0U}};
+  if (texel_bytes <= 4) {
+    gather_words<1>(base, offsets, texels.word);
+  } else if (texel_bytes <= 8) {
+    gather_words<2>(base, offsets, texels.word);
+  } else {
+    gather_words<4>(base, offsets, texels.word);
+  }
+  return texels;
+}
+
+template <class Narrow>
+SCORIA_INLINE U32 load_widened(const std::byte* source) {
+  const hn::Rebind<Narrow, Tag<uint32_t>> narrow;
+  const auto* values = reinterpret_cast<const Narrow*>(source);
+  SCORIA_RETURN_PARTS(U32,
+                      hn::PromoteTo(Tag<uint32_t>(), hn::LoadU(narrow, values + p * kPartLanes)));
+}
+
+// The even lanes of `low` followed by `high`, and the odd ones.
+SCORIA_INLINE void deinterleave(U32 low, U32 high, U32& even, U32& odd) {
+  SCORIA_UNROLL for (uint32_t p = 0; p < kParts; ++p) {
+    const auto first = 2 * p < kParts ? low.part[2 * p % kParts] : high.part[2 * p % kParts];
+    const auto second =
+        2 * p + 1 < kParts ? low.part[(2 * p + 1) % kParts] : high.part[(2 * p + 1) % kParts];
+    even.part[p] = hn::ConcatEven(Tag<uint32_t>(), second, first);
+    odd.part[p] = hn::ConcatOdd(Tag<uint32_t>(), second, first);
+  }
+}
+
+// Sixteen texels in a row.
+SCORIA_INLINE Words load_texels(uint32_t texel_bytes, const std::byte* source) {
+  Words texels = {{0U, 0U, 0U, 0U}};
+  U32* word = texels.word;
+  switch (texel_bytes) {
+    case 1: word[0] = load_widened<uint8_t>(source); break;
+    case 2: word[0] = load_widened<uint16_t>(source); break;
+    case 4: word[0] = U32::load(source); break;
+    case 8: deinterleave(U32::load(source), U32::load(source + 64), word[0], word[1]); break;
+    case 16: {
+      U32 even[2];
+      U32 odd[2];
+      deinterleave(U32::load(source), U32::load(source + 64), even[0], odd[0]);
+      deinterleave(U32::load(source + 128), U32::load(source + 192), even[1], odd[1]);
+      deinterleave(even[0], even[1], word[0], word[2]);
+      deinterleave(odd[0], odd[1], word[1], word[3]);
+      break;
+    }
+    default:
+      return gather_texels(texel_bytes, source, I32::iota() * static_cast<int32_t>(texel_bytes));
+  }
+  return texels;
+}
+
+template <class Narrow>
+SCORIA_INLINE void store_narrowed(U32 values, std::byte* destination) {
+  const hn::Rebind<Narrow, Tag<uint32_t>> narrow;
+  SCORIA_UNROLL for (uint32_t p = 0; p < kParts; ++p) {
+    hn::StoreU(hn::TruncateTo(narrow, values.part[p]), narrow,
+               reinterpret_cast<Narrow*>(destination) + p * kPartLanes);
+  }
+}
+
+// Writes 16 texels in a row. Only sizes that are powers of two.
+SCORIA_INLINE void store_whole(uint32_t texel_bytes, const Words& texels, std::byte* destination) {
+  const U32* word = texels.word;
+  if (texel_bytes == 1) return store_narrowed<uint8_t>(word[0], destination);
+  if (texel_bytes == 2) return store_narrowed<uint16_t>(word[0], destination);
+  if (texel_bytes == 4) return word[0].store(destination);
+  SCORIA_UNROLL for (uint32_t p = 0; p < kParts; ++p) {
+    auto* part = reinterpret_cast<uint32_t*>(destination + size_t{p} * kPartLanes * texel_bytes);
+    if (texel_bytes == 8) {
+      hn::StoreInterleaved2(word[0].part[p], word[1].part[p], Tag<uint32_t>(), part);
+    } else {
+      hn::StoreInterleaved4(word[0].part[p], word[1].part[p], word[2].part[p], word[3].part[p],
+                            Tag<uint32_t>(), part);
+    }
+  }
+}
+
+template <uint32_t kBytes>
+SCORIA_INLINE void scatter_sized(const Words& texels, std::byte* base, I32 offsets, LaneMask mask) {
+  constexpr uint32_t kStride = std::bit_ceil(word_count(kBytes)) * 4;
+  alignas(64) std::byte staged[kLanes * kStride];
+  store_whole(kStride, texels, staged);
+  asm("" : "+m"(staged));
+  const SpilledLanes at(offsets);
+  if (mask == kAllLanes) {
+    SCORIA_UNROLL for (uint32_t lane = 0; lane < kLanes; ++lane) {
+      std::memcpy(base + at[lane], staged + lane * kStride, kBytes);
+    }
+    return;
+  }
+  for (; mask != 0; mask &= mask - 1) {
+    const auto lane = static_cast<uint32_t>(std::countr_zero(mask));
+    std::memcpy(base + at[lane], staged + lane * kStride, kBytes);
+  }
+}
+
+// Where lanes write one texel, the highest wins.
+SCORIA_INLINE void scatter_texels(uint32_t texel_bytes, const Words& texels, std::byte* base,
+                                  I32 offsets, LaneMask mask) {
+  switch (texel_bytes) {
+    case 1: return scatter_sized<1>(texels, base, offsets, mask);
+    case 2: return scatter_sized<2>(texels, base, offsets, mask);
+    case 3: return scatter_sized<3>(texels, base, offsets, mask);
+    case 4: return scatter_sized<4>(texels, base, offsets, mask);
+    case 6: return scatter_sized<6>(texels, base, offsets, mask);
+    case 8: return scatter_sized<8>(texels, base, offsets, mask);
+    case 12: return scatter_sized<12>(texels, base, offsets, mask);
+    default: return scatter_sized<16>(texels, base, offsets, mask);
+  }
+}
+
+// Sixteen texels in a row.
+SCORIA_INLINE void store_texels(uint32_t texel_bytes, const Words& texels, std::byte* destination,
+                                LaneMask mask) {
+  if (mask == kAllLanes && std::has_single_bit(texel_bytes)) {
+    return store_whole(texel_bytes, texels, destination);
+  }
+#if HWY_TARGET == HWY_AVX3
+  if (texel_bytes == 4) {
+    return _mm512_mask_storeu_epi32(destination, static_cast<__mmask16>(mask),
+                                    texels.word[0].part[0].raw);
+  }
+#endif
+  const I32 offsets = I32::iota() * static_cast<int32_t>(texel_bytes);
+  scatter_texels(texel_bytes, texels, destination, offsets, mask);
+}
+
+SCORIA_TIER_END
