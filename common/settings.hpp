@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 
 #include "common/tier.hpp"
 
@@ -26,5 +28,8 @@ struct Settings {
 // Reads the environment. A wrong value keeps its default, and gets one line on stderr that lists
 // the right ones.
 Settings read_settings();
+
+// A size such as "4096", "512M" or "1.5 GiB", in any letter case. Units are powers of 1024.
+std::optional<uint64_t> parse_size(std::string_view text);
 
 }  // namespace scoria

@@ -1,0 +1,77 @@
+// The logical device.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <string_view>
+
+#include "common/settings.hpp"
+#include "icd/extension_set.hpp"
+#include "icd/generated/capabilities.hpp"
+#include "icd/instance.hpp"
+#include "icd/object.hpp"
+#include "icd/shaders/shader_services.hpp"
+#include "rasterizer/engine.hpp"
+#include "rasterizer/threads/monitor.hpp"
+
+namespace scoria::icd {
+
+class Queue;
+
+class Device : public Object<Device, VkDevice> {
+ public:
+  Device(const HostAllocator& allocator, PhysicalDevice& physical, const VkDeviceCreateInfo& info);
+  ~Device();
+
+  PhysicalDevice& physical() const { return physical_; }
+  const Settings& settings() const { return physical_.instance.settings(); }
+  // The enabled features, under their Vulkan names. Those of Vulkan 1.0 are in `.features`.
+  const Features& features() const { return features_; }
+  bool has_extension(std::string_view name) const {
+    return extensions_.contains(name) || physical_.instance.extensions().contains(name);
+  }
+
+  raster::ThreadPool& pool() { return pool_; }
+  raster::Engine engine() { return {pool_, settings().tier}; }
+  ShaderServices& shaders() { return shaders_; }
+
+  // Guards the state of every fence, semaphore and event, and the availability of queries.
+  raster::Monitor& signals() { return signals_; }
+  // Waits on signals(): VK_SUCCESS once `ready` holds, VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
+  template <class Ready>
+  VkResult wait(Ready ready, uint64_t timeout_ns = raster::Monitor::kForever) {
+    const bool in_time = signals_.wait([&] { return lost_ || ready(); }, timeout_ns);
+    return lost_ ? VK_ERROR_DEVICE_LOST : in_time ? VK_SUCCESS : VK_TIMEOUT;
+  }
+  void lose(std::string_view reason);
+  bool is_lost() const { return lost_; }
+
+  Queue* find_queue(uint32_t family, uint32_t index) const;
+  VkResult wait_idle();
+
+  // Tells the debug-utils messengers, or else stderr.
+  void report(VkDebugUtilsMessageSeverityFlagBitsEXT severity, std::string_view message) const {
+    physical_.instance.report(severity, message);
+  }
+
+ private:
+  struct QueueDeleter {
+    void operator()(Queue* queue) const;
+  };
+
+  PhysicalDevice& physical_;
+  ExtensionSet extensions_;
+  Features features_;
+  raster::ThreadPool pool_;
+  raster::Monitor signals_;
+  std::atomic<bool> lost_{false};
+  ShaderServices shaders_;
+  HostVector<std::unique_ptr<Queue, QueueDeleter>> queues_;
+};
+
+// The allocator of an object that a vkCreate* command makes on a device.
+inline HostAllocator object_allocator(VkDevice device, const VkAllocationCallbacks* callbacks) {
+  return Device::from(device)->allocator().child(callbacks);
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,29 @@
+// The table of commands that the loader and applications look up by name.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <span>
+#include <string_view>
+
+namespace scoria::icd {
+
+enum class CommandLevel { kGlobal, kInstance, kPhysicalDevice, kDevice };
+
+struct EntryPoint {
+  std::string_view name;
+  std::string_view extension;  // Empty for a core command.
+  CommandLevel level;
+  PFN_vkVoidFunction function;
+};
+
+// Generated; sorted by name.
+std::span<const EntryPoint> entry_points();
+
+// The result that stands for the exception being handled.
+VkResult current_error();
+
+// A vkCmd* command cannot fail, so vkEndCommandBuffer reports for it.
+void fail_recording(VkCommandBuffer command_buffer, VkResult result);
+
+}  // namespace scoria::icd

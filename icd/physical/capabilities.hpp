@@ -1,0 +1,28 @@
+// What the physical device advertises.
+#pragma once
+
+#include <array>
+
+#include "icd/generated/capabilities.hpp"
+
+namespace scoria::icd {
+
+inline constexpr uint32_t kApiVersion = VK_MAKE_API_VERSION(0, 1, 3, 239);
+inline constexpr uint32_t kMaxDescriptorSets = 8;
+inline constexpr uint32_t kMaxPushDescriptors = 32;
+inline constexpr uint32_t kMaxDescriptorsInSet = 1U << 24;
+inline constexpr uint32_t kMaxInlineUniformBytes = 4096;
+inline constexpr uint32_t kMemoryAlignment = 64;
+inline constexpr VkSampleCountFlags kSampleCounts = VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT;
+
+inline constexpr VkQueueFlags kComputeQueue = VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
+inline constexpr std::array<VkQueueFamilyProperties, 3> kQueueFamilies = {{
+    {VK_QUEUE_GRAPHICS_BIT | kComputeQueue, 4, 64, {1, 1, 1}},
+    {kComputeQueue, 2, 64, {1, 1, 1}},
+    {VK_QUEUE_TRANSFER_BIT, 2, 64, {1, 1, 1}},
+}};
+
+const Features& supported_features();
+const Properties& device_properties();
+
+}  // namespace scoria::icd

@@ -1,0 +1,59 @@
+// Graphics state as the API sets it, whether by a pipeline or by dynamic-state commands.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <algorithm>
+#include <array>
+#include <span>
+#include <vector>
+
+#include "rasterizer/draw.hpp"
+
+namespace scoria::icd {
+
+struct VertexLayout {
+  std::array<raster::VertexAttribute, kMaxLocations> attributes;
+  std::array<raster::VertexBinding, kMaxVertexBindings> bindings;  // Without their buffers.
+  uint32_t attribute_count = 0;
+  uint32_t binding_count = 0;
+
+  void add_attribute(uint32_t location, const raster::VertexAttribute& attribute) {
+    attributes[location] = attribute;
+    attribute_count = std::max(attribute_count, location + 1);
+    binding_count = std::max(binding_count, attribute.binding + 1);
+  }
+};
+
+struct GraphicsSettings {
+  raster::GraphicsState state;  // Without its viewports and scissors.
+  uint32_t viewport_count = 1;
+  std::array<VkViewport, kMaxViewports> viewports = {};
+  std::array<VkRect2D, kMaxViewports> scissors = {};
+  VertexLayout vertex_layout;
+};
+
+class DynamicStates {
+ public:
+  explicit DynamicStates(const VkPipelineDynamicStateCreateInfo* info = nullptr);
+
+  template <class... States>
+  bool contains_any(States... states) const {
+    return (... || (std::ranges::find(states_, states) != states_.end()));
+  }
+
+  // Replaces the dynamic parts of `state`.
+  void apply(const raster::GraphicsState& dynamic, raster::GraphicsState& state) const;
+
+ private:
+  std::vector<VkDynamicState> states_;
+};
+
+// Reads no structure that the specification says is ignored: its pointer may be invalid.
+GraphicsSettings read_graphics_settings(const VkGraphicsPipelineCreateInfo& info,
+                                        const DynamicStates& dynamic);
+
+// Whether a pipeline's fragment state, its fragment shader included, can ever be used.
+bool may_rasterize(const VkGraphicsPipelineCreateInfo& info, const DynamicStates& dynamic);
+
+}  // namespace scoria::icd

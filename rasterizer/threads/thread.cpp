@@ -1,0 +1,34 @@
+#include "rasterizer/threads/thread.hpp"
+
+#include <csignal>
+#include <new>
+#include <utility>
+
+namespace scoria::raster {
+
+Thread::Thread(const char* name, std::function<void()> body) : body_(std::move(body)) {
+  constexpr size_t kStackBytes = size_t{16} << 20;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, kStackBytes);
+
+  // A new thread inherits this mask. Faults stay open, so that crash handlers still work.
+  sigset_t blocked;
+  sigset_t previous;
+  sigfillset(&blocked);
+  for (int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGSYS, SIGTRAP}) sigdelset(&blocked, fault);
+  pthread_sigmask(SIG_BLOCK, &blocked, &previous);
+  const auto start = [](void* self) -> void* {
+    static_cast<Thread*>(self)->body_();
+    return nullptr;
+  };
+  const int error = pthread_create(&handle_, &attributes, start, this);
+  pthread_sigmask(SIG_SETMASK, &previous, nullptr);
+  pthread_attr_destroy(&attributes);
+  if (error != 0) throw std::bad_alloc();
+  pthread_setname_np(handle_, name);
+}
+
+Thread::~Thread() { pthread_join(handle_, nullptr); }
+
+}  // namespace scoria::raster
