@@ -1,0 +1,8 @@
+scoria_add_tests(bench scoria_harness)
+target_sources(test_bench PRIVATE ${PROJECT_SOURCE_DIR}/bench/output.cpp)
+target_link_libraries(test_bench PRIVATE scoria_api_support ${STB_LIBRARY})
+target_compile_options(test_bench PRIVATE -O0)
+add_dependencies(test_bench scoria_bench scoria_demo)
+if(TARGET vulkan_scoria)
+  add_dependencies(test_bench vulkan_scoria)
+endif()

@@ -1,0 +1,76 @@
+// The promise that a race-free program's output does not depend on how it is run, checked on small
+// versions of the benchmark's scenes and on the demo.
+#include "bench/output.hpp"
+#include "tests/api/support/api.hpp"
+
+using scoria::bench::Output;
+
+namespace {
+
+// Runs every scene once for each set of variables, and compares the outputs with the first set's.
+void check_scenes_agree(const std::string& option, const std::vector<std::string>& variable_sets) {
+  std::vector<std::string> command = {build_path("scoria_bench"), "--small", "--seconds=0", option};
+  for (const std::string& variables : variable_sets) {
+    command.push_back(build_path("scoria_icd.json") + "," + variables);
+  }
+  const ProcessResult result = run_process(command);
+  INFO(result.out << result.err);
+  CHECK(result.status == 0);
+  CHECK(result.err.empty());
+}
+
+Output floats(const std::vector<float>& values) {
+  const auto* bytes = reinterpret_cast<const uint8_t*>(values.data());
+  return {.type = Output::kFloats, .bytes = {bytes, bytes + values.size() * sizeof(float)}};
+}
+
+}  // namespace
+
+// SCORIA_ISA is a cap, so on a processor without AVX-512 these all run AVX2 code.
+TEST_CASE("scenes are bit-identical across threads, AVX2 and AVX-512, and a cold or warm cache") {
+  const TemporaryFolder cache;
+  const std::string cached = ",SCORIA_CACHE=" + cache.path();
+  check_scenes_agree(
+      "--exact",
+      {"SCORIA_ISA=avx512,SCORIA_THREADS=1" + cached, "SCORIA_ISA=avx512,SCORIA_THREADS=2" + cached,
+       "SCORIA_ISA=avx512,SCORIA_THREADS=7" + cached, "SCORIA_ISA=avx2,SCORIA_THREADS=2"});
+}
+
+TEST_CASE("scenes are valid Vulkan, and differ only by rounding on the baseline tier") {
+  check_scenes_agree("--validate", {"SCORIA_ISA=avx512", "SCORIA_ISA=baseline"});
+}
+
+TEST_CASE("the demo draws the same picture from its pipeline cache") {
+  const TemporaryFolder folder;
+  const auto run_demo = [&](const std::string& picture) {
+    return run_process({build_path("demo"), folder / picture, folder / "cache"});
+  };
+  const ProcessResult cold = run_demo("cold.png");
+  const ProcessResult cached = run_demo("cached.png");
+  INFO(cold.out << cold.err << cached.out << cached.err);
+  CHECK(cold.out.find("cold pipelines") != std::string::npos);
+  CHECK(cached.out.find("cached pipelines") != std::string::npos);
+  CHECK((read_file(folder / "cold.png") == read_file(folder / "cached.png")));
+}
+
+TEST_CASE("the benchmark notices outputs that differ") {
+  const Output picture{Output::kPixels, 2, {10, 20, 30, 255, 0, 0, 0, 255}};
+  const Output rounded{Output::kPixels, 2, {12, 19, 30, 255, 0, 0, 0, 255}};
+  CHECK(compare(picture, picture, {}).identical);
+  CHECK_FALSE(compare(picture, rounded, {2}).identical);
+  CHECK(compare(picture, rounded, {2}).tolerable);
+  CHECK_FALSE(compare(picture, rounded, {1, 0.4}).tolerable);
+  CHECK(compare(picture, rounded, {1, 0.5}).tolerable);
+
+  CHECK(compare(floats({100, 1}), floats({100, 1.05f}), {1e-3}).tolerable);
+  CHECK_FALSE(compare(floats({100, 1}), floats({100, 1.2f}), {1e-3}).tolerable);
+  CHECK_FALSE(compare(floats({100, 1}), floats({100, NAN}), {1e-3}).tolerable);
+  CHECK(is_blank(floats({3, 3, 3})));
+  CHECK_FALSE(is_blank(floats({3, 3, 4})));
+}
+
+TEST_CASE("the benchmark names a manifest that is missing") {
+  const ProcessResult result = run_process({build_path("scoria_bench"), "nowhere.json"});
+  CHECK(result.status == 2);
+  CHECK(result.err.find("nowhere.json") != std::string::npos);
+}
