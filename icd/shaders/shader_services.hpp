@@ -7,14 +7,17 @@ namespace scoria::icd {
 
 class Device;
 
-// The disk cache, the live stages and validation caches, the work in flight, and the statistics.
+// The disk cache, the live stages and validation caches, and the work in flight.
 class ShaderServices {
  public:
   explicit ShaderServices(Device& device);
   ~ShaderServices();
 
- private:
+  // In shader_state.hpp, so that the rest of the driver need not see the caches.
   struct State;
+  State* operator->() const { return state_.get(); }
+
+ private:
   std::unique_ptr<State> state_;
 };
 

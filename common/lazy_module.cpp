@@ -1,0 +1,42 @@
+#include "common/lazy_module.hpp"
+
+#include <dlfcn.h>
+#include <link.h>
+
+#include <climits>
+#include <cstdlib>
+#include <string>
+
+namespace scoria {
+namespace {
+
+struct OwnFile {
+  char path[PATH_MAX];
+
+  OwnFile() {
+    Dl_info info;
+    link_map* object = nullptr;
+    dladdr1(this, &info, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
+    const bool is_library = object != nullptr && object->l_name[0] != '\0';
+    if (realpath(is_library ? object->l_name : "/proc/self/exe", path) == nullptr) path[0] = '\0';
+  }
+};
+
+// Resolved at load, because the name may be relative and the application may change folder.
+const OwnFile own_file;
+
+}  // namespace
+
+const void* open_module(const char* file, const char* getter) {
+  std::string path = own_file.path;
+  path = path.substr(0, path.rfind('/') + 1) + file;
+  void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+  void* function = module != nullptr ? dlsym(module, getter) : nullptr;
+  if (function == nullptr) {
+    const char* reason = dlerror();
+    throw ModuleError(std::string("cannot load ") + (reason != nullptr ? reason : file));
+  }
+  return reinterpret_cast<const void* (*)()>(function)();
+}
+
+}  // namespace scoria

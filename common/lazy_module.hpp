@@ -1,0 +1,28 @@
+// Opens the compiler and the validator, which a process with warm caches never needs.
+#pragma once
+
+#include <stdexcept>
+
+#include "common/hash.hpp"
+
+namespace scoria {
+
+struct ModuleError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// Opens `file` from beside the library or program that holds this code, for the rest of the
+// process, and calls its function `getter`. Throws ModuleError.
+const void* open_module(const char* file, const char* getter);
+
+// The same, for a table of functions that starts with the identity of the build that made it.
+template <class Api>
+const Api& open_module(const char* file, const char* getter, const Hash128& identity) {
+  const auto& api = *static_cast<const Api*>(open_module(file, getter));
+  if (api.identity != identity) {
+    throw ModuleError(std::string(file) + " is from another build of Scoria");
+  }
+  return api;
+}
+
+}  // namespace scoria

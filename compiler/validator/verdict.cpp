@@ -1,0 +1,68 @@
+#include "compiler/validator/verdict.hpp"
+
+#include <optional>
+#include <spirv-tools/libspirv.hpp>
+
+#include "compiler/validator/intake.hpp"
+
+namespace scoria::validator {
+namespace {
+
+constexpr size_t kMaxMessageBytes = 2000;
+
+std::string tidy(std::string message) {
+  if (message.size() > kMaxMessageBytes) message = message.substr(0, kMaxMessageBytes) + "...";
+  message.erase(message.find_last_not_of(" \n") + 1);
+  return message.empty() ? "invalid SPIR-V" : message;
+}
+
+std::optional<std::string> first_error(std::span<const uint32_t> spirv, spv_target_env rules,
+                                       const spvtools::ValidatorOptions& options) {
+  std::string message;
+  spvtools::SpirvTools tools(rules);
+  tools.SetMessageConsumer(
+      [&](spv_message_level_t level, const char*, const spv_position_t&, const char* text) {
+        if (level <= SPV_MSG_ERROR && message.empty()) message = text;
+      });
+  if (tools.Validate(spirv.data(), spirv.size(), options)) return std::nullopt;
+  return tidy(std::move(message));
+}
+
+// Records are shared between devices, so these are the rules with every feature enabled.
+std::optional<std::string> first_vulkan_error(std::span<const uint32_t> spirv) {
+  spvtools::ValidatorOptions options;
+  options.SetFriendlyNames(false);
+  options.SetScalarBlockLayout(true);
+  options.SetWorkgroupScalarBlockLayout(true);
+  options.SetAllowLocalSizeId(true);
+  return first_error(spirv, SPV_ENV_VULKAN_1_3, options);
+}
+
+// What the compiler relies on. It follows whatever offsets a block has, aligned or not.
+std::optional<std::string> first_core_error(std::span<const uint32_t> spirv) {
+  spvtools::ValidatorOptions options;
+  options.SetFriendlyNames(false);
+  options.SetSkipBlockLayout(true);
+  options.SetAllowLocalSizeId(true);
+  return first_error(spirv, SPV_ENV_UNIVERSAL_1_6, options);
+}
+
+// VK_KHR_maintenance8 allows the Offset operand on every image instruction. Debian 12's
+// SPIRV-Tools is older than that, and has no option for it.
+bool is_lifted_rule(const std::string& message) {
+  return message.find("Image Operand Offset can only be used with") != std::string::npos;
+}
+
+}  // namespace
+
+ValidationRecord judge(std::span<const uint32_t> spirv) {
+  if (auto refusal = check_intake(spirv)) return {Verdict::kRejected, tidy(std::move(*refusal))};
+  auto vulkan_error = first_vulkan_error(spirv);
+  if (!vulkan_error) return {Verdict::kValid};
+  if (auto core_error = first_core_error(spirv))
+    return {Verdict::kRejected, std::move(*core_error)};
+  if (is_lifted_rule(*vulkan_error)) return {Verdict::kValid};
+  return {Verdict::kTolerated, std::move(*vulkan_error)};
+}
+
+}  // namespace scoria::validator

@@ -1,0 +1,15 @@
+#include "icd/shaders/shader_services.hpp"
+
+#include "icd/device.hpp"
+#include "icd/shaders/shader_state.hpp"
+
+namespace scoria::icd {
+
+ShaderServices::ShaderServices(Device& device)
+    : state_(std::make_unique<State>(device.settings())) {
+  if (device.settings().print_statistics) statistics().wanted = true;
+}
+
+ShaderServices::~ShaderServices() { statistics().print(); }
+
+}  // namespace scoria::icd
