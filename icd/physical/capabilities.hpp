@@ -23,6 +23,7 @@ inline constexpr std::array<VkQueueFamilyProperties, 3> kQueueFamilies = {{
 }};
 
 const Features& supported_features();
+bool supports(const Features& wanted);
 const Properties& device_properties();
 
 }  // namespace scoria::icd

@@ -42,6 +42,13 @@ class DynamicStates {
     return (... || (std::ranges::find(states_, states) != states_.end()));
   }
 
+  bool has_viewports() const {
+    return contains_any(VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT);
+  }
+  bool has_scissors() const {
+    return contains_any(VK_DYNAMIC_STATE_SCISSOR, VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT);
+  }
+
   // Replaces the dynamic parts of `state`.
   void apply(const raster::GraphicsState& dynamic, raster::GraphicsState& state) const;
 
@@ -49,11 +56,10 @@ class DynamicStates {
   std::vector<VkDynamicState> states_;
 };
 
+uint32_t write_enable_mask(std::span<const VkBool32> enables);
+
 // Reads no structure that the specification says is ignored: its pointer may be invalid.
 GraphicsSettings read_graphics_settings(const VkGraphicsPipelineCreateInfo& info,
                                         const DynamicStates& dynamic);
-
-// Whether a pipeline's fragment state, its fragment shader included, can ever be used.
-bool may_rasterize(const VkGraphicsPipelineCreateInfo& info, const DynamicStates& dynamic);
 
 }  // namespace scoria::icd

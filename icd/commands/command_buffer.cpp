@@ -1,0 +1,103 @@
+#include "icd/commands/command_buffer.hpp"
+
+#include "icd/child_list.hpp"
+#include "icd/device.hpp"
+#include "icd/dispatch.hpp"
+#include "icd/generated/entry_points.hpp"
+
+namespace scoria::icd {
+namespace {
+
+struct CommandPool : Object<CommandPool, VkCommandPool> {
+  explicit CommandPool(const HostAllocator& allocator)
+      : Object(allocator), buffers(this->allocator()) {}
+
+  ChildList<CommandBuffer> buffers;
+};
+
+}  // namespace
+
+void CommandBuffer::reset(bool release_memory) {
+  release_memory ? arena_.release() : arena_.reset();
+  first_ = nullptr;
+  end_ = &first_;
+  result_ = VK_SUCCESS;
+  bound_ = {};
+}
+
+void fail_recording(VkCommandBuffer commands, VkResult result) {
+  CommandBuffer::from(commands)->fail(result);
+}
+
+VkResult api::CreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo*,
+                                const VkAllocationCallbacks* callbacks, VkCommandPool* pool) {
+  return CommandPool::create_handle(pool, object_allocator(device, callbacks));
+}
+
+void api::DestroyCommandPool(VkDevice, VkCommandPool pool, const VkAllocationCallbacks* callbacks) {
+  CommandPool::destroy(pool, callbacks);
+}
+
+VkResult api::ResetCommandPool(VkDevice, VkCommandPool pool, VkCommandPoolResetFlags flags) {
+  for (CommandBuffer* commands : CommandPool::from(pool)->buffers.all()) {
+    commands->reset((flags & VK_COMMAND_POOL_RESET_RELEASE_RESOURCES_BIT) != 0);
+  }
+  return VK_SUCCESS;
+}
+
+// A pool holds no memory but that of its live command buffers.
+void api::TrimCommandPool(VkDevice, VkCommandPool, VkCommandPoolTrimFlags) {}
+
+VkResult api::AllocateCommandBuffers(VkDevice, const VkCommandBufferAllocateInfo* info,
+                                     VkCommandBuffer* buffers) {
+  CommandPool& pool = *CommandPool::from(info->commandPool);
+  pool.buffers.create_all(std::span(buffers, info->commandBufferCount),
+                          [&](size_t) { return CommandBuffer::create(pool.allocator()); });
+  return VK_SUCCESS;
+}
+
+void api::FreeCommandBuffers(VkDevice, VkCommandPool pool, uint32_t count,
+                             const VkCommandBuffer* buffers) {
+  for (VkCommandBuffer each : std::span(buffers, count))
+    CommandPool::from(pool)->buffers.destroy(CommandBuffer::from(each));
+}
+
+VkResult api::BeginCommandBuffer(VkCommandBuffer commands, const VkCommandBufferBeginInfo*) {
+  return ResetCommandBuffer(commands, 0);
+}
+
+VkResult api::EndCommandBuffer(VkCommandBuffer commands) {
+  return CommandBuffer::from(commands)->result();
+}
+
+VkResult api::ResetCommandBuffer(VkCommandBuffer commands, VkCommandBufferResetFlags flags) {
+  CommandBuffer::from(commands)->reset((flags & VK_COMMAND_BUFFER_RESET_RELEASE_RESOURCES_BIT) !=
+                                       0);
+  return VK_SUCCESS;
+}
+
+// What a secondary buffer inherits (the pass, queries and the condition) lives in the executor.
+void api::CmdExecuteCommands(VkCommandBuffer commands, uint32_t count,
+                             const VkCommandBuffer* secondaries) {
+  for (VkCommandBuffer each : std::span(secondaries, count)) {
+    record(commands, [secondary = CommandBuffer::from(each)](Executor& executor) {
+      secondary->run(executor);
+    });
+  }
+}
+
+void api::CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
+                          VkPipeline pipeline) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
+    commands.compute().program =
+        Pipeline::from(pipeline)->stages().find(VK_SHADER_STAGE_COMPUTE_BIT);
+  } else {
+    commands.graphics().bind_pipeline(*Pipeline::from(pipeline));
+  }
+}
+
+// A device group has one member.
+void api::CmdSetDeviceMask(VkCommandBuffer, uint32_t) {}
+
+}  // namespace scoria::icd

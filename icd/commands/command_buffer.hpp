@@ -1,0 +1,95 @@
+// A command buffer is a list of closures in an arena. State is settled while recording, so each
+// closure holds all that it needs, and any number of queues may run the list at once.
+#pragma once
+
+#include <span>
+
+#include "icd/commands/arena.hpp"
+#include "icd/commands/graphics_bindings.hpp"
+#include "icd/commands/resource_bindings.hpp"
+#include "icd/object.hpp"
+
+namespace scoria::icd {
+
+class Executor;
+struct RenderPass;
+
+// The render pass that is being recorded.
+struct RenderPassInstance {
+  const RenderPass* pass = nullptr;
+  uint32_t subpass = 0;
+  VkRect2D area = {};
+  uint32_t layers = 1;
+  std::span<const VkImageView> views;
+  std::span<const VkClearValue> clear_values;
+};
+
+struct ComputeBindings {
+  const StageProgram* program = nullptr;
+  BoundSets sets;
+};
+
+class CommandBuffer : public Object<CommandBuffer, VkCommandBuffer> {
+ public:
+  explicit CommandBuffer(const HostAllocator& allocator)
+      : Object(allocator), arena_(this->allocator()) {}
+
+  void reset(bool release_memory);
+  void fail(VkResult result) { result_ = result; }
+  VkResult result() const { return result_; }
+
+  // Appends a call of action(executor).
+  template <class Action>
+  void record(const Action& action) {
+    const auto run = [](const Command& self, Executor& executor) {
+      static_cast<const Closure<Action>&>(self).action(executor);
+    };
+    *end_ = arena_.copy(Closure<Action>{{run}, action});
+    end_ = &(*end_)->next;
+  }
+
+  void run(Executor& executor) const {
+    for (const Command* command = first_; command != nullptr; command = command->next)
+      command->run(*command, executor);
+  }
+
+  Arena& arena() { return arena_; }
+  GraphicsBindings& graphics() { return bound_.graphics; }
+  ComputeBindings& compute() { return bound_.compute; }
+  PushConstants& push_constants() { return bound_.push_constants; }
+  RenderPassInstance& render_pass() { return bound_.render_pass; }
+  BoundSets& sets(VkPipelineBindPoint bind_point) {
+    return bind_point == VK_PIPELINE_BIND_POINT_COMPUTE ? compute().sets : graphics().sets;
+  }
+
+  size_t index_in_pool = 0;
+
+ private:
+  struct Command {
+    void (*run)(const Command& self, Executor& executor);
+    Command* next = nullptr;
+  };
+  template <class Action>
+  struct Closure : Command {
+    Action action;
+  };
+  struct Bound {
+    GraphicsBindings graphics;
+    ComputeBindings compute;
+    PushConstants push_constants;
+    RenderPassInstance render_pass;
+  };
+
+  Arena arena_;
+  Command* first_ = nullptr;
+  Command** end_ = &first_;
+  VkResult result_ = VK_SUCCESS;
+  Bound bound_;
+};
+
+template <class Action>
+void record(VkCommandBuffer commands, const Action& action) {
+  CommandBuffer::from(commands)->record(action);
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,29 @@
+// Writing descriptors, directly or through a template.
+#pragma once
+
+#include "icd/descriptors/descriptor_set.hpp"
+
+namespace scoria::icd {
+
+inline bool takes_sampler(VkDescriptorType type) {
+  return type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+}
+
+Descriptor null_descriptor(VkDescriptorType type);
+
+void write_descriptors(const SetContents& set, const VkWriteDescriptorSet& write);
+
+class UpdateTemplate : public Object<UpdateTemplate, VkDescriptorUpdateTemplate> {
+ public:
+  UpdateTemplate(const HostAllocator& allocator, const VkDescriptorUpdateTemplateCreateInfo& info);
+
+  // Of a template for push descriptors.
+  VkPipelineBindPoint bind_point() const { return bind_point_; }
+  void apply(const SetContents& set, const void* data) const;
+
+ private:
+  VkPipelineBindPoint bind_point_ = VK_PIPELINE_BIND_POINT_GRAPHICS;
+  HostVector<VkDescriptorUpdateTemplateEntry> entries_;
+};
+
+}  // namespace scoria::icd

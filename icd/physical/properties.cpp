@@ -1,0 +1,272 @@
+// The physical device's identity and limits.
+#include <algorithm>
+#include <cstring>
+#include <string_view>
+
+#include "common/device_ids.hpp"
+#include "common/hash.hpp"
+#include "common/lanes.hpp"
+#include "common/limits.hpp"
+#include "icd/generated/entry_points.hpp"
+#include "icd/physical/capabilities.hpp"
+#include "icd/shaders/identity.hpp"
+
+namespace scoria::icd {
+namespace {
+
+// Descriptors are plain memory, so this is a round number rather than a real bound.
+constexpr uint32_t kManyDescriptors = 1U << 20;
+constexpr uint32_t kDynamicBuffers = 64;
+constexpr uint32_t kInlineBlocks = 32;
+constexpr uint32_t kComponents = kMaxLocations * 4;
+constexpr uint32_t kTexelBufferAlignment = 16;
+
+constexpr uint32_t encode_version(uint32_t major, uint32_t minor, uint32_t patch) {
+  return VK_MAKE_API_VERSION(0, major, minor, patch);
+}
+
+void make_uuid(std::string_view name, uint8_t (&uuid)[VK_UUID_SIZE]) {
+  const Hash128 hash = hash_bytes(std::as_bytes(std::span(name)));
+  std::memcpy(uuid, &hash, VK_UUID_SIZE);
+}
+
+constexpr VkPhysicalDeviceLimits kLimits = {
+    .maxImageDimension1D = kMaxImageSize,
+    .maxImageDimension2D = kMaxImageSize,
+    .maxImageDimension3D = kMaxImageLayers,
+    .maxImageDimensionCube = kMaxImageSize,
+    .maxImageArrayLayers = kMaxImageLayers,
+    .maxTexelBufferElements = 1U << 27,
+    .maxUniformBufferRange = 1U << 16,
+    .maxStorageBufferRange = 1U << 30,
+    .maxPushConstantsSize = kMaxPushConstantBytes,
+    .maxMemoryAllocationCount = UINT32_MAX,
+    .maxSamplerAllocationCount = kManyDescriptors,
+    .bufferImageGranularity = 1,
+    .sparseAddressSpaceSize = 0,
+    .maxBoundDescriptorSets = kMaxDescriptorSets,
+    .maxPerStageDescriptorSamplers = kManyDescriptors,
+    .maxPerStageDescriptorUniformBuffers = kManyDescriptors,
+    .maxPerStageDescriptorStorageBuffers = kManyDescriptors,
+    .maxPerStageDescriptorSampledImages = kManyDescriptors,
+    .maxPerStageDescriptorStorageImages = kManyDescriptors,
+    .maxPerStageDescriptorInputAttachments = kManyDescriptors,
+    .maxPerStageResources = kManyDescriptors,
+    .maxDescriptorSetSamplers = kManyDescriptors,
+    .maxDescriptorSetUniformBuffers = kManyDescriptors,
+    .maxDescriptorSetUniformBuffersDynamic = kDynamicBuffers,
+    .maxDescriptorSetStorageBuffers = kManyDescriptors,
+    .maxDescriptorSetStorageBuffersDynamic = kDynamicBuffers,
+    .maxDescriptorSetSampledImages = kManyDescriptors,
+    .maxDescriptorSetStorageImages = kManyDescriptors,
+    .maxDescriptorSetInputAttachments = kManyDescriptors,
+    .maxVertexInputAttributes = kMaxLocations,
+    .maxVertexInputBindings = kMaxVertexBindings,
+    .maxVertexInputAttributeOffset = 2047,
+    .maxVertexInputBindingStride = 2048,
+    .maxVertexOutputComponents = kComponents,
+    .maxTessellationGenerationLevel = kMaxTessellationLevel,
+    .maxTessellationPatchSize = kMaxPatchVertices,
+    .maxTessellationControlPerVertexInputComponents = kComponents,
+    .maxTessellationControlPerVertexOutputComponents = kComponents,
+    .maxTessellationControlPerPatchOutputComponents = kComponents,
+    .maxTessellationControlTotalOutputComponents = kComponents * kMaxPatchVertices,
+    .maxTessellationEvaluationInputComponents = kComponents,
+    .maxTessellationEvaluationOutputComponents = kComponents,
+    .maxGeometryShaderInvocations = kMaxGeometryInvocations,
+    .maxGeometryInputComponents = kComponents,
+    .maxGeometryOutputComponents = kComponents,
+    .maxGeometryOutputVertices = kMaxGeometryOutputVertices,
+    .maxGeometryTotalOutputComponents = 1024,
+    .maxFragmentInputComponents = kComponents,
+    .maxFragmentOutputAttachments = kMaxColorAttachments,
+    .maxFragmentDualSrcAttachments = 1,
+    .maxFragmentCombinedOutputResources = kManyDescriptors,
+    .maxComputeSharedMemorySize = kMaxSharedMemoryBytes,
+    .maxComputeWorkGroupCount = {65535, 65535, 65535},
+    .maxComputeWorkGroupInvocations = kMaxWorkgroupInvocations,
+    .maxComputeWorkGroupSize = {kMaxWorkgroupInvocations, kMaxWorkgroupInvocations,
+                                kMaxWorkgroupInvocations},
+    .subPixelPrecisionBits = kSubpixelBits,
+    .subTexelPrecisionBits = kSubtexelBits,
+    .mipmapPrecisionBits = 4,
+    .maxDrawIndexedIndexValue = UINT32_MAX,
+    .maxDrawIndirectCount = UINT32_MAX,
+    .maxSamplerLodBias = kMaxLodBias,
+    .maxSamplerAnisotropy = kMaxAnisotropy,
+    .maxViewports = kMaxViewports,
+    .maxViewportDimensions = {kMaxImageSize, kMaxImageSize},
+    .viewportBoundsRange = {-2.0F * kMaxImageSize, 2.0F * kMaxImageSize - 1},
+    .viewportSubPixelBits = kSubpixelBits,
+    .minMemoryMapAlignment = kMemoryAlignment,
+    .minTexelBufferOffsetAlignment = kTexelBufferAlignment,
+    .minUniformBufferOffsetAlignment = 16,
+    .minStorageBufferOffsetAlignment = 16,
+    .minTexelOffset = -32,
+    .maxTexelOffset = 31,
+    .minTexelGatherOffset = -32,
+    .maxTexelGatherOffset = 31,
+    .minInterpolationOffset = -0.5F,
+    .maxInterpolationOffset = 0.5F,
+    .subPixelInterpolationOffsetBits = kSubpixelBits,
+    .maxFramebufferWidth = kMaxImageSize,
+    .maxFramebufferHeight = kMaxImageSize,
+    .maxFramebufferLayers = kMaxImageLayers,
+    .framebufferColorSampleCounts = kSampleCounts,
+    .framebufferDepthSampleCounts = kSampleCounts,
+    .framebufferStencilSampleCounts = kSampleCounts,
+    .framebufferNoAttachmentsSampleCounts = kSampleCounts,
+    .maxColorAttachments = kMaxColorAttachments,
+    .sampledImageColorSampleCounts = kSampleCounts,
+    .sampledImageIntegerSampleCounts = kSampleCounts,
+    .sampledImageDepthSampleCounts = kSampleCounts,
+    .sampledImageStencilSampleCounts = kSampleCounts,
+    .storageImageSampleCounts = kSampleCounts,
+    .maxSampleMaskWords = 1,
+    .timestampComputeAndGraphics = VK_TRUE,
+    .timestampPeriod = 1,
+    .maxClipDistances = kMaxClipDistances,
+    .maxCullDistances = kMaxClipDistances,
+    .maxCombinedClipAndCullDistances = kMaxClipDistances,
+    .discreteQueuePriorities = 2,
+    .pointSizeRange = {1, kMaxPointSize},
+    .lineWidthRange = {1, kMaxLineWidth},
+    .pointSizeGranularity = 1.0F / 128,
+    .lineWidthGranularity = 1.0F / 128,
+    .strictLines = VK_TRUE,
+    .standardSampleLocations = VK_TRUE,
+    .optimalBufferCopyOffsetAlignment = 1,
+    .optimalBufferCopyRowPitchAlignment = 1,
+    .nonCoherentAtomSize = kMemoryAlignment,
+};
+
+// The driver ID and the conformance version stay zero: Khronos has assigned
+// none to Scoria, and has not certified it.
+void describe_identity(Properties& p) {
+  p.properties.apiVersion = kApiVersion;
+  p.properties.driverVersion = encode_version(SCORIA_VERSION_PARTS);
+  p.properties.vendorID = kVendorId;
+  p.properties.deviceID = kDeviceId;
+  p.properties.deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU;
+  std::ranges::copy("Scoria", p.properties.deviceName);
+  std::ranges::copy("Scoria", p.driverName);
+  std::ranges::copy("Scoria " SCORIA_VERSION, p.driverInfo);
+  make_uuid("Scoria", p.deviceUUID);
+  make_uuid("Scoria " SCORIA_VERSION, p.driverUUID);
+  std::ranges::copy(pipeline_cache_uuid(), p.properties.pipelineCacheUUID);
+  std::ranges::copy(module_identifier_uuid(), p.shaderModuleIdentifierAlgorithmUUID);
+}
+
+void describe_shaders(Properties& p) {
+  p.subgroupSize = p.minSubgroupSize = p.maxSubgroupSize = kLanes;
+  p.subgroupSupportedStages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
+  p.requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT;
+  p.subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
+                                  VK_SUBGROUP_FEATURE_ARITHMETIC_BIT |
+                                  VK_SUBGROUP_FEATURE_BALLOT_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_BIT |
+                                  VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+                                  VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT;
+  p.subgroupQuadOperationsInAllStages = VK_TRUE;
+  p.maxComputeWorkgroupSubgroups = kMaxWorkgroupInvocations / kLanes;
+  p.denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
+  p.roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
+  p.shaderSignedZeroInfNanPreserveFloat16 = p.shaderRoundingModeRTEFloat16 = VK_TRUE;
+  p.shaderSignedZeroInfNanPreserveFloat32 = p.shaderRoundingModeRTEFloat32 = VK_TRUE;
+  p.shaderSignedZeroInfNanPreserveFloat64 = p.shaderRoundingModeRTEFloat64 = VK_TRUE;
+}
+
+void describe_descriptors(Properties& p) {
+  p.maxPerSetDescriptors = kMaxDescriptorsInSet;
+  p.maxPushDescriptors = kMaxPushDescriptors;
+  p.maxUpdateAfterBindDescriptorsInAllPools = UINT32_MAX;
+  p.robustBufferAccessUpdateAfterBind = VK_TRUE;
+  for (uint32_t* limit :
+       {&p.maxPerStageDescriptorUpdateAfterBindSamplers,
+        &p.maxPerStageDescriptorUpdateAfterBindUniformBuffers,
+        &p.maxPerStageDescriptorUpdateAfterBindStorageBuffers,
+        &p.maxPerStageDescriptorUpdateAfterBindSampledImages,
+        &p.maxPerStageDescriptorUpdateAfterBindStorageImages,
+        &p.maxPerStageDescriptorUpdateAfterBindInputAttachments,
+        &p.maxPerStageUpdateAfterBindResources, &p.maxDescriptorSetUpdateAfterBindSamplers,
+        &p.maxDescriptorSetUpdateAfterBindUniformBuffers,
+        &p.maxDescriptorSetUpdateAfterBindStorageBuffers,
+        &p.maxDescriptorSetUpdateAfterBindSampledImages,
+        &p.maxDescriptorSetUpdateAfterBindStorageImages,
+        &p.maxDescriptorSetUpdateAfterBindInputAttachments, &p.maxCustomBorderColorSamplers}) {
+    *limit = kManyDescriptors;
+  }
+  p.maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = kDynamicBuffers;
+  p.maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = kDynamicBuffers;
+  p.maxInlineUniformBlockSize = kMaxInlineUniformBytes;
+  p.maxInlineUniformTotalSize = kMaxInlineUniformBytes * kInlineBlocks;
+  p.maxPerStageDescriptorInlineUniformBlocks = kInlineBlocks;
+  p.maxPerStageDescriptorUpdateAfterBindInlineUniformBlocks = kInlineBlocks;
+  p.maxDescriptorSetInlineUniformBlocks = kInlineBlocks;
+  p.maxDescriptorSetUpdateAfterBindInlineUniformBlocks = kInlineBlocks;
+}
+
+void describe_resources(Properties& p) {
+  p.maxMemoryAllocationSize = p.maxBufferSize = kMaxResourceBytes;
+  p.maxTimelineSemaphoreValueDifference = UINT64_MAX;
+  p.filterMinmaxSingleComponentFormats = p.filterMinmaxImageComponentMapping = VK_TRUE;
+  p.storageTexelBufferOffsetAlignmentBytes = kTexelBufferAlignment;
+  p.uniformTexelBufferOffsetAlignmentBytes = kTexelBufferAlignment;
+  p.storageTexelBufferOffsetSingleTexelAlignment = VK_TRUE;
+  p.uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE;
+  p.robustStorageBufferAccessSizeAlignment = p.robustUniformBufferAccessSizeAlignment = 1;
+  p.defaultRobustnessStorageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
+  p.defaultRobustnessUniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
+  p.defaultRobustnessVertexInputs =
+      VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2_EXT;
+  p.defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_ROBUST_IMAGE_ACCESS_2_EXT;
+}
+
+void describe_rendering(Properties& p) {
+  constexpr VkResolveModeFlags kExactResolves =
+      VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT;
+  p.supportedDepthResolveModes = kExactResolves | VK_RESOLVE_MODE_AVERAGE_BIT;
+  p.supportedStencilResolveModes = kExactResolves;
+  p.independentResolveNone = p.independentResolve = VK_TRUE;
+  p.framebufferIntegerColorSampleCounts = kSampleCounts;
+  p.pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES;
+  p.maxMultiviewViewCount = kMaxViews;
+  p.maxMultiviewInstanceIndex = INT32_MAX;
+  p.lineSubPixelPrecisionBits = kSubpixelBits;
+  p.maxMultiDrawCount = 2048;
+  p.maxVertexAttribDivisor = UINT32_MAX;
+  p.provokingVertexModePerPipeline = VK_TRUE;
+  p.transformFeedbackPreservesTriangleFanProvokingVertex = VK_TRUE;
+  p.maxTransformFeedbackStreams = kMaxStreams;
+  p.maxTransformFeedbackBuffers = kMaxFeedbackBuffers;
+  p.maxTransformFeedbackBufferSize = kMaxResourceBytes;
+  p.maxTransformFeedbackStreamDataSize = p.maxTransformFeedbackBufferDataSize = kComponents * 4;
+  p.maxTransformFeedbackBufferDataStride = 2048;
+  p.transformFeedbackQueries = p.transformFeedbackDraw = VK_TRUE;
+  p.transformFeedbackStreamsLinesTriangles = p.transformFeedbackRasterizationStreamSelect = VK_TRUE;
+}
+
+}  // namespace
+
+const Properties& device_properties() {
+  static const Properties properties = [] {
+    Properties all = {};
+    all.properties.limits = kLimits;
+    describe_identity(all);
+    describe_shaders(all);
+    describe_descriptors(all);
+    describe_resources(all);
+    describe_rendering(all);
+    return all;
+  }();
+  return properties;
+}
+
+void api::GetPhysicalDeviceProperties(VkPhysicalDevice, VkPhysicalDeviceProperties* properties) {
+  *properties = device_properties().properties;
+}
+
+void api::GetPhysicalDeviceProperties2(VkPhysicalDevice, VkPhysicalDeviceProperties2* properties) {
+  write_chain(device_properties(), properties);
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,69 @@
+// What recorded commands run on: a queue's rasterizer, and the state that spans command buffers.
+#pragma once
+
+#include <array>
+#include <deque>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "icd/device.hpp"
+#include "icd/queues/query_pool.hpp"
+#include "rasterizer/compute/dispatcher.hpp"
+#include "rasterizer/renderer.hpp"
+
+namespace scoria::icd {
+
+// Outside a pass, each command has finished before the next begins, so barriers have no work.
+class Executor {
+ public:
+  explicit Executor(Device& device);
+
+  Device& device() const { return device_; }
+  raster::Engine engine() const { return device_.engine(); }
+
+  void begin_pass(const raster::Pass& pass);
+  void end_pass();
+  // Within a pass, finishes the work so far.
+  void flush();
+  void draw(raster::Draw draw);
+  void clear(const raster::AttachmentClear& clear);
+
+  void dispatch(const StageProgram& program, const StageResources& resources,
+                std::array<uint32_t, 3> first_group, std::array<uint32_t, 3> group_count);
+
+  // Conditional rendering: while false, draws, dispatches and attachment clears do nothing.
+  void set_condition(bool condition) { condition_ = condition; }
+
+  void begin_feedback(const raster::FeedbackBuffers& buffers) { feedback_ = buffers; }
+  raster::FeedbackBuffers end_feedback();
+
+  // `query` is null to stop counting.
+  void count_into(VkQueryType type, uint32_t stream, Query* query);
+  // Makes a query available once the work before it has finished; with multiview, one for each
+  // view.
+  void complete(QueryPool& pool, uint32_t index);
+
+ private:
+  struct PendingQueries {
+    std::span<Query> queries;
+    bool timestamps;
+  };
+
+  void publish_queries();
+
+  Device& device_;
+  raster::Renderer renderer_;
+  raster::Dispatcher dispatcher_;
+  bool in_pass_ = false;
+  uint32_t view_count_ = 1;
+  bool condition_ = true;
+  std::optional<raster::FeedbackBuffers> feedback_;
+
+  // Draws point to these until the pass ends; the last is current.
+  std::deque<raster::QueryCounters> counters_{1};
+  uint32_t active_queries_ = 0;
+  std::vector<PendingQueries> pending_queries_;
+};
+
+}  // namespace scoria::icd

@@ -1,0 +1,139 @@
+#include "icd/queues/queue.hpp"
+
+#include "common/float_state.hpp"
+#include "icd/commands/command_buffer.hpp"
+#include "icd/generated/entry_points.hpp"
+#include "icd/structures.hpp"
+
+namespace scoria::icd {
+namespace {
+
+// A wait on a binary semaphore is for the last signal that was submitted before it.
+void number_binary_semaphores(Batch& batch) {
+  for (SemaphoreValue& wait : batch.waits) {
+    if (!wait.semaphore->timeline) wait.value = wait.semaphore->submitted_signals;
+  }
+  for (SemaphoreValue& signal : batch.signals) {
+    if (!signal.semaphore->timeline) signal.value = ++signal.semaphore->submitted_signals;
+  }
+}
+
+Batch read_batch(const VkSubmitInfo2& info) {
+  Batch batch;
+  for (const auto& each : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
+    batch.waits.push_back({Semaphore::from(each.semaphore), each.value});
+  }
+  for (const auto& each : std::span(info.pCommandBufferInfos, info.commandBufferInfoCount)) {
+    batch.commands.push_back(CommandBuffer::from(each.commandBuffer));
+  }
+  for (const auto& each : std::span(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)) {
+    batch.signals.push_back({Semaphore::from(each.semaphore), each.value});
+  }
+  return batch;
+}
+
+// `values` is read only for timeline semaphores, and need not be there for the others.
+std::vector<SemaphoreValue> read_semaphores(std::span<const VkSemaphore> handles,
+                                            const uint64_t* values) {
+  std::vector<SemaphoreValue> result;
+  for (size_t i = 0; i < handles.size(); ++i) {
+    Semaphore* semaphore = Semaphore::from(handles[i]);
+    result.push_back({semaphore, semaphore->timeline ? values[i] : 0});
+  }
+  return result;
+}
+
+Batch read_batch(const VkSubmitInfo& info) {
+  const auto* given = find_in_chain<VkTimelineSemaphoreSubmitInfo>(info.pNext);
+  const VkTimelineSemaphoreSubmitInfo values =
+      given != nullptr ? *given : VkTimelineSemaphoreSubmitInfo{};
+  Batch batch = {.waits = read_semaphores({info.pWaitSemaphores, info.waitSemaphoreCount},
+                                          values.pWaitSemaphoreValues),
+                 .signals = read_semaphores({info.pSignalSemaphores, info.signalSemaphoreCount},
+                                            values.pSignalSemaphoreValues)};
+  for (VkCommandBuffer each : std::span(info.pCommandBuffers, info.commandBufferCount)) {
+    batch.commands.push_back(CommandBuffer::from(each));
+  }
+  return batch;
+}
+
+template <class Info>
+VkResult submit(VkQueue queue, std::span<const Info> infos, VkFence fence) {
+  std::list<Batch> batches;
+  for (const Info& info : infos) batches.push_back(read_batch(info));
+  return Queue::from(queue)->submit(std::move(batches), Fence::from(fence));
+}
+
+}  // namespace
+
+Queue::~Queue() {
+  monitor_.change([&] { stopping_ = true; });
+}
+
+VkResult Queue::submit(std::list<Batch> batches, Fence* fence) {
+  if (device_.is_lost()) return VK_ERROR_DEVICE_LOST;
+  if (batches.empty()) batches.emplace_back();
+  batches.back().fence = fence;
+  if (!thread_) {
+    executor_.emplace(device_);
+    thread_.emplace("scoria-queue", [this] { serve(); });
+  }
+  std::ranges::for_each(batches, number_binary_semaphores);
+  monitor_.change([&] { batches_.splice(batches_.end(), batches); });
+  return VK_SUCCESS;
+}
+
+VkResult Queue::wait_idle() {
+  monitor_.wait([&] { return batches_.empty(); });
+  return device_.is_lost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+void Queue::serve() {
+  const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
+  for (;;) {
+    const Batch* batch = nullptr;
+    monitor_.wait([&] {
+      if (!batches_.empty()) batch = &batches_.front();
+      return batch != nullptr || stopping_;
+    });
+    if (batch == nullptr) return;
+    try {
+      run(*batch);
+    } catch (const std::bad_alloc&) {
+      device_.lose("the host ran out of memory while a queue was working");
+    } catch (const std::exception& error) {
+      device_.lose(error.what());
+    }
+    monitor_.change([&] { batches_.pop_front(); });
+  }
+}
+
+void Queue::run(const Batch& batch) {
+  for (const SemaphoreValue& wait : batch.waits) {
+    device_.wait([&] { return wait.semaphore->value >= wait.value; });
+  }
+  if (device_.is_lost()) return;
+
+  for (const CommandBuffer* commands : batch.commands) commands->run(*executor_);
+
+  if (batch.signals.empty() && batch.fence == nullptr) return;
+  device_.signals().change([&] {
+    for (const SemaphoreValue& signal : batch.signals) {
+      signal.semaphore->value = std::max(signal.semaphore->value, signal.value);
+    }
+    if (batch.fence != nullptr) batch.fence->signaled = true;
+  });
+}
+
+VkResult api::QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo* infos, VkFence fence) {
+  return submit(queue, std::span(infos, count), fence);
+}
+
+VkResult api::QueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2* infos,
+                           VkFence fence) {
+  return submit(queue, std::span(infos, count), fence);
+}
+
+VkResult api::QueueWaitIdle(VkQueue queue) { return Queue::from(queue)->wait_idle(); }
+
+}  // namespace scoria::icd

@@ -1,0 +1,57 @@
+// A queue runs its submissions in order, on a thread of its own.
+#pragma once
+
+#include <list>
+#include <optional>
+#include <vector>
+
+#include "icd/queues/executor.hpp"
+#include "icd/queues/signals.hpp"
+#include "rasterizer/threads/monitor.hpp"
+#include "rasterizer/threads/thread.hpp"
+
+namespace scoria::icd {
+
+class CommandBuffer;
+
+struct SemaphoreValue {
+  Semaphore* semaphore;
+  uint64_t value;
+};
+
+struct Batch {
+  std::vector<SemaphoreValue> waits;
+  std::vector<const CommandBuffer*> commands;
+  std::vector<SemaphoreValue> signals;
+  Fence* fence = nullptr;
+};
+
+class Queue : public Object<Queue, VkQueue> {
+ public:
+  Queue(const HostAllocator& allocator, Device& device, uint32_t family, uint32_t index)
+      : Object(allocator), device_(device), family_(family), index_(index) {}
+  ~Queue();
+
+  bool is(uint32_t family, uint32_t index) const { return family == family_ && index == index_; }
+
+  VkResult submit(std::list<Batch> batches, Fence* fence);
+  VkResult wait_idle();
+
+ private:
+  void serve();
+  void run(const Batch& batch);
+
+  Device& device_;
+  uint32_t family_;
+  uint32_t index_;
+
+  raster::Monitor monitor_;
+  std::list<Batch> batches_;  // The first stays here while it runs.
+  bool stopping_ = false;
+
+  // Made at the first submission, since most programs use few of their queues.
+  std::optional<Executor> executor_;
+  std::optional<raster::Thread> thread_;
+};
+
+}  // namespace scoria::icd

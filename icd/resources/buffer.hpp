@@ -1,0 +1,35 @@
+// Buffers and buffer views.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "common/texture.hpp"
+#include "common/tier.hpp"
+#include "icd/object.hpp"
+
+namespace scoria::icd {
+
+struct Buffer : Object<Buffer, VkBuffer> {
+  Buffer(const HostAllocator& allocator, const VkBufferCreateInfo& info);
+
+  std::byte* data = nullptr;  // Null until memory is bound.
+  VkDeviceSize size;
+};
+
+// The part of a range that lies in its buffer; empty for a null buffer.
+inline std::span<std::byte> buffer_range(VkBuffer handle, VkDeviceSize offset,
+                                         VkDeviceSize size = VK_WHOLE_SIZE) {
+  const Buffer* buffer = Buffer::from(handle);
+  if (buffer == nullptr || buffer->data == nullptr) return {};
+  offset = std::min(offset, buffer->size);
+  return {buffer->data + offset, std::min(size, buffer->size - offset)};
+}
+
+struct BufferView : Object<BufferView, VkBufferView> {
+  BufferView(const HostAllocator& allocator, const VkBufferViewCreateInfo& info, Tier tier);
+
+  Texture texture;
+};
+
+}  // namespace scoria::icd

@@ -1,0 +1,96 @@
+#include "icd/resources/image.hpp"
+
+#include <span>
+
+#include "icd/device.hpp"
+#include "icd/generated/entry_points.hpp"
+#include "icd/resources/memory.hpp"
+#include "icd/structures.hpp"
+
+namespace scoria::icd {
+
+Image::Image(const HostAllocator& allocator, const VkImageCreateInfo& info)
+    : Object(allocator), layout_(info) {
+  if (layout_.total_bytes() > kMaxResourceBytes) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+}
+
+void Image::bind(const VkBindImageMemoryInfo& info) {
+  std::byte* memory = DeviceMemory::from(info.memory)->data() + info.memoryOffset;
+  const auto* only = find_in_chain<VkBindImagePlaneMemoryInfo>(info.pNext);
+  for (uint32_t plane = 0; plane < layout_.format().plane_count; ++plane) {
+    if (only == nullptr || plane == layout_.plane_of(only->planeAspect)) {
+      planes_[plane] = memory + layout_.plane_offset(plane);
+    }
+  }
+}
+
+Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
+  const uint32_t plane = layout_.plane_of(aspect);
+  Surface result = layout_.surface(plane, level);
+  result.data = planes_[plane] + layout_.level_offset(plane, level);
+  return result;
+}
+
+VkResult api::CreateImage(VkDevice device, const VkImageCreateInfo* info,
+                          const VkAllocationCallbacks* callbacks, VkImage* image) {
+  return Image::create_handle(image, object_allocator(device, callbacks), *info);
+}
+
+void api::DestroyImage(VkDevice, VkImage image, const VkAllocationCallbacks* callbacks) {
+  Image::destroy(image, callbacks);
+}
+
+void api::GetDeviceImageMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements* info,
+                                           VkMemoryRequirements2* requirements) {
+  const ImageLayout layout(*info->pCreateInfo);
+  const bool disjoint = (info->pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
+  write_memory_requirements(
+      disjoint ? layout.plane_bytes(layout.plane_of(info->planeAspect)) : layout.total_bytes(),
+      *requirements);
+}
+
+void api::GetImageMemoryRequirements2(VkDevice, const VkImageMemoryRequirementsInfo2* info,
+                                      VkMemoryRequirements2* requirements) {
+  const ImageLayout& layout = Image::from(info->image)->layout();
+  const auto* plane = find_in_chain<VkImagePlaneMemoryRequirementsInfo>(info->pNext);
+  write_memory_requirements(plane != nullptr
+                                ? layout.plane_bytes(layout.plane_of(plane->planeAspect))
+                                : layout.total_bytes(),
+                            *requirements);
+}
+
+void api::GetImageMemoryRequirements(VkDevice device, VkImage image,
+                                     VkMemoryRequirements* requirements) {
+  const VkImageMemoryRequirementsInfo2 info = {.image = image};
+  VkMemoryRequirements2 answer = {};
+  GetImageMemoryRequirements2(device, &info, &answer);
+  *requirements = answer.memoryRequirements;
+}
+
+VkResult api::BindImageMemory2(VkDevice, uint32_t count, const VkBindImageMemoryInfo* infos) {
+  for (const auto& info : std::span(infos, count)) Image::from(info.image)->bind(info);
+  return VK_SUCCESS;
+}
+
+VkResult api::BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory,
+                              VkDeviceSize offset) {
+  const VkBindImageMemoryInfo info = {.image = image, .memory = memory, .memoryOffset = offset};
+  return BindImageMemory2(device, 1, &info);
+}
+
+void api::GetImageSubresourceLayout(VkDevice, VkImage image, const VkImageSubresource* subresource,
+                                    VkSubresourceLayout* out) {
+  const ImageLayout& layout = Image::from(image)->layout();
+  const uint32_t plane = layout.plane_of(subresource->aspectMask);
+  const Surface surface = layout.surface(plane, subresource->mipLevel);
+  *out = {
+      .offset = layout.plane_offset(plane) + layout.level_offset(plane, subresource->mipLevel) +
+                subresource->arrayLayer * surface.slice_pitch,
+      .size = surface.slice_pitch * (layout.is_3d() ? surface.slices : 1),
+      .rowPitch = surface.row_pitch,
+      .arrayPitch = surface.slice_pitch,
+      .depthPitch = surface.slice_pitch,
+  };
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,67 @@
+// Images and image views.
+#pragma once
+
+#include <array>
+
+#include "common/texture.hpp"
+#include "common/tier.hpp"
+#include "icd/object.hpp"
+#include "icd/resources/image_layout.hpp"
+
+namespace scoria::icd {
+
+class Image : public Object<Image, VkImage> {
+ public:
+  Image(const HostAllocator& allocator, const VkImageCreateInfo& info);
+
+  const ImageLayout& layout() const { return layout_; }
+  void bind(const VkBindImageMemoryInfo& info);
+
+  // All slices of one level of the plane that holds `aspect`.
+  Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
+
+ private:
+  ImageLayout layout_;
+  std::array<std::byte*, ImageLayout::kMaxPlanes> planes_ = {};
+};
+
+class ImageView : public Object<ImageView, VkImageView> {
+ public:
+  ImageView(const HostAllocator& allocator, const VkImageViewCreateInfo& info, Tier tier);
+
+  const Texture& texture() const { return texture_; }
+
+  // The color, depth or stencil to render to; without data if the image has no such aspect.
+  // An attachment has both depth and stencil, whichever aspects the view names.
+  Surface attachment(VkImageAspectFlagBits aspect) const;
+
+ private:
+  Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
+
+  const Image& image_;
+  VkImageViewType type_;
+  VkFormat format_;
+  VkImageSubresourceRange range_;
+  Texture texture_;
+};
+
+// One aspect's part of a clear value, as the rasterizer takes it.
+inline VkClearColorValue clear_value(const VkClearValue& value, VkImageAspectFlagBits aspect) {
+  if (aspect == VK_IMAGE_ASPECT_DEPTH_BIT) return {.float32 = {value.depthStencil.depth}};
+  if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) return {.uint32 = {value.depthStencil.stencil & 0xff}};
+  return value.color;
+}
+
+inline VkResolveModeFlagBits default_resolve_mode(VkFormat format) {
+  return format_info(format).is_integer() ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT
+                                          : VK_RESOLVE_MODE_AVERAGE_BIT;
+}
+
+// Calls visit(aspect) for each bit of `aspects`.
+template <class Visit>
+void for_each_aspect(VkImageAspectFlags aspects, Visit visit) {
+  for (; aspects != 0; aspects &= aspects - 1)
+    visit(static_cast<VkImageAspectFlagBits>(aspects & -aspects));
+}
+
+}  // namespace scoria::icd

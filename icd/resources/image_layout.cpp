@@ -1,0 +1,83 @@
+#include "icd/resources/image_layout.hpp"
+
+#include "common/arithmetic.hpp"
+#include "icd/error.hpp"
+#include "icd/physical/capabilities.hpp"
+
+namespace scoria::icd {
+namespace {
+
+// Rows a power of two apart fall in the same cache sets, and a tile would evict itself. An odd
+// multiple of 256 bytes spreads them, and keeps sizes rising with width, as maintenance4 demands.
+uint32_t spread_over_cache_sets(uint32_t pitch) {
+  return pitch < 2048 ? pitch : align_up(pitch, 256) | 256;
+}
+
+}  // namespace
+
+ImageLayout::ImageLayout(const VkImageCreateInfo& info)
+    : format_(&format_info(info.format)),
+      extent_(info.extent),
+      level_count_(std::min(info.mipLevels, kMaxMipLevels)),
+      layer_count_(info.arrayLayers),
+      samples_(static_cast<uint8_t>(info.samples)),
+      is_3d_(info.imageType == VK_IMAGE_TYPE_3D),
+      tiled_(info.tiling != VK_IMAGE_TILING_LINEAR && info.imageType != VK_IMAGE_TYPE_1D),
+      disjoint_((info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0) {
+  if (format_->aspects == 0) throw Error{VK_ERROR_FORMAT_NOT_SUPPORTED};
+  for (uint32_t plane = 0; plane < format_->plane_count; ++plane) {
+    for (uint32_t level = 0; level < level_count_; ++level) {
+      const Surface each = surface(plane, level);
+      level_offsets_[plane][level + 1] =
+          level_offsets_[plane][level] + each.slice_pitch * each.slices;
+    }
+  }
+}
+
+uint32_t ImageLayout::plane_of(VkImageAspectFlags aspect) const {
+  switch (aspect) {
+    case VK_IMAGE_ASPECT_STENCIL_BIT: return format_->plane_count - 1;
+    case VK_IMAGE_ASPECT_PLANE_1_BIT: return 1;
+    case VK_IMAGE_ASPECT_PLANE_2_BIT: return 2;
+    default: return 0;
+  }
+}
+
+Surface ImageLayout::surface(uint32_t plane, uint32_t level) const {
+  const FormatPlane& shape = format_->planes[plane];
+  const FormatInfo& element = format_info(shape.format);
+  Surface result = {
+      .width = mip_size(divide_up(extent_.width, 1U << shape.width_shift), level),
+      .height = mip_size(divide_up(extent_.height, 1U << shape.height_shift), level),
+      .slices = is_3d_ ? mip_size(extent_.depth, level) : layer_count_,
+      .format = shape.format,
+      .element_bytes = element.block_bytes,
+      .samples = samples_,
+      .tiled = tiled_,
+  };
+
+  const uint32_t columns = divide_up(result.width, element.block_width);
+  uint32_t rows = divide_up(result.height, element.block_height);
+  if (tiled_) {
+    result.row_pitch =
+        spread_over_cache_sets(align_up(columns, kCellSize) * kCellSize * element.block_bytes);
+    rows = divide_up(rows, kCellSize);
+  } else {
+    // Programs often take the pitch in texels, so it is a whole number of them.
+    result.row_pitch = align_up(columns, 4) * element.block_bytes;
+  }
+  const uint64_t picture_bytes = align_up(uint64_t{result.row_pitch} * rows, kMemoryAlignment);
+  result.sample_pitch = static_cast<uint32_t>(picture_bytes);
+  result.slice_pitch = picture_bytes * samples_;
+  return result;
+}
+
+uint64_t ImageLayout::plane_offset(uint32_t plane) const {
+  return plane == 0 || disjoint_ ? 0 : plane_offset(plane - 1) + plane_bytes(plane - 1);
+}
+
+uint64_t ImageLayout::total_bytes() const {
+  return plane_bytes(0) + plane_bytes(1) + plane_bytes(2);
+}
+
+}  // namespace scoria::icd
