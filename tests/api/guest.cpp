@@ -1,0 +1,162 @@
+// The driver as a guest in another program's process: its settings, symbols and side effects.
+#include <xmmintrin.h>
+
+#include <csignal>
+#include <filesystem>
+#include <sstream>
+
+#include "tests/api/support/api.hpp"
+
+namespace {
+
+using Lines = std::vector<std::string>;
+
+Lines lines_of(const std::string& text) {
+  Lines lines;
+  std::istringstream stream(text);
+  for (std::string line; std::getline(stream, line);) lines.push_back(line);
+  return lines;
+}
+
+bool contains(const std::string& text, const std::string& part) {
+  return text.find(part) != std::string::npos;
+}
+
+// Returns the bits of pixels whose values need rounding at every step.
+std::vector<uint32_t> draw_inexact_values(Device& device) {
+  static const Spirv vertex = compile_glsl(VK_SHADER_STAGE_VERTEX_BIT, R"(
+    layout(location = 0) out float value;
+    void main() {
+      value = gl_VertexIndex / 3.0;
+      gl_Position = vec4(gl_VertexIndex == 1 ? 7.3 : -1.9, gl_VertexIndex == 2 ? 7.1 : -1.7, 0, 1.1);
+    })");
+  static const Spirv fragment = compile_glsl(VK_SHADER_STAGE_FRAGMENT_BIT, R"(
+    layout(constant_id = 0) const float seven = 1;
+    layout(binding = 0) uniform sampler2D image;
+    layout(location = 0) in float value;
+    layout(location = 0) out float color;
+    void main() { color = sqrt(value) + 1 / seven + texture(image, vec2(value)).x; })");
+  const Image texture = device.image({.width = 2});
+  device.write(texture, std::vector<Rgba8>{{10}, {201}});
+  const Image target = device.image({VK_FORMAT_R32_SFLOAT, 24, 24});
+  constexpr uint32_t kSeven = 0x40E00000;
+  device.draw(target,
+              {.vertex = vertex,
+               .fragment = Shader(fragment).specialized({kSeven}),
+               .bindings = {combined_sampler(texture.view, device.sampler(VK_FILTER_LINEAR))}});
+  return device.read<uint32_t>(target);
+}
+
+std::ptrdiff_t entries_in(const char* folder) {
+  return std::distance(std::filesystem::directory_iterator(folder), {});
+}
+
+Lines complaints_about(const Lines& variables) {
+  const ProcessResult child = run_test_in_child("child that draws", variables);
+  INFO(child.out << child.err);
+  CHECK(child.status == 0);
+  return lines_of(child.err);
+}
+
+}  // namespace
+
+TEST_CASE("child that draws", "[.]") {
+  for (int i = 0; i < 2; ++i) {
+    TestDevice device({.validate = false});
+    CHECK(draw_inexact_values(device)[0] != 0);
+  }
+}
+
+TEST_CASE("settings are read whatever their case and spaces, and in silence") {
+  CHECK(complaints_about({"SCORIA_ISA= Avx2 ", "SCORIA_THREADS=\t3 ", "SCORIA_CACHE= OFF",
+                          "SCORIA_VALIDATE=Strict ", "SCORIA_CACHE_MAX= 64m", "SCORIA_STATS= Off",
+                          "SCORIA_DEBUG="}) == Lines{});
+  CHECK_FALSE(std::filesystem::exists("OFF"));
+  CHECK_FALSE(complaints_about({"SCORIA_STATS= oN "}).empty());
+}
+
+TEST_CASE("a wrong setting gets one line that lists the right ones") {
+  const auto [variable, hint] = GENERATE(table<std::string, std::string>({
+      {"SCORIA_ISA=sse9", "avx512, avx2, baseline"},
+      {"SCORIA_THREADS=0", "from 1 to"},
+      {"SCORIA_THREADS=2x", "from 1 to"},
+      {"SCORIA_VALIDATE=maybe", "strict"},
+      {"SCORIA_CACHE_MAX=lots", "512M"},
+      {"SCORIA_DEBUG=everything", "asm"},
+  }));
+  const Lines lines = complaints_about({variable});
+  CAPTURE(variable, lines);
+  REQUIRE(lines.size() == 1);
+  CHECK(contains(lines[0], variable));
+  CHECK(contains(lines[0], hint));
+}
+
+TEST_CASE("the driver exports only the loader's entry points") {
+  const ProcessResult symbols =
+      run_process({"nm", "--dynamic", "--defined-only", "--format=just-symbols",
+                   build_path("libvulkan_scoria.so")});
+  REQUIRE(contains(symbols.out, "vk_icdGetInstanceProcAddr"));
+  for (const std::string& symbol : lines_of(symbols.out)) {
+    CAPTURE(symbol);
+    CHECK(symbol.starts_with("vk_icd"));
+  }
+}
+
+TEST_CASE("the caller's floating-point state neither changes nor matters") {
+  const auto draw = [] {
+    Device device({.validate = false});
+    return draw_inexact_values(device);
+  };
+  const std::vector<uint32_t> usual = draw();
+
+  const unsigned saved = _mm_getcsr();
+  // Rounding is upward, denormals are flushed, and an invalid operation or a division by 0 traps.
+  constexpr unsigned kOdd =
+      _MM_ROUND_UP | _MM_FLUSH_ZERO_ON | (_MM_MASK_MASK & ~_MM_MASK_INVALID & ~_MM_MASK_DIV_ZERO);
+  _mm_setcsr(kOdd);
+  const std::vector<uint32_t> odd = draw();
+  const unsigned afterwards = _mm_getcsr();
+  _mm_setcsr(saved);
+  CHECK((afterwards & ~_MM_EXCEPT_MASK) == kOdd);
+  CHECK((odd == usual));
+}
+
+TEST_CASE("the driver installs no signal handler") {
+  const auto handlers = [] {
+    std::vector<uintptr_t> addresses;
+    for (int number = 1; number < 32; ++number) {
+      struct sigaction action = {};
+      sigaction(number, nullptr, &action);
+      addresses.push_back(reinterpret_cast<uintptr_t>(action.sa_handler));
+    }
+    return addresses;
+  };
+  const std::vector<uintptr_t> before = handlers();
+  TestDevice device;
+  draw_inexact_values(device);
+  CHECK(handlers() == before);
+}
+
+TEST_CASE("devices leave no threads or files open behind them") {
+  const auto cycle = [] {
+    TestDevice device({.validate = false});
+    draw_inexact_values(device);
+  };
+  cycle();
+  const std::ptrdiff_t threads = entries_in("/proc/self/task");
+  const std::ptrdiff_t files = entries_in("/proc/self/fd");
+  for (int i = 0; i < 10; ++i) cycle();
+  // A joined thread may stay listed for a moment, but a leak would be ten at the least.
+  CHECK(entries_in("/proc/self/task") < threads + 10);
+  CHECK(entries_in("/proc/self/fd") == files);
+}
+
+TEST_CASE("vulkaninfo runs to its end") {
+  const ProcessResult info =
+      run_process({"vulkaninfo", "--show-formats"}, {"DISPLAY", "WAYLAND_DISPLAY"});
+  INFO(info.err);
+  CHECK(info.status == 0);
+  CHECK(contains(info.out, "deviceName"));
+  CHECK(contains(info.out, "Scoria"));
+  CHECK_FALSE(contains(info.err, "ERROR"));
+}

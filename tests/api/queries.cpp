@@ -1,0 +1,136 @@
+// Occlusion, statistics and timestamp queries, and the ways to fetch their results.
+#include "tests/api/support/flat_color.hpp"
+
+namespace {
+
+using Counts = std::vector<uint64_t>;
+constexpr VkQueryResultFlags kWait64 = VK_QUERY_RESULT_64_BIT | VK_QUERY_RESULT_WAIT_BIT;
+
+VkQueryPool make_pool(Device& device, VkQueryType type, uint32_t count,
+                      VkQueryPipelineStatisticFlags statistics = 0) {
+  const VkQueryPool pool = device.create(
+      vkCreateQueryPool, vkDestroyQueryPool,
+      {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, 0, type, count, statistics});
+  vkResetQueryPool(device, pool, 0, count);
+  return pool;
+}
+
+Counts results(Device& device, VkQueryPool pool, uint32_t queries, uint32_t values_each = 1) {
+  Counts counts(queries * values_each);
+  CHECK(vkGetQueryPoolResults(device, pool, 0, queries, counts.size() * 8, counts.data(),
+                              values_each * 8, kWait64) == VK_SUCCESS);
+  return counts;
+}
+
+}  // namespace
+
+TEST_CASE("occlusion queries count the samples that pass the depth test") {
+  const VkSampleCountFlagBits samples = GENERATE(VK_SAMPLE_COUNT_1_BIT, VK_SAMPLE_COUNT_4_BIT);
+  TestDevice device;
+  const Image color = device.image({.width = 200, .height = 100, .samples = samples});
+  const Image depth = device.image(
+      {.format = VK_FORMAT_D16_UNORM, .width = 200, .height = 100, .samples = samples});
+  const Pipeline pipeline = flat_color_pipeline(
+      device, {.depth_format = depth.desc.format, .samples = samples, .depth_stencil = kDepthLess});
+  const VkQueryPool pool = make_pool(device, VK_QUERY_TYPE_OCCLUSION, 3);
+  device.run([&](Commands commands) {
+    commands.begin_rendering({{cleared(color)}, cleared_depth(depth)});
+    // Every draw is at one depth, so each is hidden where an earlier one lies.
+    const VkRect2D areas[] = {{{10, 10}, {100, 30}}, {{0, 0}, {200, 100}}, {{5, 5}, {50, 50}}};
+    for (uint32_t query = 0; query < 3; ++query) {
+      vkCmdBeginQuery(commands, pool, query, VK_QUERY_CONTROL_PRECISE_BIT);
+      paint(commands, pipeline, kRed, areas[query]);
+      vkCmdEndQuery(commands, pool, query);
+    }
+    commands.end_rendering();
+  });
+  CHECK(results(device, pool, 3) == Counts{3000u * samples, 17000u * samples, 0});
+}
+
+TEST_CASE("statistics count vertices, primitives and invocations") {
+  TestDevice device;
+  const Image target = device.image({.width = 16, .height = 16});
+  const Pipeline graphics = flat_color_pipeline(device);
+  const Pipeline compute =
+      device.compute({"layout(local_size_x = 5, local_size_y = 2) in; void main() {}"});
+  const VkQueryPool pool =
+      make_pool(device, VK_QUERY_TYPE_PIPELINE_STATISTICS, 1,
+                VK_QUERY_PIPELINE_STATISTIC_INPUT_ASSEMBLY_VERTICES_BIT |
+                    VK_QUERY_PIPELINE_STATISTIC_INPUT_ASSEMBLY_PRIMITIVES_BIT |
+                    VK_QUERY_PIPELINE_STATISTIC_CLIPPING_INVOCATIONS_BIT |
+                    VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT);
+  device.run([&](Commands commands) {
+    commands.bind(compute);
+    commands.dispatch(100);  // Before the query, so not counted.
+    vkCmdBeginQuery(commands, pool, 0, 0);
+    commands.dispatch(3, 2);
+    commands.begin_rendering({{cleared(target)}});
+    commands.bind(graphics);
+    commands.push(graphics, kRed);
+    commands.draw(3, 4);
+    commands.end_rendering();
+    vkCmdEndQuery(commands, pool, 0);
+  });
+  CHECK(results(device, pool, 1, 4) == Counts{12, 4, 4, 60});
+}
+
+TEST_CASE("a query counts the primitives that are generated") {
+  TestDevice device;
+  const Image target = device.image({});
+  const Pipeline pipeline =
+      flat_color_pipeline(device, {.topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP});
+  const VkQueryPool pool = make_pool(device, VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT, 1);
+  device.run([&](Commands commands) {
+    commands.begin_rendering({{cleared(target)}});
+    commands.bind(pipeline);
+    commands.push(pipeline, kRed);
+    vkCmdBeginQuery(commands, pool, 0, 0);
+    commands.draw(7, 3);
+    vkCmdEndQuery(commands, pool, 0);
+    commands.end_rendering();
+  });
+  CHECK(results(device, pool, 1) == Counts{15});
+}
+
+TEST_CASE("timestamps advance across work") {
+  TestDevice device;
+  const Buffer buffer = device.buffer(1 << 22);
+  const VkQueryPool pool = make_pool(device, VK_QUERY_TYPE_TIMESTAMP, 2);
+  device.run([&](Commands commands) {
+    vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, pool, 0);
+    vkCmdFillBuffer(commands, buffer, 0, VK_WHOLE_SIZE, 1);
+    vkCmdWriteTimestamp2(commands, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, pool, 1);
+  });
+  const Counts ticks = results(device, pool, 2);
+  CHECK(ticks[1] > ticks[0]);
+}
+
+TEST_CASE("results say whether they are available, on the host and in a buffer") {
+  TestDevice device;
+  const Image target = device.image({.width = 3, .height = 2});
+  const Pipeline pipeline = flat_color_pipeline(device);
+  const VkQueryPool pool = make_pool(device, VK_QUERY_TYPE_OCCLUSION, 2);
+  constexpr VkQueryResultFlags kAvailability = VK_QUERY_RESULT_WITH_AVAILABILITY_BIT;
+  const Buffer copied = device.buffer(std::vector<uint32_t>(4, 99));
+  device.run([&](Commands commands) {
+    vkCmdBeginQuery(commands, pool, 1, VK_QUERY_CONTROL_PRECISE_BIT);
+    commands.begin_rendering({{cleared(target)}});
+    paint(commands, pipeline, kRed, {{0, 0}, {3, 2}});
+    commands.end_rendering();
+    vkCmdEndQuery(commands, pool, 1);
+    vkCmdCopyQueryPoolResults(commands, pool, 1, 1, copied, 4, 8,
+                              kAvailability | VK_QUERY_RESULT_WAIT_BIT);
+  });
+  CHECK(copied.read<uint32_t>() == std::vector<uint32_t>{99, 6, 1, 99});
+
+  std::vector<uint32_t> values(4, 99);
+  const auto fetch = [&] {
+    return vkGetQueryPoolResults(device, pool, 0, 2, 16, values.data(), 8, kAvailability);
+  };
+  CHECK(fetch() == VK_NOT_READY);
+  CHECK(values == std::vector<uint32_t>{99, 0, 6, 1});
+
+  device.run([&](Commands commands) { vkCmdResetQueryPool(commands, pool, 1, 1); });
+  CHECK(fetch() == VK_NOT_READY);
+  CHECK(values[3] == 0);
+}
