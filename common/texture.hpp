@@ -5,6 +5,7 @@
 
 #include <cstdint>
 
+#include "common/format.hpp"
 #include "common/lanes.hpp"
 #include "common/limits.hpp"
 #include "common/surface.hpp"
@@ -88,6 +89,29 @@ struct YcbcrConversion {
   VkFilter chroma_filter = VK_FILTER_NEAREST;
 };
 
+namespace raster {
+struct Lookup;
+}
+
+// Filters one level and one layer of a texture; see rasterizer/sampling/lookup.hpp.
+using PlaneFilter = void (*)(const raster::Lookup& lookup, Register rgba[4]);
+
+// What prepare_texture works out for the routines. Compiled code does not read it.
+struct PreparedTexture {
+  const FormatInfo* stored = nullptr;
+  const FormatInfo* decoded = nullptr;  // Differs from `stored` for a compressed format.
+  PlaneFilter filter = nullptr;
+  bool swizzled = false;
+  uint8_t sources[4] = {};  // For each channel: R, G, B, A, zero or one.
+
+  // By level, each as wide as a vector so that lanes look their levels up with a permute.
+  using Table = uint32_t[kLanes];
+  Table offset = {};  // Signed, from the first level.
+  Table row_pitch = {};
+  Table slice_pitch = {};
+  Table extent = {};  // The width in the low half, and the height in the high half.
+};
+
 // An image view, or a buffer view (a 1D texture of one level).
 struct Texture {
   const TexelRoutine* sample_routines = nullptr;
@@ -109,6 +133,8 @@ struct Texture {
   // From the view's first level and layer. A view with a YCbCr conversion has one level, and
   // keeps its planes here.
   Surface levels[kMaxMipLevels];
+
+  PreparedTexture prepared;
 };
 
 }  // namespace scoria

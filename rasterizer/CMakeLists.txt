@@ -4,8 +4,10 @@ set(kernels ${sources})
 list(FILTER kernels INCLUDE REGEX "\\.simd\\.cpp$")
 list(FILTER sources EXCLUDE REGEX "\\.simd\\.cpp$")
 
+find_package(astcenc REQUIRED)
+
 add_library(scoria_rasterizer STATIC ${sources})
-target_link_libraries(scoria_rasterizer PUBLIC scoria_common)
+target_link_libraries(scoria_rasterizer PUBLIC scoria_common PRIVATE astcenc::astcenc)
 
 set(tiers baseline avx2 avx512)
 if(SCORIA_ONLY_TIER)

@@ -1,0 +1,92 @@
+// Finds and reads texels, given integer coordinates that are within the texture.
+#pragma once
+
+#include "common/texture.hpp"
+#include "rasterizer/texels/channels.simd.hpp"
+#include "rasterizer/texels/compressed/block_cache.hpp"
+
+SCORIA_TIER_BEGIN
+
+SCORIA_INLINE U32 look_up(const PreparedTexture::Table& table, I32 index) {
+  U32 values;
+#if HWY_TARGET == HWY_AVX3
+  values.part[0] = {_mm512_permutexvar_epi32(index.part[0].raw, U32::load(table).part[0].raw)};
+#elif HWY_TARGET == HWY_AVX2
+  const U32 entries = U32::load(table);
+  U32 high;
+  for (uint32_t p = 0; p < kParts; ++p) {
+    values.part[p] = {_mm256_permutevar8x32_epi32(entries.part[0].raw, index.part[p].raw)};
+    high.part[p] = {_mm256_permutevar8x32_epi32(entries.part[1].raw, index.part[p].raw)};
+  }
+  values = select(index > 7, high, values);
+#else
+  gather_words<1>(reinterpret_cast<const std::byte*>(table), index << 2, &values);
+#endif
+  return values;
+}
+
+// For each lane, one layer of one level.
+struct Plane {
+  I32 offset;  // From the texture's first byte.
+  I32 row_pitch;
+  U32 extent;
+
+  SCORIA_INLINE I32 width() const { return (extent & 0xffff).as<int32_t>(); }
+  SCORIA_INLINE I32 height() const { return (extent >> 16).as<int32_t>(); }
+};
+
+// Null stands for zeroes.
+SCORIA_INLINE Plane find_plane(const Texture& texture, const Register* level,
+                               const Register* layer) {
+  const PreparedTexture& tables = texture.prepared;
+  // Only AVX-512 permutes as cheaply as it broadcasts.
+  const bool one_level =
+      level == nullptr || (kTier != Tier::kAvx512 && !any(I32(*level) != level->i[0]));
+  if (one_level) {
+    const int32_t index = level != nullptr ? level->i[0] : 0;
+    U32 offset = tables.offset[index];
+    if (layer != nullptr) offset += U32(*layer) * tables.slice_pitch[index];
+    return {offset.as<int32_t>(), U32(tables.row_pitch[index]).as<int32_t>(), tables.extent[index]};
+  }
+  const I32 index(*level);
+  U32 offset = look_up(tables.offset, index);
+  if (layer != nullptr) offset += U32(*layer) * look_up(tables.slice_pitch, index);
+  return {offset.as<int32_t>(), look_up(tables.row_pitch, index).as<int32_t>(),
+          look_up(tables.extent, index)};
+}
+
+// Surface::element is the sum of a part that depends on x and a part that depends on y.
+SCORIA_INLINE I32 column_offset(bool tiled, int32_t element_bytes, I32 x) {
+  return (tiled ? (x & 1) | (x & 2) << 1 | (x & ~3) << 2 : x) * element_bytes;
+}
+
+SCORIA_INLINE I32 row_offset(bool tiled, int32_t element_bytes, I32 y, I32 row_pitch) {
+  if (!tiled) return y * row_pitch;
+  return (y >> 2) * row_pitch + ((y & 1) << 1 | (y & 2) << 2) * element_bytes;
+}
+
+SCORIA_INLINE I32 element_offset(bool tiled, int32_t element_bytes, const Plane& plane, I32 x,
+                                 I32 y) {
+  return plane.offset + column_offset(tiled, element_bytes, x) +
+         row_offset(tiled, element_bytes, y, plane.row_pitch);
+}
+
+SCORIA_INLINE bool are_consecutive(I32 offsets, int32_t element_bytes) {
+  return !any(offsets != I32::iota() * element_bytes + offsets.first());
+}
+
+// One load serves a fragment batch that reads its own cell, or a row of a buffer.
+SCORIA_INLINE Words read_elements(uint32_t element_bytes, const std::byte* base, I32 offsets) {
+  if (std::has_single_bit(element_bytes) &&
+      are_consecutive(offsets, static_cast<int32_t>(element_bytes))) {
+    return load_texels(element_bytes, base + offsets.first());
+  }
+  return gather_texels(element_bytes, base, offsets);
+}
+
+// Reads a texel for each lane, from a surface of any layout, in PreparedTexture::decoded format.
+// Compressed blocks are decoded only for the lanes that are `wanted`.
+void read_texels(const Texture& texture, const Plane& plane, const I32& x, const I32& y,
+                 LaneMask wanted, Words& texels);
+
+SCORIA_TIER_END

@@ -1,0 +1,182 @@
+// The general PlaneFilter, driven by the format table: borders, cube seams, reductions and gathers.
+#include "rasterizer/sampling/cube.simd.hpp"
+#include "rasterizer/sampling/wrapping.simd.hpp"
+
+SCORIA_TIER_BEGIN
+
+void read_texels(const Texture& texture, const Plane& plane, const I32& x, const I32& y,
+                 LaneMask wanted, Words& texels) {
+  const Surface& surface = texture.levels[0];
+  const FormatInfo& info = *texture.prepared.stored;
+  if (!info.compressed) {
+    const I32 offsets = element_offset(surface.tiled, surface.element_bytes, plane, x, y);
+    texels = read_elements(surface.element_bytes, surface.data, offsets);
+    return;
+  }
+  const I32 block_x = truncate_to_int((to_float(x) + 0.5F) * (1.0F / info.block_width));
+  const I32 block_y = truncate_to_int((to_float(y) + 0.5F) * (1.0F / info.block_height));
+  CompressedTexels request;
+  element_offset(surface.tiled, surface.element_bytes, plane, block_x, block_y)
+      .store(request.block_offsets);
+  ((y - block_y * info.block_height) * info.block_width + x - block_x * info.block_width)
+      .store(request.texel_in_block);
+  read_compressed(surface.format, surface.data, wanted, request);
+  texels = {{U32(request.words[0]), U32(request.words[1]), 0U, 0U}};
+}
+
+Color border_color(const Lookup& lookup) {
+  const FormatInfo& info = *lookup.texture.prepared.stored;
+  Color color;
+  for (uint32_t c = 0; c < 4; ++c) {
+    const int size = info.channels[c].size_bits;
+    const U32 bits = lookup.sampler.border_color.uint32[c];
+    const F32 value = bits.as<float>();
+    if (size == 0) {
+      color[c] = c == 3 ? one_of(info) : F32(0.0F);
+    } else if (info.numeric == Numeric::kUnorm || info.numeric == Numeric::kSrgb) {
+      color[c] = clamp(value, 0.0F, 1.0F);
+    } else if (info.numeric == Numeric::kSnorm) {
+      color[c] = clamp(value, -1.0F, 1.0F);
+    } else if (info.numeric == Numeric::kUfloat) {
+      color[c] = max(value, 0.0F);
+    } else if (info.numeric == Numeric::kUint && size < 32) {
+      color[c] = min(bits, (1U << size) - 1).as<float>();
+    } else if (info.numeric == Numeric::kSint && size < 32) {
+      const int32_t limit = 1 << (size - 1);
+      color[c] = clamp(bits.as<int32_t>(), -limit, limit - 1).as<float>();
+    } else {
+      color[c] = value;
+    }
+  }
+  return color;
+}
+
+namespace {
+
+// The up to four texels around a place, numbered x + 2y, after border replacement and comparison.
+class Footprint {
+ public:
+  Footprint(const Lookup& lookup, bool for_gather)
+      : lookup_(lookup), plane_(find_plane(lookup.texture, lookup.level, lookup.layer)) {
+    size_[0] = to_float(plane_.width());
+    size_[1] = to_float(plane_.height());
+    const Mask linear = to_mask(lookup.linear);
+    for (uint32_t axis = 0; axis < 2; ++axis) {
+      const F32 coordinate(lookup.coordinates[axis]);
+      Span& span = spans_[axis];
+      span = find_span(lookup.sampler.unnormalized ? coordinate : coordinate * size_[axis], linear);
+      if (for_gather) span.texel[1] = span.texel[0] + 1.0F;
+      const bool has_axis = axis == 0 || (lookup.texture.type != VK_IMAGE_VIEW_TYPE_1D &&
+                                          lookup.texture.type != VK_IMAGE_VIEW_TYPE_1D_ARRAY);
+      for (F32& texel : span.texel) {
+        if (has_axis && (lookup.operands & texel_operand::kOffset) != 0) {
+          texel += to_float(I32(lookup.request.offset[axis]));
+        }
+        if (is_seamless()) texel = select(linear, texel, clamp(texel, 0.0F, size_[axis] - 1.0F));
+      }
+    }
+  }
+
+  F32 weight(uint32_t axis) const { return spans_[axis].second_weight; }
+
+  // Gives the lanes where the texel would lie beyond a corner of a cube's face.
+  [[gnu::noinline]] LaneMask read(uint32_t index, Color& color) const {
+    F32 x = spans_[0].texel[index & 1];
+    F32 y = spans_[1].texel[index >> 1];
+    const Mask beyond_x = is_outside(x, size_[0]);
+    const Mask beyond_y = is_outside(y, size_[1]);
+    const VkSamplerAddressMode* modes = lookup_.address_modes;
+    Plane plane = plane_;
+    LaneMask corners = 0;
+    if (is_seamless() && any(beyond_x | beyond_y)) {
+      corners = to_bits(beyond_x & beyond_y);
+      plane = cross_seam(beyond_x ^ beyond_y, x, y);
+    }
+    LaneMask border = 0;
+    if (modes[0] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) border |= to_bits(beyond_x);
+    if (modes[1] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) border |= to_bits(beyond_y);
+
+    const FormatInfo& info = *lookup_.texture.prepared.decoded;
+    Words words;
+    read_texels(lookup_.texture, plane, wrap(modes[0], x, size_[0]), wrap(modes[1], y, size_[1]),
+                lookup_.active & ~border, words);
+    decode_any_texels(info, words, color);
+    if (border != 0) {
+      const Color outside = border_color(lookup_);
+      for (uint32_t c = 0; c < 4; ++c) color[c] = select(to_mask(border), outside[c], color[c]);
+    }
+    if ((lookup_.operands & texel_operand::kReference) != 0) {
+      color[0] =
+          compare_depth(lookup_.sampler.compare_op, depth_reference(lookup_, info), color[0]);
+    }
+    return corners;
+  }
+
+  void read_all(Color texels[4]) const {
+    LaneMask corners[4];
+    for (uint32_t i = 0; i < 4; ++i) corners[i] = read(i, texels[i]);
+    // Only three faces meet at a corner, so their average stands for the fourth texel. Where that
+    // makes no sense, the texel of the lane's own face stays.
+    if (lookup_.texture.prepared.stored->is_integer() ||
+        lookup_.sampler.reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE) {
+      return;
+    }
+    for (uint32_t i = 0; i < 4; ++i) {
+      if (corners[i] == 0) continue;
+      for (uint32_t c = 0; c < 4; ++c) {
+        const F32 average = (texels[i ^ 1][c] + texels[i ^ 2][c] + texels[i ^ 3][c]) / 3.0F;
+        texels[i][c] = select(to_mask(corners[i]), average, texels[i][c]);
+      }
+    }
+  }
+
+ private:
+  bool is_seamless() const { return lookup_.address_modes[0] == kAddressNextFace; }
+
+  Plane cross_seam(Mask crossing, F32& x, F32& y) const {
+    const I32 layer(*lookup_.layer);
+    const I32 first_face = truncate_to_int((to_float(layer) + 0.5F) * (1.0F / 6)) * 6;
+    I32 face = layer - first_face;
+    F32 folded_x = x;
+    F32 folded_y = y;
+    fold_over_edge(size_[0], face, folded_x, folded_y);
+    x = select(crossing, folded_x, x);
+    y = select(crossing, folded_y, y);
+    Register next_layer;
+    select(crossing, first_face + face, layer).store(next_layer);
+    return find_plane(lookup_.texture, lookup_.level, &next_layer);
+  }
+
+  const Lookup& lookup_;
+  Plane plane_;
+  F32 size_[2];
+  Span spans_[2];
+};
+
+}  // namespace
+
+void filter_any_plane(const Lookup& lookup, Register rgba[4]) {
+  const Footprint footprint(lookup, false);
+  Color texels[4];
+  if (lookup.linear == 0) {
+    footprint.read(0, texels[0]);
+    return texels[0].store(rgba);
+  }
+  footprint.read_all(texels);
+  const VkSamplerReductionMode mode = lookup.sampler.reduction;
+  for (uint32_t c = 0; c < 4; ++c) {
+    const F32 top = reduce(mode, texels[0][c], texels[1][c], footprint.weight(0));
+    const F32 bottom = reduce(mode, texels[2][c], texels[3][c], footprint.weight(0));
+    const F32 filtered = reduce(mode, top, bottom, footprint.weight(1));
+    select(to_mask(lookup.linear), filtered, texels[0][c]).store(rgba[c]);
+  }
+}
+
+void gather_plane(const Lookup& lookup, uint32_t channel, Register texels[4]) {
+  Color colors[4];
+  Footprint(lookup, true).read_all(colors);
+  constexpr uint32_t kOrder[4] = {2, 3, 1, 0};
+  for (uint32_t i = 0; i < 4; ++i) colors[kOrder[i]][channel].store(texels[i]);
+}
+
+SCORIA_TIER_END

@@ -1,0 +1,67 @@
+// Between directions and the faces of a cube: Vulkan, "Cube Map Face Selection".
+#pragma once
+
+#include "rasterizer/simd/vector.simd.hpp"
+
+SCORIA_TIER_BEGIN
+
+struct FaceVector {
+  F32 s;
+  F32 t;
+  F32 major;  // Along the face's outward normal.
+};
+
+class CubeFace {
+ public:
+  // The face that a direction points at.
+  SCORIA_INLINE explicit CubeFace(const F32 direction[3]) {
+    const F32 x = abs(direction[0]);
+    const F32 y = abs(direction[1]);
+    on_z_ = abs(direction[2]) >= max(x, y);
+    on_y_ = ~on_z_ & (y >= x);
+    negative_ = select(on_z_, direction[2], select(on_y_, direction[1], direction[0])) < 0.0F;
+  }
+
+  SCORIA_INLINE explicit CubeFace(I32 index)
+      : on_y_((index >> 1) == 1), on_z_((index >> 1) == 2), negative_((index & 1) == 1) {}
+
+  SCORIA_INLINE I32 index() const {
+    return select(on_z_, 4, select(on_y_, I32(2), 0)) + select(negative_, I32(1), 0);
+  }
+
+  SCORIA_INLINE FaceVector to_face(const F32 v[3]) const {
+    return {select(on_y_, v[0], flip(select(on_z_, v[0], -v[2]))), select(on_y_, flip(v[2]), -v[1]),
+            flip(select(on_z_, v[2], select(on_y_, v[1], v[0])))};
+  }
+
+  SCORIA_INLINE void to_direction(const FaceVector& v, F32 direction[3]) const {
+    direction[0] = select(on_y_, v.s, flip(select(on_z_, v.s, v.major)));
+    direction[1] = select(on_y_, flip(v.major), -v.t);
+    direction[2] = flip(select(on_z_, v.major, select(on_y_, v.t, -v.s)));
+  }
+
+ private:
+  SCORIA_INLINE F32 flip(F32 value) const { return select(negative_, -value, value); }
+
+  Mask on_y_;
+  Mask on_z_;
+  Mask negative_;
+};
+
+// A texel one step beyond an edge of its face becomes the texel on the other side of that edge.
+// Texels within the face stay. Measured in half texels from the cube's centre, all is exact.
+SCORIA_INLINE void fold_over_edge(F32 size, I32& face, F32& x, F32& y) {
+  const F32 s = x + x + 1.0F - size;
+  const F32 t = y + y + 1.0F - size;
+  const Mask beyond = max(abs(s), abs(t)) > size;
+  F32 direction[3];
+  CubeFace(face).to_direction(
+      {clamp(s, -size, size), clamp(t, -size, size), select(beyond, size - 1.0F, size)}, direction);
+  const CubeFace next(direction);
+  const FaceVector folded = next.to_face(direction);
+  face = next.index();
+  x = (folded.s + size - 1.0F) * 0.5F;
+  y = (folded.t + size - 1.0F) * 0.5F;
+}
+
+SCORIA_TIER_END

@@ -1,0 +1,65 @@
+// The level of detail: Vulkan, "Scale Factor Operation, LOD Operation and Image Level(s)
+// Selection".
+#pragma once
+
+#include "rasterizer/sampling/filtering.simd.hpp"
+
+SCORIA_TIER_BEGIN
+
+// Coarse derivatives give a whole quad one level, and so one window.
+SCORIA_INLINE F32 derivative_x(F32 v) {
+  return shuffle_quads<1, 1, 1, 1>(v) - shuffle_quads<0, 0, 0, 0>(v);
+}
+SCORIA_INLINE F32 derivative_y(F32 v) {
+  return shuffle_quads<2, 2, 2, 2>(v) - shuffle_quads<0, 0, 0, 0>(v);
+}
+
+// Half the base-2 logarithm, within 0.0006, and exact at powers of two. A float's bits are nearly
+// its logarithm; a cubic in the mantissa adds the rest.
+SCORIA_INLINE F32 lod_of_squared_scale(F32 squared) {
+  const I32 bits = squared.as<int32_t>();
+  const F32 t = ((bits & 0x7fffff) | 0x3f800000).as<float>() - 1.0F;
+  return mul_add(to_float(bits - 0x3f800000), 0x1p-24F,
+                 t * polynomial(t, 0.078125F, -0.28955078125F, 0.21142578125F));
+}
+
+// What the general code gives for a 2D texture without anisotropy, with x and y side by side.
+SCORIA_INLINE F32 planar_lod(F32 u, F32 v, const Surface& base) {
+  const auto steps = [](F32 coordinate, uint32_t size) {
+    return (shuffle_quads<1, 2, 1, 2>(coordinate) - shuffle_quads<0, 0, 0, 0>(coordinate)) *
+           static_cast<float>(static_cast<int32_t>(size));
+  };
+  const F32 du = steps(u, base.width);
+  const F32 dv = steps(v, base.height);
+  const F32 squared = mul_add(dv, dv, du * du);
+  return lod_of_squared_scale(max(squared, shuffle_quads<1, 0, 3, 2>(squared)));
+}
+
+SCORIA_INLINE F32 add_bias(F32 lod, const Sampler& sampler, const TexelRequest& request,
+                           uint32_t operands) {
+  if ((operands & texel_operand::kBias) == 0) return lod + sampler.lod_bias;
+  return lod + clamp(F32(request.lod) + sampler.lod_bias, -kMaxLodBias, kMaxLodBias);
+}
+
+SCORIA_INLINE F32 clamp_lod(F32 lod, const Sampler& sampler, const TexelRequest& request,
+                            uint32_t operands) {
+  if ((operands & texel_operand::kMinLod) != 0) lod = max(F32(request.min_lod), lod);
+  return clamp(lod, sampler.min_lod, sampler.max_lod);
+}
+
+struct MipLevels {
+  I32 first;
+  F32 next_weight;
+};
+
+SCORIA_INLINE MipLevels choose_levels(F32 lod, const Texture& texture, const Sampler& sampler) {
+  const F32 level =
+      clamp(lod, 0.0F, static_cast<float>(static_cast<int32_t>(texture.level_count) - 1));
+  if (sampler.mipmap_mode == VK_SAMPLER_MIPMAP_MODE_NEAREST) {
+    return {truncate_to_int(ceil(level - 0.5F)), 0.0F};
+  }
+  const I32 fixed = round_to_int(level * static_cast<float>(kSubtexels));
+  return {fixed >> kSubtexelBits, to_float(fixed & (kSubtexels - 1)) * (1.0F / kSubtexels)};
+}
+
+SCORIA_TIER_END

@@ -1,0 +1,76 @@
+// The steps that all filters share, and the filters that one file of this folder gives to another.
+#pragma once
+
+#include "rasterizer/sampling/addressing.simd.hpp"
+#include "rasterizer/sampling/lookup.hpp"
+
+SCORIA_TIER_BEGIN
+
+inline constexpr int32_t kSubtexels = 1 << kSubtexelBits;
+
+// A filter between two texels with all weight on the first reads the first twice, and takes half
+// of each. The other's infinity or NaN then cannot leak in, nor count in a minimum or maximum.
+inline constexpr int32_t kRepeatedTexelWeight = kSubtexels / 2;
+
+SCORIA_INLINE I32 nearest_layer(const Register& coordinate, uint32_t count) {
+  const auto last = static_cast<float>(static_cast<int32_t>(count) - 1);
+  return round_to_int(clamp(F32(coordinate), 0.0F, last));
+}
+
+SCORIA_INLINE LaneMask lanes_if_linear(VkFilter filter) {
+  return filter == VK_FILTER_LINEAR ? kAllLanes : 0;
+}
+
+SCORIA_INLINE F32 weighted_sum(F32 first, F32 second, F32 second_weight) {
+  return mul_add(first, 1.0F - second_weight, second * second_weight);
+}
+
+SCORIA_INLINE F32 reduce(VkSamplerReductionMode mode, F32 first, F32 second, F32 second_weight) {
+  if (mode == VK_SAMPLER_REDUCTION_MODE_MIN) return min(first, second);
+  if (mode == VK_SAMPLER_REDUCTION_MODE_MAX) return max(first, second);
+  return weighted_sum(first, second, second_weight);
+}
+
+SCORIA_INLINE F32 depth_reference(const Lookup& lookup, const FormatInfo& info) {
+  const F32 reference(lookup.request.reference);
+  return info.numeric == Numeric::kUnorm ? clamp(reference, 0.0F, 1.0F) : reference;
+}
+
+// One where the comparison passes, else zero.
+SCORIA_INLINE F32 compare_depth(VkCompareOp op, F32 reference, F32 depth) {
+  switch (op) {
+    case VK_COMPARE_OP_LESS: return select(reference < depth, F32(1.0F), 0.0F);
+    case VK_COMPARE_OP_EQUAL: return select(reference == depth, F32(1.0F), 0.0F);
+    case VK_COMPARE_OP_LESS_OR_EQUAL: return select(reference <= depth, F32(1.0F), 0.0F);
+    case VK_COMPARE_OP_GREATER: return select(reference > depth, F32(1.0F), 0.0F);
+    case VK_COMPARE_OP_NOT_EQUAL: return select(reference != depth, F32(1.0F), 0.0F);
+    case VK_COMPARE_OP_GREATER_OR_EQUAL: return select(reference >= depth, F32(1.0F), 0.0F);
+    case VK_COMPARE_OP_ALWAYS: return 1.0F;
+    default: return 0.0F;
+  }
+}
+
+SCORIA_INLINE void apply_swizzle(const PreparedTexture& prepared, Register rgba[4]) {
+  if (!prepared.swizzled) return;
+  const F32 sources[6] = {F32(rgba[0]), F32(rgba[1]), F32(rgba[2]),
+                          F32(rgba[3]), 0.0F,         one_of(*prepared.stored)};
+  for (uint32_t c = 0; c < 4; ++c) sources[prepared.sources[c]].store(rgba[c]);
+}
+
+// The border as a texel of the texture's format would read.
+Color border_color(const Lookup& lookup);
+
+// The PlaneFilter for every format and sampler.
+void filter_any_plane(const Lookup& lookup, Register rgba[4]);
+
+// Gives one channel of the four texels that a linear filter would read, in OpImageGather's order.
+void gather_plane(const Lookup& lookup, uint32_t channel, Register texels[4]);
+
+// A faster PlaneFilter, for samplers that average.
+PlaneFilter find_averaging_filter(const FormatInfo& decoded);
+
+// The TexelRoutine of views with a YCbCr conversion.
+void sample_ycbcr(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+                  LaneMask mask, uint32_t operands);
+
+SCORIA_TIER_END

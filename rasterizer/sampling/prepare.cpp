@@ -1,0 +1,96 @@
+#include "rasterizer/sampling/prepare.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "rasterizer/sampling/routines.hpp"
+#include "rasterizer/texels/compressed/block_cache.hpp"
+
+namespace scoria::raster {
+namespace {
+
+void set_size(Texture& texture) {
+  const Surface& base = texture.levels[0];
+  const bool one_axis =
+      texture.type == VK_IMAGE_VIEW_TYPE_1D || texture.type == VK_IMAGE_VIEW_TYPE_1D_ARRAY;
+  const bool cubes =
+      texture.type == VK_IMAGE_VIEW_TYPE_CUBE || texture.type == VK_IMAGE_VIEW_TYPE_CUBE_ARRAY;
+  texture.size[0] = base.width;
+  texture.size[1] = one_axis ? base.slices : base.height;
+  texture.size[2] = cubes ? base.slices / 6 : base.slices;
+  texture.sample_count = base.samples;
+}
+
+void set_swizzle(PreparedTexture& prepared, const VkComponentMapping& mapping) {
+  const VkComponentSwizzle swizzles[4] = {mapping.r, mapping.g, mapping.b, mapping.a};
+  for (uint8_t c = 0; c < 4; ++c) {
+    uint8_t& source = prepared.sources[c];
+    switch (swizzles[c]) {
+      case VK_COMPONENT_SWIZZLE_IDENTITY: source = c; break;
+      case VK_COMPONENT_SWIZZLE_ZERO: source = kSourceZero; break;
+      case VK_COMPONENT_SWIZZLE_ONE: source = kSourceOne; break;
+      default: source = static_cast<uint8_t>(swizzles[c] - VK_COMPONENT_SWIZZLE_R); break;
+    }
+    prepared.swizzled |= source != c;
+  }
+}
+
+void set_level_tables(Texture& texture) {
+  PreparedTexture& tables = texture.prepared;
+  for (uint32_t i = 0; i < texture.level_count; ++i) {
+    const Surface& level = texture.levels[i];
+    tables.offset[i] = static_cast<uint32_t>(level.data - texture.levels[0].data);
+    tables.row_pitch[i] = level.row_pitch;
+    tables.slice_pitch[i] = static_cast<uint32_t>(level.slice_pitch);
+    tables.extent[i] = (level.width & 0xffff) | level.height << 16;
+  }
+}
+
+void give_zeroes(const Texture*, const Sampler*, TexelRequest* request, LaneMask, uint32_t) {
+  std::memset(request->texel, 0, sizeof request->texel);
+}
+
+void write_nothing(const Texture*, const Sampler*, TexelRequest*, LaneMask, uint32_t) {}
+
+void locate_nothing(const Texture*, const Sampler*, TexelRequest* request, LaneMask, uint32_t) {
+  std::fill_n(request->texel[0].u, kLanes, ~0U);
+}
+
+constexpr auto kNullRoutines = [] {
+  std::array<TexelRoutine, kSampleRoutineCount> routines{};
+  routines.fill(give_zeroes);
+  return routines;
+}();
+
+constexpr Texture kNullTexture = {.sample_routines = kNullRoutines.data(),
+                                  .fetch = give_zeroes,
+                                  .write = write_nothing,
+                                  .locate = locate_nothing};
+
+}  // namespace
+
+void prepare_texture(Texture& texture, Tier tier) {
+  const VkFormat format = texture.levels[0].format;
+  const bool converts = texture.ycbcr.format != VK_FORMAT_UNDEFINED;
+  texture.prepared = {.stored = &format_info(format),
+                      .decoded = &format_info(decoded_format(format))};
+  set_size(texture);
+  set_swizzle(texture.prepared, converts ? texture.ycbcr.components : texture.swizzle);
+  set_level_tables(texture);
+  SCORIA_FOR_TIER(tier, choose_sample_routines)(texture);
+  SCORIA_FOR_TIER(tier, choose_storage_routines)(texture);
+}
+
+void prepare_sampler(Sampler& sampler) {
+  sampler.lod_bias = std::clamp(sampler.lod_bias, -kMaxLodBias, kMaxLodBias);
+  sampler.max_anisotropy = std::clamp(sampler.max_anisotropy, 1.0F, kMaxAnisotropy);
+  const bool plain = sampler.min_filter == sampler.mag_filter && sampler.max_anisotropy == 1 &&
+                     sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+  sampler.routine_row = static_cast<uint32_t>(plain ? SamplerKind::kPlain : SamplerKind::kGeneral) *
+                        static_cast<uint32_t>(SampleOp::kCount);
+}
+
+const Texture& null_texture() { return kNullTexture; }
+
+}  // namespace scoria::raster

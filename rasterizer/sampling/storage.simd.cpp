@@ -1,0 +1,132 @@
+// The TexelRoutines that take integer coordinates and no sampler: fetch, write and locate.
+#include "rasterizer/sampling/filtering.simd.hpp"
+#include "rasterizer/sampling/routines.hpp"
+
+SCORIA_TIER_BEGIN
+namespace {
+
+// Lanes that are out of bounds point at a texel that is not.
+struct Place {
+  Plane plane;
+  I32 x;
+  I32 y;
+  Mask inside;
+};
+
+SCORIA_INLINE Place find_place(const Texture& texture, const TexelRequest& request,
+                               uint32_t operands) {
+  const Surface& base = texture.levels[0];
+  const bool layer_is_second = texture.type == VK_IMAGE_VIEW_TYPE_1D_ARRAY;
+  const U32 x(request.coordinate[0]);
+  const U32 y(request.coordinate[layer_is_second ? 2 : 1]);
+  const U32 slice(request.coordinate[layer_is_second ? 1 : 2]);
+
+  Place place;
+  U32 offset;
+  if ((operands & texel_operand::kLod) == 0 || !any(U32(request.lod) != 0U)) {
+    place.inside = (x < base.width) & (y < base.height) & (slice < base.slices);
+    place.plane.row_pitch = static_cast<int32_t>(base.row_pitch);
+    offset = slice * static_cast<uint32_t>(base.slice_pitch);
+  } else {
+    const PreparedTexture& tables = texture.prepared;
+    const U32 level = min(U32(request.lod), texture.level_count - 1);
+    const I32 index = level.as<int32_t>();
+    const U32 slices = texture.type == VK_IMAGE_VIEW_TYPE_3D
+                           ? max(shift_right(U32(base.slices), level), 1U)
+                           : U32(base.slices);
+    // The table's 16 bits are too few for a buffer, which has only the first level.
+    const U32 extent = look_up(tables.extent, index);
+    const U32 width = select(level == 0U, U32(base.width), extent & 0xffff);
+    const U32 height = select(level == 0U, U32(base.height), extent >> 16);
+    place.inside = (level == U32(request.lod)) & (x < width) & (y < height) & (slice < slices);
+    place.plane.row_pitch = look_up(tables.row_pitch, index).as<int32_t>();
+    offset = look_up(tables.offset, index) + slice * look_up(tables.slice_pitch, index);
+  }
+  if ((operands & texel_operand::kSample) != 0) {
+    const U32 sample(request.sample);
+    place.inside = place.inside & (sample < uint32_t{base.samples});
+    offset += sample * base.sample_pitch;
+  }
+  place.plane.offset = select(place.inside, offset, 0U).as<int32_t>();
+  place.x = select(place.inside, x, 0U).as<int32_t>();
+  place.y = select(place.inside, y, 0U).as<int32_t>();
+  return place;
+}
+
+SCORIA_INLINE I32 offsets_of(const Place& place, const Surface& surface, const FormatInfo& info) {
+  return element_offset(surface.tiled, info.block_bytes, place.plane, place.x, place.y);
+}
+
+template <VkFormat Format>
+void fetch(const Texture* texture, const Sampler*, TexelRequest* request, LaneMask mask,
+           uint32_t operands) {
+  const FormatInfo& info = constant_or<Format>(*texture->prepared.decoded);
+  const Surface& surface = texture->levels[0];
+  const Place place = find_place(*texture, *request, operands);
+  Words texels;
+  if constexpr (Format == kAnyFormat) {
+    read_texels(*texture, place.plane, place.x, place.y, mask & to_bits(place.inside), texels);
+  } else {
+    texels = read_elements(info.block_bytes, surface.data, offsets_of(place, surface, info));
+  }
+  SCORIA_UNROLL for (U32& word : texels.word) word = select(place.inside, word, 0U);
+  Color color = decode_as<Format>(info, texels);
+  if (Format == kAnyFormat && texture->prepared.stored->channels[3].size_bits == 0) {
+    color[3] = one_of(info);
+  }
+  color.store(request->texel);
+  apply_swizzle(texture->prepared, request->texel);
+}
+
+template <VkFormat Format>
+void write(const Texture* texture, const Sampler*, TexelRequest* request, LaneMask mask,
+           uint32_t operands) {
+  const FormatInfo& info = constant_or<Format>(*texture->prepared.stored);
+  const Surface& surface = texture->levels[0];
+  const Place place = find_place(*texture, *request, operands);
+  const I32 offsets = offsets_of(place, surface, info);
+  const Words texels = encode_as<Format>(info, Color::load(request->texel));
+  mask &= to_bits(place.inside);
+  if (Format != kAnyFormat && mask == kAllLanes && are_consecutive(offsets, info.block_bytes)) {
+    return store_whole(info.block_bytes, texels, surface.data + offsets.first());
+  }
+  scatter_texels(info.block_bytes, texels, surface.data, offsets, mask);
+}
+
+void locate(const Texture* texture, const Sampler*, TexelRequest* request, LaneMask,
+            uint32_t operands) {
+  const Place place = find_place(*texture, *request, operands);
+  const I32 offsets = offsets_of(place, texture->levels[0], *texture->prepared.stored);
+  select(place.inside, offsets, -1).store(request->texel[0]);
+}
+
+template <VkFormat Format>
+void use_routines_of(Texture& texture) {
+  texture.fetch = fetch<Format>;
+  texture.write = write<Format>;
+}
+
+}  // namespace
+
+void choose_storage_routines(Texture& texture) {
+  texture.locate = locate;
+  switch (texture.levels[0].format) {
+    // These convert nothing, but differ in the alpha that they read as.
+    case VK_FORMAT_R32_UINT:
+    case VK_FORMAT_R32_SINT: return use_routines_of<VK_FORMAT_R32_UINT>(texture);
+    case VK_FORMAT_D32_SFLOAT:
+    case VK_FORMAT_R32_SFLOAT: return use_routines_of<VK_FORMAT_R32_SFLOAT>(texture);
+    case VK_FORMAT_R32G32B32A32_UINT:
+    case VK_FORMAT_R32G32B32A32_SINT:
+    case VK_FORMAT_R32G32B32A32_SFLOAT:
+      return use_routines_of<VK_FORMAT_R32G32B32A32_SFLOAT>(texture);
+    case VK_FORMAT_R8_UNORM: return use_routines_of<VK_FORMAT_R8_UNORM>(texture);
+    case VK_FORMAT_R8G8B8A8_UNORM: return use_routines_of<VK_FORMAT_R8G8B8A8_UNORM>(texture);
+    case VK_FORMAT_B8G8R8A8_UNORM: return use_routines_of<VK_FORMAT_B8G8R8A8_UNORM>(texture);
+    case VK_FORMAT_R16G16B16A16_SFLOAT:
+      return use_routines_of<VK_FORMAT_R16G16B16A16_SFLOAT>(texture);
+    default: return use_routines_of<kAnyFormat>(texture);
+  }
+}
+
+SCORIA_TIER_END

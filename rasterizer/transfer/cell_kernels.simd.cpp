@@ -1,0 +1,161 @@
+#include "rasterizer/transfer/cell_kernels.hpp"
+
+#include "rasterizer/sampling/addressing.simd.hpp"
+
+SCORIA_TIER_BEGIN
+namespace {
+
+// The 16 texels of a band that share a cell, whether or not the surface is tiled.
+struct BandCell {
+  SCORIA_INLINE BandCell(const Band& band, uint32_t left) : left(left) {
+    const I32 lane = I32::iota();
+    top = band.rows.begin / kCellSize * kCellSize;
+    x = static_cast<int32_t>(left) + ((lane & 1) | (lane >> 1 & 2));
+    y = static_cast<int32_t>(top) + ((lane >> 1 & 1) | (lane >> 2 & 2));
+    mask = to_bits(((x.as<uint32_t>() - band.columns.begin) < band.columns.size()) &
+                   ((y.as<uint32_t>() - band.rows.begin) < band.rows.size()));
+  }
+
+  uint32_t left;
+  uint32_t top;
+  I32 x;
+  I32 y;
+  LaneMask mask;
+};
+
+template <class Work>
+SCORIA_INLINE void for_each_cell(const Band& band, Work work) {
+  for (uint32_t x = band.columns.begin / kCellSize * kCellSize; x < band.columns.end;
+       x += kCellSize) {
+    work(BandCell(band, x));
+  }
+}
+
+SCORIA_INLINE Register offsets_in_picture(const Surface& surface, I32 x, I32 y) {
+  const Plane plane = {0, static_cast<int32_t>(surface.row_pitch), 0U};
+  Register offsets;
+  element_offset(surface.tiled, surface.element_bytes, plane, x, y).store(offsets);
+  return offsets;
+}
+
+SCORIA_INLINE void write_cell(const Band& band, const BandCell& cell, const Register rgba[4]) {
+  const Surface& surface = band.surface;
+  const Codec& codec = band.codec;
+  if (surface.tiled) {
+    codec.store(*codec.info, surface.element(cell.left, cell.top, band.slice), rgba, cell.mask);
+  } else {
+    codec.scatter(*codec.info, surface.element(0, 0, band.slice),
+                  offsets_in_picture(surface, cell.x, cell.y), rgba, cell.mask);
+  }
+}
+
+// Byte by byte, rounded.
+SCORIA_INLINE U32 average_bytes(const U32 texels[4]) {
+  U32 even = 0x00020002;
+  U32 odd = 0x00020002;
+  SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
+    even += texels[i] & 0x00ff00ff;
+    odd += texels[i] >> 8 & 0x00ff00ff;
+  }
+  return (even >> 2 & 0x00ff00ff) | (odd << 6 & 0xff00ff00);
+}
+
+SCORIA_INLINE void store_bytes(const Band& band, const BandCell& cell, U32 texels) {
+  store_texels(4, {{texels}}, band.surface.element(cell.left, cell.top, band.slice), cell.mask);
+}
+
+SCORIA_INLINE F32 combine_samples(VkResolveModeFlagBits mode, const FormatInfo& info, F32 a,
+                                  F32 b) {
+  if (mode == VK_RESOLVE_MODE_AVERAGE_BIT) return a + b;
+  // Stencil, the only integer with a minimum or maximum, is never negative.
+  const Mask less = info.is_integer() ? a.as<int32_t>() < b.as<int32_t>() : a < b;
+  return mode == VK_RESOLVE_MODE_MIN_BIT ? select(less, a, b) : select(less, b, a);
+}
+
+}  // namespace
+
+void blit_band(const Band& band, const BlitSource& source) {
+  const auto map = [&](uint32_t axis, I32 texel) {
+    const AxisMap& to_source = source.axes[axis];
+    return mul_add(to_float(texel) + (0.5F - to_source.destination_origin), to_source.scale,
+                   to_source.source_origin);
+  };
+  const TexelRoutine sample =
+      source.texture.sample_routines[source.sampler.routine_row +
+                                     static_cast<uint32_t>(SampleOp::kExplicitLod)];
+  TexelRequest request;
+  map(2, static_cast<int32_t>(band.slice)).store(request.coordinate[2]);
+  F32(0.0F).store(request.lod);
+  for_each_cell(band, [&](const BandCell& cell) {
+    map(0, cell.x).store(request.coordinate[0]);
+    map(1, cell.y).store(request.coordinate[1]);
+    sample(&source.texture, &source.sampler, &request, cell.mask, texel_operand::kLod);
+    write_cell(band, cell, request.texel);
+  });
+}
+
+// A quad of the source is contiguous, and becomes one texel: four cells become one, in order.
+void halve_band(const Band& band, const Surface& source, uint32_t slice) {
+  for_each_cell(band, [&](const BandCell& cell) {
+    U32 even[2];
+    U32 odd[2];
+    SCORIA_UNROLL for (uint32_t row = 0; row < 2; ++row) {
+      // Cells beyond the source feed only lanes outside the mask.
+      const uint32_t y = std::min(2 * cell.top + row * kCellSize, source.height - 1);
+      const std::byte* cells = source.element(2 * cell.left, y / kCellSize * kCellSize, slice);
+      deinterleave(U32::load(cells), U32::load(cells + 64), even[row], odd[row]);
+    }
+    U32 corners[4];
+    deinterleave(even[0], even[1], corners[0], corners[1]);
+    deinterleave(odd[0], odd[1], corners[2], corners[3]);
+    store_bytes(band, cell, average_bytes(corners));
+  });
+}
+
+void resolve_band(const Band& band, const ResolveSource& source) {
+  const Surface& from = source.surface;
+  const Codec& codec = band.codec;
+  const uint32_t slice = band.slice + source.shift.z;
+  const bool in_step = from.tiled && ((source.shift.x | source.shift.y) & 3) == 0;
+  const auto source_cell = [&](const BandCell& cell, uint32_t sample) {
+    return from.element(cell.left + source.shift.x, cell.top + source.shift.y, slice, sample);
+  };
+
+  const bool average = source.mode == VK_RESOLVE_MODE_AVERAGE_BIT;
+  if (average && in_step && band.surface.tiled && from.samples == 4 &&
+      is_unorm_bytes(*codec.info)) {
+    return for_each_cell(band, [&](const BandCell& cell) {
+      U32 samples[4];
+      SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) samples[i] = U32::load(source_cell(cell, i));
+      store_bytes(band, cell, average_bytes(samples));
+    });
+  }
+
+  for_each_cell(band, [&](const BandCell& cell) {
+    const Register offsets =
+        offsets_in_picture(from, cell.x + source.shift.x, cell.y + source.shift.y);
+    // Adding in pairs keeps equal samples exact.
+    Color samples[kMaxSamples];
+    Register rgba[4];
+    for (uint32_t i = 0; i < from.samples; ++i) {
+      if (in_step) {
+        codec.load(*codec.info, source_cell(cell, i), rgba);
+      } else {
+        codec.gather(*codec.info, from.element(0, 0, slice, i), offsets, rgba, cell.mask);
+      }
+      samples[i] = Color::load(rgba);
+      if (!average) continue;
+      for (F32& channel : samples[i].channel) channel *= 1.0F / from.samples;
+    }
+    for (uint32_t half = from.samples / 2; half > 0; half /= 2) {
+      for (uint32_t i = 0; i < half * 4; ++i) {
+        F32& kept = samples[i / 4][i % 4];
+        kept = combine_samples(source.mode, *codec.info, kept, samples[half + i / 4][i % 4]);
+      }
+    }
+    samples[0].store(rgba);
+    write_cell(band, cell, rgba);
+  });
+}
+
+SCORIA_TIER_END
