@@ -1,0 +1,216 @@
+#include "rasterizer/geometry/assembly.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+
+namespace scoria::raster {
+namespace {
+
+// Calls visit(indices, readable) with the draw's first index and the number that the buffer holds.
+template <class Visit>
+auto with_indices(const Draw& draw, Visit visit) {
+  const uint32_t first = std::min(draw.first, draw.indices.count);
+  const uint32_t readable = draw.indices.count - first;
+  const std::byte* data = draw.indices.data;
+  switch (draw.indices.index_bytes) {
+    case 1: return visit(reinterpret_cast<const uint8_t*>(data) + first, readable);
+    case 2: return visit(reinterpret_cast<const uint16_t*>(data) + first, readable);
+    default: return visit(reinterpret_cast<const uint32_t*>(data) + first, readable);
+  }
+}
+
+uint32_t find_run_end(const Draw& draw, const Topology& topology, uint32_t begin) {
+  if (!topology.restart || draw.indices.index_bytes == 0) return draw.count;
+  return with_indices(draw, [&]<class Index>(const Index* indices, uint32_t readable) {
+    const uint32_t end = std::min(readable, draw.count);
+    for (uint32_t i = begin; i < end; ++i) {
+      if (indices[i] == std::numeric_limits<Index>::max()) return i;
+    }
+    return draw.count;
+  });
+}
+
+uint32_t primitives_in(const Topology& topology, uint32_t indices) {
+  return indices < topology.span ? 0 : (indices - topology.span) / topology.step + 1;
+}
+
+using Corners = std::array<uint32_t, 6>;
+
+// See "Triangle Strips With Adjacency" in the specification.
+Corners adjacent_strip_corners(uint32_t i, bool is_last, bool provoking_last) {
+  const uint32_t v = 2 * i;
+  const uint32_t behind = i == 0 ? 1 : v - 2;
+  const uint32_t ahead = is_last ? v + 5 : v + 6;
+  if (i % 2 == 0) return {v, behind, v + 2, ahead, v + 4, v + 3};
+  if (provoking_last) return {v + 2, behind, v, v + 3, v + 4, ahead};
+  return {v, v + 3, v + 4, ahead, v + 2, behind};
+}
+
+// Places in the run. The provoking vertex comes first or last, as the state says.
+Corners corners_of(const Topology& topology, uint32_t i, bool is_last) {
+  const uint32_t v = i * topology.step;
+  const uint32_t odd = i % 2;
+  const bool adjacency = topology.corners == topology.span;
+  switch (topology.type) {
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP:
+      return topology.provoking_last ? Corners{v + odd, v + 1 - odd, v + 2}
+                                     : Corners{v, v + 1 + odd, v + 2 - odd};
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN:
+      return topology.provoking_last ? Corners{0, v + 1, v + 2} : Corners{v + 1, v + 2, 0};
+    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY:
+    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY:
+      return adjacency ? Corners{v, v + 1, v + 2, v + 3} : Corners{v + 1, v + 2};
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST_WITH_ADJACENCY: return {v, v + 2, v + 4};
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY: {
+      const Corners all = adjacent_strip_corners(i, is_last, topology.provoking_last);
+      return adjacency ? all : Corners{all[0], all[2], all[4]};
+    }
+    default: return {v, v + 1};
+  }
+}
+
+void read_list(const Draw& draw, uint32_t begin, uint32_t count, uint32_t* out) {
+  if (draw.indices.index_bytes == 0) return std::iota(out, out + count, begin);
+  with_indices(draw, [&](const auto* indices, uint32_t readable) {
+    const uint32_t present = std::min(count, readable - std::min(begin, readable));
+    if (present != 0) std::copy_n(indices + begin, present, out);
+    std::fill(out + present, out + count, 0);
+  });
+}
+
+void replace_places_with_indices(const Draw& draw, uint32_t* places, uint32_t count) {
+  if (draw.indices.index_bytes == 0) return;
+  with_indices(draw, [&](const auto* indices, uint32_t readable) {
+    for (uint32_t i = 0; i < count; ++i) places[i] = places[i] < readable ? indices[places[i]] : 0;
+  });
+}
+
+}  // namespace
+
+Topology Topology::of(const AssemblyState& state, bool keep_adjacency) {
+  const auto make = [&](uint32_t span, uint32_t step, uint32_t corners) {
+    return Topology{state.topology,
+                    span,
+                    step,
+                    keep_adjacency ? span : corners,
+                    state.primitive_restart,
+                    state.provoking_vertex_last};
+  };
+  switch (state.topology) {
+    case VK_PRIMITIVE_TOPOLOGY_POINT_LIST: return make(1, 1, 1);
+    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST: return make(2, 2, 2);
+    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP: return make(2, 1, 2);
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST: return make(3, 3, 3);
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP:
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN: return make(3, 1, 3);
+    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY: return make(4, 4, 2);
+    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY: return make(4, 1, 2);
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST_WITH_ADJACENCY: return make(6, 6, 3);
+    case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY: return make(6, 2, 3);
+    default: {
+      const uint32_t size = std::clamp(state.patch_vertices, 1U, kMaxPatchVertices);
+      return make(size, size, size);
+    }
+  }
+}
+
+PrimitiveCursor::PrimitiveCursor(const Draw& draw, const Topology& topology)
+    : run_end_(find_run_end(draw, topology, 0)) {}
+
+uint32_t PrimitiveCursor::seek_run(const Draw& draw, const Topology& topology) {
+  while (true) {
+    const uint32_t left = primitives_in(topology, run_end_ - run_begin_) - in_run_;
+    if (left != 0 || run_end_ == draw.count) return left;
+    run_begin_ = run_end_ + 1;
+    run_end_ = find_run_end(draw, topology, run_begin_);
+    in_run_ = 0;
+    ++restarts_;
+  }
+}
+
+uint32_t PrimitiveCursor::advance(const Draw& draw, const Topology& topology, uint32_t most,
+                                  uint32_t* indices) {
+  uint32_t done = 0;
+  for (uint32_t left; done < most && (left = seek_run(draw, topology)) != 0;) {
+    const uint32_t count = std::min(left, most - done);
+    if (indices != nullptr) {
+      uint32_t* out = indices + done * topology.corners;
+      if (topology.step == topology.span && topology.corners == topology.span) {
+        read_list(draw, run_begin_ + in_run_ * topology.step, count * topology.corners, out);
+      } else {
+        for (uint32_t i = 0; i < count; ++i) {
+          const Corners places = corners_of(topology, in_run_ + i, i + 1 == left);
+          for (uint32_t k = 0; k < topology.corners; ++k) {
+            out[i * topology.corners + k] = run_begin_ + places[k];
+          }
+        }
+        replace_places_with_indices(draw, out, count * topology.corners);
+      }
+    }
+    in_run_ += count;
+    done += count;
+  }
+  primitive_id_ += done;
+  return done;
+}
+
+void VertexBatch::clear() {
+  first_serial_ += vertex_count;
+  if (first_serial_ > std::numeric_limits<int32_t>::max()) {
+    seen_ = {};
+    first_serial_ = 1;
+  }
+  vertex_count = 0;
+  primitive_count = 0;
+}
+
+void VertexBatch::append(const Draw& draw, const Topology& topology, PrimitiveCursor& cursor,
+                         uint32_t count, uint32_t instance) {
+  uint32_t* added = corners + primitive_count * topology.corners;
+  const uint32_t corner_count = count * topology.corners;
+  const uint32_t first_vertex = vertex_count;
+  std::iota(primitive_ids + primitive_count, primitive_ids + primitive_count + count,
+            cursor.primitive_id());
+  primitive_count += cursor.advance(draw, topology, count, added);
+
+  if (draw.indices.index_bytes != 0) {
+    merge_equal_indices(added, corner_count, static_cast<uint32_t>(draw.vertex_offset));
+  } else if (topology.step < topology.span) {
+    merge_equal_indices(added, corner_count, draw.first);
+  } else {
+    const uint32_t offset = draw.first;
+    std::transform(added, added + corner_count, vertex_indices + first_vertex,
+                   [offset](uint32_t place) { return place + offset; });
+    std::iota(added, added + corner_count, first_vertex);
+    vertex_count += corner_count;
+  }
+  std::fill(instance_indices + first_vertex, instance_indices + vertex_count, instance);
+}
+
+// Free of branches: whether an index repeats is as good as random to the predictor.
+void VertexBatch::merge_equal_indices(uint32_t* indices, uint32_t count, uint32_t index_offset) {
+  const uint32_t first_serial = first_serial_;
+  const uint32_t oldest = first_serial + vertex_count;  // Earlier instances do not count.
+  uint32_t next = oldest;
+  for (uint32_t i = 0; i < count; ++i) {
+    const uint32_t index = indices[i];
+    Seen& seen = seen_[(index + (index >> kSeenBits) * 1777) % seen_.size()];
+    const uint32_t known = seen.index == index ? seen.serial : 0;
+    const uint32_t is_new = known < oldest ? 1 : 0;
+    const uint32_t serial = known + ((next - known) & (0 - is_new));
+    vertex_indices[next - first_serial] = index + index_offset;
+    seen = {index, serial};
+    indices[i] = serial - first_serial;
+    next += is_new;
+  }
+  vertex_count = next - first_serial;
+}
+
+void VertexBatch::pad(const Topology& topology) {
+  std::fill_n(vertex_indices + vertex_count, kLanes, vertex_indices[vertex_count - 1]);
+  std::fill_n(instance_indices + vertex_count, kLanes, instance_indices[vertex_count - 1]);
+  std::fill_n(corners + primitive_count * topology.corners, 3 * kLanes, 0);
+}
+
+}  // namespace scoria::raster

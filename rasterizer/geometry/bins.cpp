@@ -1,0 +1,106 @@
+#include "rasterizer/geometry/bins.hpp"
+
+#include <limits>
+#include <utility>
+
+namespace scoria::raster {
+namespace {
+
+constexpr uint32_t kMaxBins = 1 << 16;
+constexpr int32_t kMaxListedTiles = 64;
+
+BinList::Chunk* chunk_ending_at(const Primitive* const* position) {
+  return reinterpret_cast<BinList::Chunk*>(const_cast<const Primitive**>(position)) - 1;
+}
+
+}  // namespace
+
+BinGrid BinGrid::covering(const Box& area, uint32_t layer_count) {
+  if (area.empty()) return {};
+  const Box tiles = area >> kTileShift;
+  const uint32_t most_layers = kMaxBins / static_cast<uint32_t>(tiles.area());
+  return {tiles, std::max(std::min(layer_count, most_layers), 1U)};
+}
+
+void BinList::add_chunk(Chunk* chunk) {
+  (empty() ? head_ : chunk_ending_at(tail_)->next) = chunk;
+  tail_ = chunk->entries;
+}
+
+void Bins::use_grid(const BinGrid& grid) {
+  if (lists_.size() < grid.size()) lists_.resize(grid.size());
+  grid_ = grid;
+  columns_ = grid.tiles.width();
+}
+
+BinList Bins::take(uint32_t bin) {
+  // Neighbouring tiles share cache lines here, so an empty list is left unwritten.
+  return lists_[bin].empty() ? BinList() : std::exchange(lists_[bin], {});
+}
+
+void Bins::reset() {
+  arena_.reset();
+  wide_ = {};
+  touched_tiles_ = {};
+}
+
+void Bins::discard_all() {
+  lists_.clear();
+  reset();
+}
+
+void Bins::grow(BinList& list, Box tiles) {
+  list.add_chunk(arena_.allocate<BinList::Chunk>());
+  touched_tiles_ = touched_tiles_ | tiles;
+}
+
+void Bins::add_to_many(int32_t layer_base, Box tiles, const Primitive* primitive) {
+  if (tiles.area() > kMaxListedTiles) {
+    touched_tiles_ = touched_tiles_ | tiles;
+    push(wide_, tiles, primitive);
+    return;
+  }
+  for (int32_t y = tiles.top; y <= tiles.bottom; ++y) {
+    for (int32_t x = tiles.left; x <= tiles.right; ++x) {
+      push(lists_[layer_base + y * columns_ + x], tiles, primitive);
+    }
+  }
+}
+
+void BinReader::add(const BinList& list) {
+  if (!list.empty()) cursors_.push_back({list.head_->entries, list.tail_});
+}
+
+uint32_t BinReader::read(std::span<const Primitive*> primitives) {
+  uint32_t count = 0;
+  while (!cursors_.empty() && count < primitives.size()) {
+    // The earliest list may run until the next one's turn.
+    Cursor* earliest = nullptr;
+    uint64_t earliest_order = std::numeric_limits<uint64_t>::max();
+    uint64_t limit = earliest_order;
+    for (Cursor& cursor : cursors_) {
+      const uint64_t order = (*cursor.position)->order();
+      limit = std::min(limit, std::max(order, earliest_order));
+      if (order < earliest_order) {
+        earliest = &cursor;
+        earliest_order = order;
+      }
+    }
+
+    const Primitive* const* position = earliest->position;
+    do {
+      primitives[count++] = *position++;
+      if (position == earliest->end) break;
+      if (BinList::ends_chunk(position)) position = chunk_ending_at(position)->next->entries;
+    } while (count < primitives.size() && (*position)->order() < limit);
+
+    earliest->position = position;
+    if (position == earliest->end) {
+      *earliest = cursors_.back();
+      cursors_.pop_back();
+    }
+  }
+  return count;
+}
+
+}  // namespace scoria::raster

@@ -1,0 +1,114 @@
+// Each thread sorts its primitives into lists of its own, one for each tile, without locks.
+// Every list is in submission order, so a tile merges the threads' lists as it reads them.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "rasterizer/geometry/arena.hpp"
+#include "rasterizer/geometry/primitive.hpp"
+
+namespace scoria::raster {
+
+// The bins of a render area. Where there are very many, several layers share one.
+struct BinGrid {
+  Box tiles;
+  uint32_t layers = 1;
+
+  static BinGrid covering(const Box& area, uint32_t layer_count);
+
+  uint32_t size() const { return static_cast<uint32_t>(tiles.area()) * layers; }
+  // The bin of tile (x, y) is layer_base(layer) + y * tiles.width() + x.
+  int32_t layer_base(uint32_t layer) const {
+    return static_cast<int32_t>(layer % layers) * tiles.area() - tiles.top * tiles.width() -
+           tiles.left;
+  }
+};
+
+// A chain of aligned chunks, so that a position alone shows when a chunk has ended.
+class BinList {
+ public:
+  struct alignas(256) Chunk {
+    Chunk* next;
+    const Primitive* entries[31];
+  };
+
+  static bool ends_chunk(const Primitive* const* position) {
+    return reinterpret_cast<uintptr_t>(position) % sizeof(Chunk) == 0;
+  }
+
+  bool empty() const { return tail_ == nullptr; }
+  bool needs_chunk() const { return ends_chunk(tail_); }
+  void add_chunk(Chunk* chunk);
+  void push(const Primitive* primitive) { *tail_++ = primitive; }
+
+ private:
+  friend class BinReader;
+
+  Chunk* head_ = nullptr;
+  const Primitive** tail_ = nullptr;
+};
+
+class Bins {
+ public:
+  explicit Bins(BlockPool& pool) : arena_(pool) {}
+
+  // The lists must be empty.
+  void use_grid(const BinGrid& grid);
+  const BinGrid& grid() const { return grid_; }
+
+  void add(int32_t layer_base, const Primitive* primitive) {
+    const Box tiles = primitive->bounds() >> kTileShift;
+    if (tiles.left == tiles.right && tiles.top == tiles.bottom) [[likely]] {
+      push(lists_[layer_base + tiles.top * columns_ + tiles.left], tiles, primitive);
+    } else {
+      add_to_many(layer_base, tiles, primitive);
+    }
+  }
+
+  const Box& touched_tiles() const { return touched_tiles_; }
+  BinList take(uint32_t bin);
+  const BinList& wide() const { return wide_; }
+
+  // After every touched tile has taken its list.
+  void reset();
+  void discard_all();
+
+ private:
+  void push(BinList& list, const Box& tiles, const Primitive* primitive) {
+    if (list.needs_chunk()) [[unlikely]]
+      grow(list, tiles);
+    list.push(primitive);
+  }
+  void grow(BinList& list, Box tiles);
+  void add_to_many(int32_t layer_base, Box tiles, const Primitive* primitive);
+
+  Arena arena_;
+  BinGrid grid_;
+  int32_t columns_ = 0;
+  std::vector<BinList> lists_;
+  BinList wide_;  // Primitives too large to list tile by tile; every tile reads it.
+  Box touched_tiles_;
+};
+
+// Merges lists into submission order.
+class BinReader {
+ public:
+  void clear() { cursors_.clear(); }
+  void add(const BinList& list);
+  bool empty() const { return cursors_.empty(); }
+
+  // Returns how many it wrote; zero at the end.
+  uint32_t read(std::span<const Primitive*> primitives);
+
+ private:
+  struct Cursor {
+    const Primitive* const* position;
+    const Primitive* const* end;
+  };
+
+  std::vector<Cursor> cursors_;
+};
+
+}  // namespace scoria::raster

@@ -1,0 +1,20 @@
+// Lanes that hold a pair of 16-bit numbers.
+#pragma once
+
+#include "rasterizer/simd/vector.simd.hpp"
+
+SCORIA_TIER_BEGIN
+
+SCORIA_INLINE I32 make_pairs(I32 low, I32 high) { return (low & 0xffff) | high << 16; }
+
+// Each half wraps on its own.
+SCORIA_INLINE I32 add_pairs(I32 a, I32 b) {
+  SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(add_epi16)(a.part[p].raw, b.part[p].raw)});
+}
+
+// a.low * b.low + a.high * b.high, signed and exact.
+SCORIA_INLINE I32 dot_pairs(I32 a, I32 b) {
+  SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(madd_epi16)(a.part[p].raw, b.part[p].raw)});
+}
+
+SCORIA_TIER_END

@@ -1,0 +1,86 @@
+#include "rasterizer/tiles/back_end.hpp"
+
+#include "rasterizer/tiles/coverage.simd.hpp"
+#include "rasterizer/tiles/shading.simd.hpp"
+#include "rasterizer/tiles/targets.simd.hpp"
+
+SCORIA_TIER_BEGIN
+namespace {
+
+class TileDrawer final : public BackEnd {
+ public:
+  // Not defaulted, which would have std::make_unique zero the lists.
+  TileDrawer() : coverage_{&tile_, &fragments_} {}
+
+  void draw_tile(const PassPlan& pass, const TileVisit& visit, BinReader& primitives) override {
+    tile_.pass = &pass;
+    tile_.x = visit.column * kTileSize;
+    tile_.y = visit.row * kTileSize;
+    tile_.layer = visit.layer;
+    coverage_.limits.direction = 0;
+    fragments_.clear();
+    late_plan_ = nullptr;
+
+    targets_.open(tile_, visit, !primitives.empty());
+    const Primitive* window[kWindow];
+    for (uint32_t count; (count = primitives.read(window)) != 0;) {
+      for (uint32_t done = 0; done < count;) done += draw({window + done, count - done});
+    }
+    shade();
+    targets_.close(tile_, visit);
+  }
+
+ private:
+  static constexpr uint32_t kWindow = 128;
+
+  // Takes one or more primitives, and returns how many.
+  uint32_t draw(std::span<const Primitive* const> primitives) {
+    const PrimitiveGroup& group = *primitives[0]->group;
+    if (group.layer != tile_.layer) return 1;
+    if (group.clear != nullptr) {
+      clear(*group.clear);
+      return 1;
+    }
+
+    // The depth and stencil that late tests will write must be there before other tests run.
+    const FragmentPlan& plan = group.draw->plan->fragments;
+    const bool is_late = plan.tests != Tests::kEarly;
+    if ((late_plan_ != nullptr && late_plan_ != &plan) || !fragments_.has_room_for_primitive() ||
+        !fragments_.has_room_for_run()) {
+      shade();
+    }
+    late_plan_ = is_late ? &plan : nullptr;
+
+    coverage_.samples_passed = 0;
+    const uint32_t count = cover(coverage_, primitives);
+    fragments_.end_run(group);
+    const QueryCounters* counters = group.draw->counters;
+    if (counters != nullptr && counters->samples_passed != nullptr && !is_late) {
+      *counters->samples_passed += coverage_.samples_passed;
+    }
+    return count;
+  }
+
+  void clear(const QueuedClear& clear) {
+    const Box box = tile_.part_of(clear.box);
+    if (box.empty()) return;
+    shade();
+    clear_target(tile_, clear.target, box, clear.pattern);
+    if (clear.target == kDepthTarget) coverage_.limits.direction = 0;
+  }
+
+  void shade() { shade_fragments(tile_, fragments_, shader_); }
+
+  Tile tile_;
+  TileTargets targets_;
+  CoverageTile coverage_;
+  const FragmentPlan* late_plan_ = nullptr;
+  FragmentShader shader_;
+  FragmentList fragments_;
+};
+
+}  // namespace
+
+std::unique_ptr<BackEnd> make_back_end() { return std::make_unique<TileDrawer>(); }
+
+SCORIA_TIER_END

@@ -1,0 +1,187 @@
+#include "rasterizer/tiles/blend.simd.hpp"
+
+#include "rasterizer/texels/channels.simd.hpp"
+#include "rasterizer/tiles/texel_access.simd.hpp"
+
+SCORIA_TIER_BEGIN
+namespace {
+
+// A fixed-point attachment clamps whatever takes part in blending to its own range.
+SCORIA_INLINE F32 clamp_to_range(const FormatInfo& format, F32 value) {
+  if (format.numeric == Numeric::kSfloat || format.numeric == Numeric::kUfloat) return value;
+  return clamp(value, format.numeric == Numeric::kSnorm ? -1.0F : 0.0F, 1.0F);
+}
+
+SCORIA_INLINE Color clamp_to_range(const FormatInfo& format, Color color) {
+  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) color[c] = clamp_to_range(format, color[c]);
+  return color;
+}
+
+struct BlendInputs {
+  const FormatInfo& format;
+  const Color& source;
+  const Color& destination;
+  const Register* second_source;
+  const float* constants;
+
+  F32 second(uint32_t c) const { return clamp_to_range(format, F32(second_source[c])); }
+  F32 constant(uint32_t c) const { return clamp_to_range(format, F32(constants[c])); }
+
+  SCORIA_INLINE F32 factor(VkBlendFactor factor, uint32_t c) const {
+    switch (factor) {
+      case VK_BLEND_FACTOR_ZERO: return 0.0F;
+      case VK_BLEND_FACTOR_ONE: return 1.0F;
+      case VK_BLEND_FACTOR_SRC_COLOR: return source[c];
+      case VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR: return 1.0F - source[c];
+      case VK_BLEND_FACTOR_DST_COLOR: return destination[c];
+      case VK_BLEND_FACTOR_ONE_MINUS_DST_COLOR: return 1.0F - destination[c];
+      case VK_BLEND_FACTOR_SRC_ALPHA: return source[3];
+      case VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA: return 1.0F - source[3];
+      case VK_BLEND_FACTOR_DST_ALPHA: return destination[3];
+      case VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA: return 1.0F - destination[3];
+      case VK_BLEND_FACTOR_CONSTANT_COLOR: return constant(c);
+      case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_COLOR: return 1.0F - constant(c);
+      case VK_BLEND_FACTOR_CONSTANT_ALPHA: return constant(3);
+      case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA: return 1.0F - constant(3);
+      case VK_BLEND_FACTOR_SRC_ALPHA_SATURATE:
+        return c == 3 ? 1.0F : min(source[3], 1.0F - destination[3]);
+      case VK_BLEND_FACTOR_SRC1_COLOR: return second(c);
+      case VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR: return 1.0F - second(c);
+      case VK_BLEND_FACTOR_SRC1_ALPHA: return second(3);
+      default: return 1.0F - second(3);
+    }
+  }
+};
+
+[[gnu::noinline]] void blend_generally(const VkPipelineColorBlendAttachmentState& state,
+                                       const BlendInputs& in, Color& result) {
+  for (uint32_t c = 0; c < 4; ++c) {
+    const VkBlendOp op = c == 3 ? state.alphaBlendOp : state.colorBlendOp;
+    if (op == VK_BLEND_OP_MIN || op == VK_BLEND_OP_MAX) {
+      result[c] = op == VK_BLEND_OP_MIN ? min(in.source[c], in.destination[c])
+                                        : max(in.source[c], in.destination[c]);
+      continue;
+    }
+    const VkBlendFactor from_source =
+        c == 3 ? state.srcAlphaBlendFactor : state.srcColorBlendFactor;
+    const VkBlendFactor from_target =
+        c == 3 ? state.dstAlphaBlendFactor : state.dstColorBlendFactor;
+    const F32 source = in.source[c] * clamp_to_range(in.format, in.factor(from_source, c));
+    const F32 target = in.destination[c] * clamp_to_range(in.format, in.factor(from_target, c));
+    result[c] = op == VK_BLEND_OP_ADD        ? source + target
+                : op == VK_BLEND_OP_SUBTRACT ? source - target
+                                             : target - source;
+  }
+}
+
+// The bits of a VkLogicOp are its truth table.
+SCORIA_INLINE U32 apply_logic(VkLogicOp op, U32 source, U32 destination) {
+  const auto row = [op](uint32_t bit) { return 0 - (static_cast<uint32_t>(op) >> bit & 1); };
+  return (source & destination & row(0)) | (source & ~destination & row(1)) |
+         (~source & destination & row(2)) | (~source & ~destination & row(3));
+}
+
+}  // namespace
+
+template <VkFormat Format>
+struct ColorRoutines {
+  static void replace(const ColorWriter& writer, const Register* outputs, const Placement& place,
+                      Coverage coverage) {
+    const FormatInfo& format = constant_or<Format>(*writer.format_);
+    const TexelAccess access(writer.target_, format.block_bytes, place);
+    const Words texels = encode_as<Format>(format, Color::load(outputs + writer.first_slot_));
+    for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
+      access.store(sample, texels, lanes_of_sample(coverage, 0));
+    }
+  }
+
+  static void blend_by_source_alpha(const ColorWriter& writer, const Register* outputs,
+                                    const Placement& place, Coverage coverage) {
+    const FormatInfo& format = constant_or<Format>(*writer.format_);
+    const TexelAccess access(writer.target_, format.block_bytes, place);
+    const Color source = clamp_to_range(format, Color::load(outputs + writer.first_slot_));
+    F32 factors[4];
+    SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
+      const auto [constant, scale, alpha_bits] = writer.factors_[i];
+      factors[i] = mul_add((source[3].as<int32_t>() & alpha_bits).as<float>(), scale, constant);
+    }
+    for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
+      Color color = decode_as<Format>(format, access.load(sample));
+      SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+        color[c] = mul_add(color[c], factors[c == 3 ? 3 : 1], source[c] * factors[c == 3 ? 2 : 0]);
+      }
+      access.store(sample, encode_as<Format>(format, color), lanes_of_sample(coverage, 0));
+    }
+  }
+
+  static void combine(const ColorWriter& writer, const Register* outputs, const Placement& place,
+                      Coverage coverage) {
+    const FormatInfo& format = constant_or<Format>(*writer.format_);
+    const ColorPlan& plan = *writer.plan_;
+    const BlendState& state = *writer.state_;
+    const TexelAccess access(writer.target_, format.block_bytes, place);
+    for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
+      const Words old = access.load(sample);
+      Color color = Color::load(outputs + writer.first_slot_);
+      if (plan.blending != Blending::kNone) {
+        blend_generally(state.attachments[plan.target],
+                        {format, clamp_to_range(format, color), decode_as<Format>(format, old),
+                         outputs + slot::kSecondSource, state.constants.data()},
+                        color);
+      }
+      Words texels = encode_as<Format>(format, color);
+      for (uint32_t k = 0; k < word_count(format.block_bytes); ++k) {
+        U32& word = texels.word[k];
+        if (plan.logic_op) word = apply_logic(state.logic_op, word, old.word[k]);
+        word = old.word[k] ^ ((old.word[k] ^ word) & plan.written_bits.u[k]);
+      }
+      access.store(sample, texels, lanes_of_sample(coverage, 0));
+    }
+  }
+
+  static void choose(ColorWriter& writer) {
+    const ColorPlan& plan = *writer.plan_;
+    const bool is_plain = !plan.logic_op && !plan.keeps_bits;
+    writer.write_ = combine;
+    if (is_plain && plan.blending == Blending::kNone) writer.write_ = replace;
+    // Signed formats also clamp their factors.
+    if (is_plain && plan.blending == Blending::kBySourceAlpha &&
+        writer.format_->numeric != Numeric::kSnorm) {
+      writer.write_ = blend_by_source_alpha;
+    }
+  }
+};
+
+namespace {
+
+template <VkFormat... Formats>
+void choose_routines(ColorWriter& writer, VkFormat format) {
+  const bool found = ((format == Formats && (ColorRoutines<Formats>::choose(writer), true)) || ...);
+  if (!found) ColorRoutines<kAnyFormat>::choose(writer);
+}
+
+}  // namespace
+
+void ColorWriter::bind(const Tile& tile, const BlendState& state, const ColorPlan& plan) {
+  const Target& target = tile.pass->targets[plan.target];
+  target_ = tile.targets[plan.target];
+  format_ = target.codec.info;
+  state_ = &state;
+  plan_ = &plan;
+  first_slot_ = slot::user(plan.target);
+
+  const VkPipelineColorBlendAttachmentState& blend = state.attachments[plan.target];
+  const VkBlendFactor factors[4] = {blend.srcColorBlendFactor, blend.dstColorBlendFactor,
+                                    blend.srcAlphaBlendFactor, blend.dstAlphaBlendFactor};
+  for (uint32_t i = 0; i < 4; ++i) {
+    factors_[i] = factors[i] == VK_BLEND_FACTOR_ZERO        ? AlphaFactor{0, 0, 0}
+                  : factors[i] == VK_BLEND_FACTOR_ONE       ? AlphaFactor{1, 0, 0}
+                  : factors[i] == VK_BLEND_FACTOR_SRC_ALPHA ? AlphaFactor{0, 1, -1}
+                                                            : AlphaFactor{1, -1, -1};
+  }
+  choose_routines<VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,
+                  VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R16G16B16A16_SFLOAT>(*this,
+                                                                          target.surface.format);
+}
+
+SCORIA_TIER_END

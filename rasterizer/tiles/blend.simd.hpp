@@ -1,0 +1,40 @@
+// Writes a shader's colors to a target: blending, logic operations and write masks.
+#pragma once
+
+#include "rasterizer/simd/tier_scope.hpp"
+#include "rasterizer/tiles/fragment_plan.hpp"
+#include "rasterizer/tiles/tile.hpp"
+
+SCORIA_TIER_BEGIN
+
+// One target of one draw, in one tile.
+class ColorWriter {
+ public:
+  void bind(const Tile& tile, const BlendState& state, const ColorPlan& plan);
+
+  // `outputs` are all the shader's.
+  void write(const Register* outputs, const Placement& place, Coverage coverage) const {
+    write_(*this, outputs, place, coverage);
+  }
+
+ private:
+  // constant + scale * alpha, where a scale of zero ignores even an alpha that is not finite.
+  struct AlphaFactor {
+    float constant;
+    float scale;
+    int32_t alpha_bits;
+  };
+
+  template <VkFormat Format>
+  friend struct ColorRoutines;
+
+  void (*write_)(const ColorWriter&, const Register*, const Placement&, Coverage) = nullptr;
+  TileTarget target_;
+  const FormatInfo* format_ = nullptr;
+  const BlendState* state_ = nullptr;
+  const ColorPlan* plan_ = nullptr;
+  uint32_t first_slot_ = 0;
+  AlphaFactor factors_[4] = {};  // Source and destination for color, then for alpha.
+};
+
+SCORIA_TIER_END

@@ -1,0 +1,53 @@
+// Depth values and the depth and stencil tests. Depth is compared as the integer that is stored:
+// floats from zero to one are ordered as their bits are.
+#pragma once
+
+#include "rasterizer/geometry/work.hpp"
+#include "rasterizer/tiles/texel_access.simd.hpp"
+
+SCORIA_TIER_BEGIN
+
+// Every path evaluates depth by these two steps, so a later pass can test for equality.
+// dx and dy are the pixel's centre from the origin: whole sub-pixels, and so exact.
+SCORIA_INLINE F32 depth_at_centre(F32 z, F32 z_per_x, F32 z_per_y, F32 dx, F32 dy) {
+  return mul_add(z_per_x, dx, mul_add(z_per_y, dy, z));
+}
+SCORIA_INLINE F32 depth_step_to_sample(F32 z_per_x, F32 z_per_y, uint32_t sample) {
+  return mul_add(z_per_x, static_cast<float>(kSampleX[sample]),
+                 z_per_y * static_cast<float>(kSampleY[sample]));
+}
+
+constexpr uint32_t depth_bytes(DepthFormat format) {
+  return format == DepthFormat::kUnorm16 ? 2 : 4;
+}
+
+// `z` is clamped already.
+SCORIA_INLINE I32 encode_depth(DepthFormat format, F32 z) {
+  if (format == DepthFormat::kFloat32) return z.as<int32_t>();
+  return round_to_int(z * (format == DepthFormat::kUnorm16 ? 65535.0F : 16777215.0F));
+}
+
+SCORIA_INLINE I32 stored_depth(DepthFormat format, U32 word) {
+  if (format == DepthFormat::kFloat32) return word.as<int32_t>();
+  return word.as<int32_t>() & (format == DepthFormat::kUnorm16 ? 0xffff : 0xffffff);
+}
+
+SCORIA_INLINE Mask passes(Comparison comparison, I32 incoming, I32 stored) {
+  return incoming - stored + comparison.offset < comparison.limit;
+}
+
+// One sample of the lanes of a batch, before the tests.
+struct TestedSamples {
+  Register z;                                   // Clamped.
+  const Register* stencil_reference = nullptr;  // If the shader gave one.
+  LaneMask front_facing = 0;
+  LaneMask mask = 0;
+  uint32_t sample = 0;
+};
+
+// The bounds, stencil and depth tests with their writes, for any state. Returns the lanes that
+// pass.
+LaneMask run_tests(const QueuedDraw& draw, const Tile& tile, const Placement& place,
+                   const TestedSamples& samples);
+
+SCORIA_TIER_END

@@ -1,0 +1,87 @@
+// What the tiles derive from a state block: which work a fragment needs, and when it may be done.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "rasterizer/draw.hpp"
+#include "rasterizer/geometry/arena.hpp"
+#include "rasterizer/tiles/pass_plan.hpp"
+
+namespace scoria::raster {
+
+// The samples of 16 lanes: sample s of lane i is bit 16 s + i.
+using Coverage = uint64_t;
+inline constexpr Coverage kEverySampleOfLane0 = 0x0001'0001'0001'0001;
+
+constexpr LaneMask lanes_of_sample(Coverage coverage, uint32_t sample) {
+  return static_cast<LaneMask>(coverage >> (sample * kLanes)) & kAllLanes;
+}
+constexpr LaneMask lanes_of_any_sample(Coverage coverage) {
+  coverage |= coverage >> 32;
+  return static_cast<LaneMask>(coverage | coverage >> 16) & kAllLanes;
+}
+
+// Any VkCompareOp on values below 2^30, in one form: (incoming - stored + offset) < limit, with
+// wrapping sums and a signed comparison.
+struct Comparison {
+  int32_t offset = 0;
+  int32_t limit = 0;
+
+  static Comparison of(VkCompareOp op);
+};
+
+enum class DepthFormat : uint8_t { kNone, kFloat32, kUnorm24, kUnorm16 };
+
+struct DepthPlan {
+  DepthFormat format = DepthFormat::kNone;  // None if no test reads depth.
+  bool write = false;
+  bool bounds_test = false;
+  bool stencil_test = false;
+  // 1 if only depths that are no greater pass, -1 if only those that are no less, else zero.
+  int8_t direction = 0;
+  Comparison comparison;
+  float unit = 0;  // The resolution of a fixed-point format, else zero.
+};
+
+enum class Blending : uint8_t {
+  kNone,
+  kBySourceAlpha,  // Addition, and every factor is zero, one, source alpha or its complement.
+  kGeneral,
+};
+
+struct ColorPlan {
+  uint32_t target = 0;
+  Blending blending = Blending::kNone;
+  bool logic_op = false;
+  bool keeps_bits = false;
+  Row written_bits = {};  // Of a texel.
+};
+
+// When the depth and stencil tests run.
+enum class Tests : uint8_t {
+  kEarly,
+  kLate,
+  kLateAfterCulling,  // An early depth test that writes nothing drops most of what would fail.
+};
+
+struct FragmentPlan {
+  const StageProgram* shader = nullptr;  // Null if nothing needs it to run.
+  std::span<const ColorPlan> colors;     // The attachments that are written.
+  DepthPlan depth;
+  Coverage sample_mask = 0;
+  uint32_t samples = 1;
+  Tests tests = Tests::kEarly;
+
+  bool has_effect = false;
+  bool occludes = false;       // A covered sample no longer depends on earlier colors.
+  bool may_be_hidden = false;  // Shading can be skipped where a later fragment occludes.
+  bool per_sample = false;
+  bool alters_coverage = false;
+  bool reads_coverage = false;  // The shader sees which samples the primitive covers.
+  bool reads_built_ins = false;
+
+  static FragmentPlan of(const Draw& draw, const PassPlan& pass, Arena& arena);
+};
+
+}  // namespace scoria::raster

@@ -1,0 +1,46 @@
+// A pass as the tiles see it: one list of targets, whatever their aspect.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+#include "rasterizer/geometry/primitive.hpp"
+#include "rasterizer/renderer.hpp"
+#include "rasterizer/texels/codec.hpp"
+
+namespace scoria::raster {
+
+inline constexpr uint32_t kDepthTarget = kMaxColorAttachments;
+inline constexpr uint32_t kStencilTarget = kDepthTarget + 1;
+inline constexpr uint32_t kTargetCount = kStencilTarget + 1;
+
+// A texel, repeated. Every attachment format has a size that divides 16.
+using ClearPattern = Row;
+
+ClearPattern make_clear_pattern(const Codec& codec, const VkClearColorValue& value);
+
+struct Target : Attachment {
+  Codec codec;
+  ClearPattern clear_pattern;
+};
+
+struct PassPlan {
+  Box area;
+  uint32_t layers = 0;     // With multiview, up to the last view.
+  uint32_t view_mask = 0;  // Zero without multiview.
+  uint32_t target_mask = 0;
+  std::array<Target, kTargetCount> targets;
+
+  void assign(const Pass& pass, Tier tier);
+
+  bool has_target(uint32_t target) const { return (target_mask >> target & 1) != 0; }
+  bool has_layer(uint32_t layer) const { return view_mask == 0 || (view_mask >> layer & 1) != 0; }
+};
+
+template <class Visit>
+void for_each_bit(uint32_t bits, Visit visit) {
+  for (; bits != 0; bits &= bits - 1) visit(static_cast<uint32_t>(std::countr_zero(bits)));
+}
+
+}  // namespace scoria::raster

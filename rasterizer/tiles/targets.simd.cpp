@@ -1,0 +1,210 @@
+#include "rasterizer/tiles/targets.simd.hpp"
+
+#include <cstring>
+
+#include "rasterizer/texels/channels.simd.hpp"
+#include "rasterizer/tiles/texel_access.simd.hpp"
+
+SCORIA_TIER_BEGIN
+namespace {
+
+// Calls visit(cell, lanes) for the cells of a box.
+template <class Visit>
+SCORIA_INLINE void for_each_cell(const Box& box, Visit visit) {
+  const Box cells = box >> 2;
+  const bool all_whole = (box.left | box.top | (box.right + 1) | (box.bottom + 1)) % 4 == 0;
+  for (auto row = static_cast<uint32_t>(cells.top); row <= static_cast<uint32_t>(cells.bottom);
+       ++row) {
+    for (auto column = static_cast<uint32_t>(cells.left);
+         column <= static_cast<uint32_t>(cells.right); ++column) {
+      visit(row * kTileCellsAcross + column,
+            all_whole ? kAllLanes : lanes_in_box(box, column, row));
+    }
+  }
+}
+
+[[gnu::noinline]] void copy_cell(uint32_t texel_bytes, std::byte* destination,
+                                 const std::byte* source, LaneMask mask) {
+  store_cell(texel_bytes, load_texels(texel_bytes, source), destination, mask);
+}
+
+TileTarget in_place(const Tile& tile, const Surface& surface) {
+  return {surface.element(static_cast<uint32_t>(tile.x), static_cast<uint32_t>(tile.y), tile.layer),
+          surface.row_pitch, surface.samples > 1 ? surface.sample_pitch : 0, surface.element_bytes};
+}
+
+enum class Direction { kLoad, kStore };
+
+template <uint32_t kBytes>
+void copy_untiled(const Tile& tile, const Surface& surface, const TileTarget& cells,
+                  Direction direction) {
+  const Box box = tile.part_of(tile.pass->area);
+  const auto left = static_cast<uint32_t>(box.left);
+  const auto right = static_cast<uint32_t>(box.right);
+  for (uint32_t sample = 0; sample < surface.samples; ++sample) {
+    for (auto y = static_cast<uint32_t>(box.top); y <= static_cast<uint32_t>(box.bottom); ++y) {
+      std::byte* row = surface.element(static_cast<uint32_t>(tile.x),
+                                       static_cast<uint32_t>(tile.y) + y, tile.layer, sample);
+      std::byte* cell_row = cells.cell(y / kCellSize * kTileCellsAcross, sample);
+      for (uint32_t x = left; x <= right; ++x) {
+        std::byte* outer = row + size_t{x} * kBytes;
+        std::byte* inner = cell_row + size_t{x / kCellSize * kLanes + index_in_cell(x, y)} * kBytes;
+        direction == Direction::kLoad ? std::memcpy(inner, outer, kBytes)
+                                      : std::memcpy(outer, inner, kBytes);
+      }
+    }
+  }
+}
+
+void copy_untiled(const Tile& tile, const Surface& surface, const TileTarget& cells,
+                  Direction direction) {
+  switch (surface.element_bytes) {
+    case 1: return copy_untiled<1>(tile, surface, cells, direction);
+    case 2: return copy_untiled<2>(tile, surface, cells, direction);
+    case 4: return copy_untiled<4>(tile, surface, cells, direction);
+    case 8: return copy_untiled<8>(tile, surface, cells, direction);
+    default: return copy_untiled<16>(tile, surface, cells, direction);
+  }
+}
+
+// Two channels at a time, each with a byte of room above it.
+SCORIA_INLINE U32 average_bytes(const U32 (&samples)[kMaxSamples]) {
+  constexpr uint32_t kEvenBytes = 0x00ff00ff;
+  U32 even = 0x00020002U;
+  U32 odd = even;
+  for (const U32& sample : samples) {
+    even += sample & kEvenBytes;
+    odd += sample >> 8 & kEvenBytes;
+  }
+  return (even >> 2 & kEvenBytes) | (odd << 6 & ~kEvenBytes);
+}
+
+SCORIA_INLINE bool samples_are_equal(const TileTarget& source, uint32_t cell) {
+  const uint32_t cell_bytes = source.texel_bytes * kLanes;
+  if (cell_bytes < sizeof(Register)) return false;
+  U32 differences = 0U;
+  for (uint32_t offset = 0; offset < cell_bytes; offset += sizeof(Register)) {
+    const U32 first = U32::load(source.cell(cell, 0) + offset);
+    for (uint32_t s = 1; s < kMaxSamples; ++s) {
+      differences = differences | (first ^ U32::load(source.cell(cell, s) + offset));
+    }
+  }
+  return !any(differences != 0U);
+}
+
+// Stencil is compared as floats would be, were denormals not flushed; so both go by their bits.
+void resolve_by_codec(const Target& target, const TileTarget& source, uint32_t cell,
+                      std::byte* destination, LaneMask mask) {
+  const Codec& codec = target.codec;
+  Register result[4];
+  codec.load(*codec.info, source.cell(cell, 0), result);
+  for (uint32_t s = 1; s < kMaxSamples; ++s) {
+    Register next[4];
+    codec.load(*codec.info, source.cell(cell, s), next);
+    if (target.resolve_mode == VK_RESOLVE_MODE_AVERAGE_BIT) {
+      const float scale = s + 1 == kMaxSamples ? 1.0F / kMaxSamples : 1.0F;
+      for (uint32_t c = 0; c < 4; ++c) ((F32(result[c]) + F32(next[c])) * scale).store(result[c]);
+    } else if (target.resolve_mode == VK_RESOLVE_MODE_MIN_BIT) {
+      min(I32(result[0]), I32(next[0])).store(result[0]);
+    } else {
+      max(I32(result[0]), I32(next[0])).store(result[0]);
+    }
+  }
+  codec.store(*codec.info, destination, result, mask);
+}
+
+}  // namespace
+
+void clear_target(const Tile& tile, uint32_t target, const Box& box, const ClearPattern& pattern) {
+  const TileTarget texels = tile.targets[target];
+  const uint32_t samples = tile.pass->targets[target].surface.samples;
+  const F32 repeated = load_quads(&pattern, &pattern, &pattern, &pattern);
+  Register whole_cell[4];
+  for (Register& part : whole_cell) repeated.store(part);
+
+  const uint32_t cell_bytes = texels.texel_bytes * kLanes;
+  const bool whole_rows = box.width() == kTileSize && (box.top | (box.bottom + 1)) % 4 == 0;
+  for (uint32_t sample = 0; sample < samples; ++sample) {
+    if (whole_rows) {
+      for (int32_t row = box.top / 4; row <= box.bottom / 4; ++row) {
+        auto* part = reinterpret_cast<Register*>(
+            texels.cell(static_cast<uint32_t>(row) * kTileCellsAcross, sample));
+        for (uint32_t i = 0; i < cell_bytes / 4; ++i) repeated.store(part + i);
+      }
+      continue;
+    }
+    for_each_cell(box, [&](uint32_t cell, LaneMask mask) {
+      copy_cell(texels.texel_bytes, texels.cell(cell, sample),
+                reinterpret_cast<const std::byte*>(whole_cell), mask);
+    });
+  }
+}
+
+TileTarget TileTargets::own_memory(uint32_t index, const Surface& surface) {
+  // The odd cache line keeps the samples of a cell out of one another's cache set.
+  const uint32_t row_pitch = kTileCellsAcross * kLanes * surface.element_bytes;
+  const uint32_t sample_pitch = kTileCellsAcross * row_pitch + 5 * sizeof(Register);
+  return {memory_[index].at_least(size_t{sample_pitch} * surface.samples), row_pitch,
+          surface.samples > 1 ? sample_pitch : 0, surface.element_bytes};
+}
+
+void TileTargets::open(Tile& tile, const TileVisit& visit, bool has_primitives) {
+  opened_ = 0;
+  for_each_bit(tile.pass->target_mask, [&](uint32_t index) {
+    const Target& target = tile.pass->targets[index];
+    const bool clears = visit.is_first && target.load == VK_ATTACHMENT_LOAD_OP_CLEAR;
+    const bool loads = !visit.is_first || target.load == VK_ATTACHMENT_LOAD_OP_LOAD;
+    const bool stores = !visit.is_last || target.store;
+    const bool resolves = visit.is_last && target.resolve_mode != VK_RESOLVE_MODE_NONE;
+    if (!has_primitives && !resolves && !(clears && stores)) return;
+
+    opened_ |= 1U << index;
+    const bool draws_in_place = target.surface.tiled && (loads || stores);
+    tile.targets[index] =
+        draws_in_place ? in_place(tile, target.surface) : own_memory(index, target.surface);
+    if (clears) {
+      clear_target(tile, index, tile.part_of(tile.pass->area), target.clear_pattern);
+    } else if (!target.surface.tiled) {
+      copy_untiled(tile, target.surface, tile.targets[index], Direction::kLoad);
+    }
+  });
+}
+
+void TileTargets::close(const Tile& tile, const TileVisit& visit) {
+  for_each_bit(opened_, [&](uint32_t index) {
+    const Target& target = tile.pass->targets[index];
+    if (visit.is_last && target.resolve_mode != VK_RESOLVE_MODE_NONE) resolve(tile, index);
+    if (!target.surface.tiled && (!visit.is_last || target.store)) {
+      copy_untiled(tile, target.surface, tile.targets[index], Direction::kStore);
+    }
+  });
+}
+
+void TileTargets::resolve(const Tile& tile, uint32_t index) {
+  const Target& target = tile.pass->targets[index];
+  const TileTarget source = tile.targets[index];
+  const TileTarget destination = target.resolve.tiled ? in_place(tile, target.resolve)
+                                                      : own_memory(kTargetCount, target.resolve);
+  const FormatInfo& format = *target.codec.info;
+  const bool averages = target.resolve_mode == VK_RESOLVE_MODE_AVERAGE_BIT;
+  const bool takes_first = target.resolve_mode == VK_RESOLVE_MODE_SAMPLE_ZERO_BIT ||
+                           target.surface.samples == 1 || (averages && format.is_integer());
+  const bool averages_bytes = averages && format.numeric == Numeric::kUnorm &&
+                              format.block_bytes == 4 && format.channels[0].size_bits == 8;
+
+  for_each_cell(tile.part_of(tile.pass->area), [&](uint32_t cell, LaneMask mask) {
+    std::byte* texels = destination.cell(cell, 0);
+    if (averages_bytes) {
+      U32 samples[kMaxSamples];
+      for (uint32_t s = 0; s < kMaxSamples; ++s) samples[s] = U32::load(source.cell(cell, s));
+      store_cell(4, {{average_bytes(samples), 0U, 0U, 0U}}, texels, mask);
+    } else if (takes_first || samples_are_equal(source, cell)) {
+      copy_cell(source.texel_bytes, texels, source.cell(cell, 0), mask);
+    } else {
+      resolve_by_codec(target, source, cell, texels, mask);
+    }
+  });
+  if (!target.resolve.tiled) copy_untiled(tile, target.resolve, destination, Direction::kStore);
+}
+
+SCORIA_TIER_END

@@ -1,0 +1,90 @@
+// Reads and writes the texels under the lanes of a batch. The thread owns every cell of its tile,
+// so a masked store may rewrite the texels around it.
+#pragma once
+
+#include "rasterizer/simd/rows.simd.hpp"
+#include "rasterizer/texels/words.simd.hpp"
+#include "rasterizer/tiles/tile.hpp"
+
+SCORIA_TIER_BEGIN
+
+// The place of each lane within a cell.
+SCORIA_INLINE I32 lane_x(I32 lanes = I32::iota()) { return (lanes & 1) | (lanes >> 1 & 2); }
+SCORIA_INLINE I32 lane_y(I32 lanes = I32::iota()) { return (lanes >> 1 & 1) | (lanes >> 2 & 2); }
+
+SCORIA_INLINE void store_cell(uint32_t texel_bytes, Words texels, std::byte* cell, LaneMask mask) {
+  if (kTier == Tier::kAvx512 && texel_bytes == 4) return store_texels(4, texels, cell, mask);
+  if (mask != kAllLanes) {
+    const Words old = load_texels(texel_bytes, cell);
+    const Mask written = to_mask(mask);
+    SCORIA_UNROLL for (uint32_t k = 0; k < 4; ++k) {
+      texels.word[k] = select(written, texels.word[k], old.word[k]);
+    }
+  }
+  store_whole(texel_bytes, texels, cell);
+}
+
+class TexelAccess {
+ public:
+  // A constant `texel_bytes` folds most of this away.
+  SCORIA_INLINE TexelAccess(const TileTarget& target, uint32_t texel_bytes, const Placement& place)
+      : target_(target), texel_bytes_(texel_bytes), place_(place) {}
+
+  SCORIA_INLINE Words load(uint32_t sample) const {
+    if (place_.form == Placement::Form::kCell) return load_texels(texel_bytes_, cell(sample));
+    if (place_.form == Placement::Form::kQuads && texel_bytes_ == 4) {
+      const F32 quads =
+          load_quads(quad(0, sample), quad(1, sample), quad(2, sample), quad(3, sample));
+      return {{quads.as<uint32_t>(), 0U, 0U, 0U}};
+    }
+    return gather_texels(texel_bytes_, target_.picture(sample), offsets());
+  }
+
+  SCORIA_INLINE void store(uint32_t sample, const Words& texels, LaneMask mask) const {
+    if (place_.form == Placement::Form::kCell) {
+      store_cell(texel_bytes_, texels, cell(sample), mask);
+    } else if (place_.form == Placement::Form::kQuads && texel_bytes_ == 4) {
+      store_quads(sample, texels.word[0], mask);
+    } else {
+      scatter_texels(texel_bytes_, texels, target_.picture(sample), offsets(), mask);
+    }
+  }
+
+ private:
+  static constexpr uint32_t kRowPixels = kTileCellsAcross * kLanes;
+
+  SCORIA_INLINE std::byte* texel(uint32_t pixel, uint32_t sample) const {
+    return target_.picture(sample) +
+           (pixel / kRowPixels * target_.row_pitch + pixel % kRowPixels * texel_bytes_);
+  }
+  SCORIA_INLINE std::byte* cell(uint32_t sample) const {
+    return texel(place_.cell * kLanes, sample);
+  }
+  SCORIA_INLINE std::byte* quad(uint32_t index, uint32_t sample) const {
+    return texel(place_.pixels->u[index * 4], sample);
+  }
+  SCORIA_INLINE I32 offsets() const {
+    const U32 pixels(*place_.pixels);
+    return ((pixels >> 8) * target_.row_pitch + (pixels & (kRowPixels - 1)) * texel_bytes_)
+        .as<int32_t>();
+  }
+
+  // One at a time, since two of them may be different pixels of the same quad.
+  SCORIA_INLINE void store_quads(uint32_t sample, U32 texels, LaneMask mask) const {
+    Register values;
+    Register written;
+    texels.store(values);
+    select(to_mask(mask), I32(-1), I32(0)).store(written);
+    SCORIA_UNROLL for (uint32_t q = 0; q < 4; ++q) {
+      auto* address = reinterpret_cast<float*>(quad(q, sample));
+      _mm_storeu_ps(address, _mm_blendv_ps(_mm_loadu_ps(address), _mm_load_ps(values.f + q * 4),
+                                           _mm_load_ps(written.f + q * 4)));
+    }
+  }
+
+  const TileTarget target_;
+  const uint32_t texel_bytes_;
+  const Placement place_;
+};
+
+SCORIA_TIER_END
