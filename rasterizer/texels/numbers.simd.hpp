@@ -40,7 +40,7 @@ SCORIA_INLINE F32 polynomial(F32 x, float highest, Rest... rest) {
 // A minimax fit to the 256 codes, within 0.00009 of the curve, and exact at both ends.
 SCORIA_INLINE F32 srgb_to_linear(F32 encoded) {
   const F32 curve = polynomial(encoded, 0.0772252979F, -0.285241582F, 0.650351896F, 0.52459725F,
-                               0.0321288806F, 0.000938257586F);
+                               0.0321288806F, 0.000938296318F);
   return select(encoded <= 0.04045F, encoded * (1 / 12.92F), curve);
 }
 

@@ -1,0 +1,1 @@
+scoria_add_tests(texels scoria_rasterizer)
