@@ -27,3 +27,6 @@ foreach(part shader raster texel cache)
   scoria_add_api_tests(api_${part} ${part_sources})
 endforeach()
 scoria_add_api_tests(api ${sources})
+
+target_compile_definitions(test_api_cache PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures/")
+add_dependencies(test_api_cache scoria)

@@ -1,0 +1,101 @@
+// How the cost of each entry changes as caches grow. Compiling so many stages would take an hour,
+// so the entries hold noise of a small stage's size, which the caches treat no differently.
+#include <cstdio>
+#include <random>
+
+#include "bench/harness/device.hpp"
+#include "bench/harness/process.hpp"
+#include "bench/latency/latency.hpp"
+#include "cache/disk_cache.hpp"
+#include "cache/store.hpp"
+
+namespace scoria::bench {
+namespace {
+
+using namespace harness;
+
+constexpr uint32_t kRuns = 5;
+constexpr size_t kPayloadBytes = 1024;
+
+cache::EntryName name_of(uint32_t number) {
+  return cache::EntryName::of(cache::EntryKind::kCode, 0, {}, std::as_bytes(std::span(&number, 1)));
+}
+
+cache::Bytes entry_of(uint32_t number) {
+  std::vector<uint64_t> noise(kPayloadBytes / sizeof(uint64_t));
+  std::ranges::generate(noise, std::mt19937_64(number));
+  return cache::make_entry(name_of(number), std::as_bytes(std::span(noise)));
+}
+
+std::vector<uint8_t> blob_of(uint32_t first, uint32_t count) {
+  cache::Store store;
+  for (uint32_t i = 0; i < count; ++i) store.insert(cache::EntryView::trust(entry_of(first + i)));
+  std::vector<uint8_t> blob(store.blob_bytes(cache::BlobKind::kPipeline));
+  store.save({cache::BlobKind::kPipeline, cache::make_uuid({})},
+             std::as_writable_bytes(std::span(blob)));
+  return blob;
+}
+
+// Through the API: loads `count` entries, merges in as many of which half are new, and saves.
+void measure_cache_object(Device& device, uint32_t count) {
+  const std::vector<uint8_t> blob = blob_of(0, count);
+  const VkPipelineCache source = device.pipeline_cache(blob_of(count / 2, count));
+  const std::vector<uint8_t> expected = blob_of(0, count + count / 2);
+  std::vector<uint8_t> saved(expected.size(), 1);
+  std::vector<double> load_ms, merge_ms, save_ms;
+  for (uint32_t run = 0; run < kRuns; ++run) {
+    VkPipelineCache cache = VK_NULL_HANDLE;
+    size_t size = saved.size();
+    load_ms.push_back(time_ms([&] { cache = device.pipeline_cache(blob); }));
+    merge_ms.push_back(time_ms([&] { check(vkMergePipelineCaches(device, cache, 1, &source)); }));
+    save_ms.push_back(
+        time_ms([&] { check(vkGetPipelineCacheData(device, cache, &size, saved.data())); }));
+    device.destroy(cache);
+  }
+  device.destroy(source);
+  const size_t header_bytes = cache::blob_header_bytes(cache::BlobKind::kPipeline);
+  if (!std::equal(saved.begin() + header_bytes, saved.end(), expected.begin() + header_bytes)) {
+    throw std::runtime_error("the merged cache is not the union");
+  }
+  const auto each_us = [&](const std::vector<double>& ms) { return median(ms) * 1000 / count; };
+  std::printf("%8u %8.2f %8.2f %8.2f\n", count, each_us(load_ms), each_us(merge_ms),
+              each_us(save_ms));
+}
+
+void measure_disk_cache() {
+  constexpr uint32_t kHits = 2000;
+  const TemporaryFolder folder;
+  const cache::DiskCache disk(folder.path(), uint64_t{1} << 30);
+  std::printf("\nThe disk cache, in microseconds for each operation.\n%8s %8s %8s\n", "entries",
+              "hit", "write");
+  uint32_t written = 0;
+  for (const uint32_t count : {1000U, 10000U, 100000U}) {
+    std::vector<double> write_ms;
+    for (; written < count; ++written) {
+      const cache::Bytes entry = entry_of(written);
+      write_ms.push_back(time_ms([&] { disk.insert(cache::EntryView::trust(entry)); }));
+    }
+    std::minstd_rand random;
+    std::vector<double> hit_ms;
+    for (uint32_t i = 0; i < kHits; ++i) {
+      const Hash128 key = name_of(random() % count).key;
+      hit_ms.push_back(time_ms([&] {
+        if (!disk.find(key)) throw std::runtime_error("an entry is missing; is the disk full?");
+      }));
+    }
+    std::printf("%8u %8.1f %8.1f\n", count, median(hit_ms) * 1000, median(write_ms) * 1000);
+  }
+}
+
+}  // namespace
+
+void measure_scaling(const std::string& manifest) {
+  select_driver(manifest);
+  Device device({.validate = false});
+  std::printf("\nA pipeline cache, in microseconds for each entry; linear time is a constant.\n");
+  std::printf("%8s %8s %8s %8s\n", "entries", "load", "merge", "save");
+  for (const uint32_t count : {10000U, 30000U, 100000U}) measure_cache_object(device, count);
+  measure_disk_cache();
+}
+
+}  // namespace scoria::bench

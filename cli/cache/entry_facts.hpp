@@ -1,0 +1,34 @@
+// What the command says of one entry, whichever build made it.
+#pragma once
+
+#include <string>
+
+#include "cache/blob.hpp"
+#include "cache/code_entry.hpp"
+#include "cache/verdict_entry.hpp"
+
+namespace scoria::cli {
+
+// The identity of this build's compiler or validator.
+Hash128 own_producer(cache::BlobKind kind);
+
+std::string_view blob_kind_name(cache::BlobKind kind);
+std::string_view verdict_name(Verdict verdict);
+
+struct EntryFacts {
+  explicit EntryFacts(cache::EntryView entry);
+
+  std::string_view kind() const;
+  std::string_view tier() const;
+  // Of a kind that this release knows, yet not readable.
+  bool is_malformed() const;
+
+  cache::EntryName name;
+  uint64_t bytes;
+  bool from_this_build;
+  Hash128 module_hash;
+  std::optional<StageKey> stage;           // Of code.
+  std::optional<ValidationRecord> record;  // Of a verdict.
+};
+
+}  // namespace scoria::cli

@@ -1,0 +1,117 @@
+// The `scoria` command: its arguments, and its exit status.
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "cli/cache/commands.hpp"
+#include "cli/output.hpp"
+
+namespace scoria::cli {
+namespace {
+
+constexpr int kUsageStatus = 2;
+
+// The chosen subcommand leaves here what there is to do, which gives the exit status.
+using Action = std::function<int()>;
+
+template <class Options>
+Options& bind(CLI::App& command, Action& action, int (*run)(const Options&)) {
+  const auto options = std::make_shared<Options>();
+  command.callback([&action, options, run] { action = [=] { return run(*options); }; });
+  return *options;
+}
+
+void add_inspection(CLI::App& cache, Action& action, const char* name, const char* description,
+                    int (*run)(const InspectOptions&)) {
+  CLI::App& command = *cache.add_subcommand(name, description);
+  InspectOptions& options = bind(command, action, run);
+  command.add_option("PATH", options.paths, "Blobs or cache folders; the disk cache by default");
+  command.add_flag("--json", options.json, "Print one JSON object for each PATH, a line each");
+}
+
+void add_show(CLI::App& cache, Action& action) {
+  CLI::App& command = *cache.add_subcommand(
+      "show", "Print an entry's verdict, reflection or disassembly, or a SPIR-V file's GLSL");
+  ShowOptions& options = bind(command, action, run_show);
+  command.add_option("PATH", options.path, "A blob, a cache folder or a SPIR-V file")->required();
+  command.add_option("KEY", options.key,
+                     "The first digits of a key or of a module's hash; every entry by default");
+}
+
+void add_merge(CLI::App& cache, Action& action) {
+  CLI::App& command = *cache.add_subcommand("merge", "Write the union of blobs and cache folders");
+  MergeOptions& options = bind(command, action, run_merge);
+  command
+      .add_option("-o,--output", options.output,
+                  "A blob to replace, or a folder to add to (end a new one with /); may be an IN")
+      ->required();
+  command.add_option("IN", options.inputs, "Blobs or cache folders")->required();
+  command.add_option("--kind", options.kind, "Which blob to make from cache folders")
+      ->transform(CLI::IsMember({"pipeline", "validation"}, CLI::ignore_case));
+}
+
+void add_prune(CLI::App& cache, Action& action) {
+  CLI::App& command = *cache.add_subcommand(
+      "prune", "Remove what is damaged or from other builds, and what the options name");
+  PruneOptions& options = bind(command, action, run_prune);
+  command.add_option("PATH", options.path, "A blob or a cache folder; the disk cache by default");
+  command.add_option("--max-size", options.max_bytes, "Keep no more than this, such as 200M")
+      ->transform(CLI::AsSizeValue(false).description("SIZE"))
+      ->transform([](const std::string& size) {
+        // Runs first. An unsigned number would otherwise wrap round.
+        if (size.find('-') != std::string::npos)
+          throw CLI::ValidationError("a size is not negative");
+        return size;
+      });
+  command
+      .add_option("--older-than", options.max_age_days, "Remove what is unused for so many days")
+      ->check(CLI::Range(0.0, 36500.0));
+  command.add_option("--keep-tier", options.tiers, "Keep code for these tiers only")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->transform(CLI::IsMember({"baseline", "avx2", "avx512"}, CLI::ignore_case));
+  command.add_flag("--keep-other-builds", options.keep_other_builds,
+                   "Keep the entries that this build cannot use");
+  command.add_flag("-n,--dry-run", options.dry_run, "Only say what would go");
+}
+
+void add_cache_commands(CLI::App& app, Action& action) {
+  CLI::App& cache = *app.add_subcommand("cache", "Inspect, merge and prune caches");
+  cache.require_subcommand(1);
+  add_inspection(cache, action, "info", "Sum up what a cache holds", run_info);
+  add_inspection(cache, action, "list", "Print a line for each entry", run_list);
+  add_show(cache, action);
+  add_inspection(cache, action, "verify", "Check every entry, and fail on damage", run_verify);
+  add_merge(cache, action);
+  add_prune(cache, action);
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Tools for Scoria, a Vulkan driver that runs on the CPU", "scoria");
+  app.set_version_flag("--version", "scoria " SCORIA_VERSION);
+  app.require_subcommand(1);
+  app.failure_message(CLI::FailureMessage::help);
+  Action action;
+  add_cache_commands(app, action);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? EXIT_SUCCESS : kUsageStatus;
+  }
+  const int status = action();
+  if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
+  return status;
+}
+
+}  // namespace
+}  // namespace scoria::cli
+
+int main(int argc, char** argv) {
+  try {
+    return scoria::cli::run(argc, argv);
+  } catch (const std::bad_alloc&) {
+    scoria::cli::complain("out of memory");
+  } catch (const std::exception& error) {
+    scoria::cli::complain(error.what());
+  }
+  return EXIT_FAILURE;
+}

@@ -1,0 +1,5 @@
+add_compile_options(-O0)
+scoria_add_tests(cache scoria_cache scoria_validator_identity scoria_harness ${CMAKE_DL_LIBS})
+target_compile_definitions(test_cache PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures/")
+add_dependencies(test_cache scoria_validator_module)
+add_subdirectory(races)

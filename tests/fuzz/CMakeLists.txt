@@ -1,0 +1,18 @@
+# libFuzzer targets; docs/caches.md says how to run them. Without SCORIA_FUZZ they are only
+# compiled, so that they keep up with the code that they call.
+option(SCORIA_FUZZ "Build libFuzzer programs; needs Clang" OFF)
+
+function(scoria_add_fuzzer name)
+  if(SCORIA_FUZZ)
+    add_executable(fuzz_${name} ${name}.cpp)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    foreach(target fuzz_${name} ${ARGN})
+      target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+    endforeach()
+  else()
+    add_library(fuzz_${name} OBJECT ${name}.cpp)
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE ${ARGN})
+endfunction()
+
+scoria_add_fuzzer(blob scoria_cache scoria_common)
