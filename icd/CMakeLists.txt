@@ -18,8 +18,10 @@ target_compile_definitions(vulkan_scoria PRIVATE VK_NO_PROTOTYPES)
 target_link_libraries(vulkan_scoria PRIVATE
   scoria_cache scoria_compiler_identity scoria_validator_identity scoria_validator_identity scoria_rasterizer scoria_common ${CMAKE_DL_LIBS})
 target_link_options(vulkan_scoria PRIVATE
-  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic
-  $<$<NOT:$<BOOL:${SCORIA_SANITIZE}>>:LINKER:--no-undefined>)
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic)
+if(NOT SCORIA_SANITIZE)
+  target_link_options(vulkan_scoria PRIVATE LINKER:--no-undefined)
+endif()
 set_source_files_properties(physical/properties.cpp PROPERTIES COMPILE_DEFINITIONS
   "SCORIA_VERSION=\"${PROJECT_VERSION}\";SCORIA_VERSION_PARTS=${PROJECT_VERSION_MAJOR},${PROJECT_VERSION_MINOR},${PROJECT_VERSION_PATCH}")
 

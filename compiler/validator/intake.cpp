@@ -22,6 +22,14 @@ std::string over_limit(const std::string& what, uint64_t limit) {
   return what + " is over the limit of " + std::to_string(limit);
 }
 
+std::vector<uint32_t> id_operands(const Instruction& instruction) {
+  std::vector<uint32_t> ids;
+  for (const auto& operand : std::span(instruction.operands, instruction.num_operands)) {
+    if (operand.type == SPV_OPERAND_TYPE_ID) ids.push_back(instruction.words[operand.offset]);
+  }
+  return ids;
+}
+
 Refusal check_header(std::span<const uint32_t> spirv) {
   if (spirv.size_bytes() > kMaxModuleBytes) return "the module is larger than the limit of 64 MiB";
   if (spirv.size() < kHeaderWords) return "the module is shorter than a SPIR-V header";
@@ -38,27 +46,35 @@ Refusal check_header(std::span<const uint32_t> spirv) {
   return std::nullopt;
 }
 
+// The libraries walk a type as a tree, the expressions of its array lengths included.
 class TypeSizes {
  public:
-  Refusal declare(uint32_t type, std::span<const uint32_t> members) {
-    Size size;
-    for (const uint32_t member : members) {
-      const auto found = sizes_.find(member);
-      const Size inner = found != sizes_.end() ? found->second : Size{.depth = 0};
-      size.depth = std::max(size.depth, inner.depth + 1);
-      size.parts += inner.parts;
-    }
-    sizes_[type] = size;
+  Refusal declare_type(const Instruction& instruction) {
+    const Size size = declare(instruction);
     if (size.depth > kMaxTypeDepth) return over_limit("a type's nesting depth", kMaxTypeDepth);
     if (size.parts > kMaxTypeParts) return over_limit("a type's count of members", kMaxTypeParts);
     return std::nullopt;
   }
+
+  void declare_expression(const Instruction& instruction) { declare(instruction); }
 
  private:
   struct Size {
     uint32_t depth = 1;
     uint64_t parts = 1;
   };
+
+  Size declare(const Instruction& instruction) {
+    Size size;
+    for (const uint32_t id : id_operands(instruction)) {
+      const auto found = sizes_.find(id);
+      const Size inner = found != sizes_.end() ? found->second : Size{.depth = 0};
+      size.depth = std::max(size.depth, inner.depth + 1);
+      size.parts = std::min(size.parts + inner.parts, kMaxTypeParts + 1);
+    }
+    return sizes_[instruction.result_id] = size;
+  }
+
   std::unordered_map<uint32_t, Size> sizes_;
 };
 
@@ -154,9 +170,13 @@ class Intake {
     switch (instruction.opcode) {
       case spv::OpCapability: return check_capability(words[1]);
       case spv::OpEntryPoint: calls_.add_entry_point(words[2]); break;
-      case spv::OpTypeStruct: return types_.declare(words[1], words.subspan(2));
+      case spv::OpTypeVector:
+      case spv::OpTypeMatrix:
       case spv::OpTypeArray:
-      case spv::OpTypeRuntimeArray: return types_.declare(words[1], words.subspan(2, 1));
+      case spv::OpTypeRuntimeArray:
+      case spv::OpTypeStruct:
+      case spv::OpTypePointer: return types_.declare_type(instruction);
+      case spv::OpSpecConstantOp: types_.declare_expression(instruction); break;
       case spv::OpFunction: calls_.begin_function(instruction.result_id); break;
       case spv::OpFunctionCall: calls_.add_call(words[3]); break;
       case spv::OpLabel: blocks_.enter(words[1]); break;
@@ -166,13 +186,11 @@ class Intake {
         blocks_.branch_to(words[2]);
         return refusal;
       }
-      case spv::OpBranch: blocks_.branch_to(words[1]); break;
+      case spv::OpBranch:
       case spv::OpBranchConditional:
       case spv::OpSwitch:
-        for (const auto& operand :
-             std::span(instruction.operands, instruction.num_operands).subspan(1)) {
-          if (operand.type == SPV_OPERAND_TYPE_ID) blocks_.branch_to(words[operand.offset]);
-        }
+        // A condition is no block, so a depth for it does no harm.
+        for (const uint32_t id : id_operands(instruction)) blocks_.branch_to(id);
         break;
       default: break;
     }

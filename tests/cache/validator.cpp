@@ -62,6 +62,16 @@ Spirv nested_structs(int depth, int members) {
   return compute_module(types, "");
 }
 
+// The array's length is a constant that is squared so many times.
+Spirv array_of_squares(int count) {
+  std::string types = "%uint = OpTypeInt 32 0\n%s0 = OpSpecConstant %uint 1\n";
+  for (int i = 1; i <= count; ++i) {
+    const std::string operand = " %s" + to_string(i - 1);
+    types += "%s" + to_string(i) + " = OpSpecConstantOp %uint IMul" + operand + operand + '\n';
+  }
+  return compute_module(types + "%array = OpTypeArray %uint %s" + to_string(count), "");
+}
+
 }  // namespace
 
 TEST_CASE("There are three verdicts") {
@@ -158,7 +168,9 @@ TEST_CASE("Modules past a limit are rejected") {
   huge.resize(validator::kMaxModuleBytes / 4 + 1);
   check_rejected(huge, "64 MiB");
   check_rejected(nested_ifs(1024), "nesting depth of control flow");
-  check_rejected(nested_structs(256, 1), "type's nesting depth");
+  check_rejected(nested_structs(256, 1), "Structure Nesting Depth");
+  check_rejected(nested_structs(2000, 1), "type's nesting depth");
+  check_rejected(array_of_squares(60), "count of members");
   check_rejected(nested_structs(60, 2), "count of members");
   check_rejected(call_chain(80, 2), "with all calls inlined");
   check_rejected(call_chain(3, 1, "%again = OpFunctionCall %void %f1"), "recursive");
