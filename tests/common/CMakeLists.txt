@@ -1,0 +1,1 @@
+scoria_add_tests(common scoria_rasterizer)

@@ -1,0 +1,67 @@
+// The tessellator against the counts and the invariance rules of the specification.
+#include "rasterizer/geometry/tessellator.hpp"
+
+#include <cmath>
+#include <set>
+
+#include "tests/support/catch.hpp"
+
+using namespace scoria;
+using namespace scoria::raster;
+
+namespace {
+
+TessellatedPatch make_patch(TessellationMode mode, std::array<float, 4> outer,
+                            std::array<float, 2> inner) {
+  TessellatedPatch patch;
+  tessellate(mode, outer, inner, patch);
+  return patch;
+}
+
+}  // namespace
+
+TEST_CASE("tessellation makes as many points and primitives as the specification says") {
+  const auto counts = [](TessDomain domain, float outer, float inner) {
+    const TessellatedPatch patch =
+        make_patch({domain}, {outer, outer, outer, outer}, {inner, inner});
+    return std::pair<int, int>(patch.points.size(), patch.indices.size());
+  };
+  CHECK(counts(TessDomain::kTriangles, 1, 1) == std::pair(3, 3));
+  CHECK(counts(TessDomain::kTriangles, 2, 1) == std::pair(7, 6 * 3));
+  CHECK(counts(TessDomain::kTriangles, 3, 3) == std::pair(12, 13 * 3));
+  CHECK(counts(TessDomain::kQuads, 1, 1) == std::pair(4, 2 * 3));
+  CHECK(counts(TessDomain::kQuads, 64, 100) == std::pair(65 * 65, 64 * 64 * 2 * 3));
+  CHECK(counts(TessDomain::kIsolines, 3, 0) == std::pair(12, 9 * 2));
+  CHECK(counts(TessDomain::kQuads, 0, 4) == std::pair(0, 0));
+  CHECK(counts(TessDomain::kQuads, NAN, 4) == std::pair(0, 0));
+}
+
+TEST_CASE("tessellated triangles cover the domain once, with one winding and symmetric edges") {
+  const auto domain = GENERATE(TessDomain::kTriangles, TessDomain::kQuads);
+  const auto spacing =
+      GENERATE(TessSpacing::kEqual, TessSpacing::kFractionalEven, TessSpacing::kFractionalOdd);
+  const float inner = GENERATE(1.0F, 2.0F, 3.01F, 6.5F, 64.0F);
+  const TessellatedPatch patch =
+      make_patch({domain, spacing, TessWinding::kClockwise}, {7.3F, 1, 2.5F, 63}, {inner, 4.2F});
+
+  double total = 0;
+  double least = 1;
+  for (size_t i = 0; i < patch.indices.size(); i += 3) {
+    const auto& a = patch.points[patch.indices[i]];
+    const auto& b = patch.points[patch.indices[i + 1]];
+    const auto& c = patch.points[patch.indices[i + 2]];
+    const double area =
+        (double{b[0] - a[0]} * (c[1] - a[1]) - double{b[1] - a[1]} * (c[0] - a[0])) / 2;
+    total += area;
+    least = std::min(least, area);
+  }
+  CHECK(least > 0);
+  CHECK(total == (domain == TessDomain::kQuads ? 1.0 : 0.5));
+
+  std::set<float> edge;
+  for (const auto& point : patch.points) {
+    if (point[0] == 0) edge.insert(point[1]);
+  }
+  CHECK(edge.size() == (spacing == TessSpacing::kFractionalOdd ? 10 : 9));
+  for (float v : edge) CHECK(edge.contains(1 - v));
+}
