@@ -106,6 +106,21 @@ void read_cache_limit(Settings& settings) {
   }
 }
 
+std::array<uint8_t, 4> read_conformance_version() {
+  std::array<uint8_t, 4> version = {};
+  const std::string_view text = variable("SCORIA_CONFORMANCE_VERSION");
+  if (text.empty()) return version;
+  const char* next = text.begin();
+  for (uint8_t& part : version) {
+    const auto [end, error] = std::from_chars(next, text.end(), part);
+    if (error == std::errc() && end == text.end()) return version;
+    if (error != std::errc() || *end != '.') break;
+    next = end + 1;
+  }
+  complain("SCORIA_CONFORMANCE_VERSION", "up to four numbers below 256, such as 1.3.0.0");
+  return {};
+}
+
 void read_debug(Settings& settings) {
   for (std::string_view rest = variable("SCORIA_DEBUG"); !rest.empty();) {
     const size_t comma = std::min(rest.find(','), rest.size());
@@ -154,6 +169,8 @@ Settings read_settings() {
   settings.strict_validation =
       read_choice("SCORIA_VALIDATE", false, {{"tolerant", false}, {"strict", true}});
   settings.print_statistics = read_switch("SCORIA_STATS");
+  settings.frames_folder = variable("SCORIA_FRAMES");
+  settings.conformance_version = read_conformance_version();
   read_debug(settings);
   return settings;
 }

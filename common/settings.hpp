@@ -1,6 +1,7 @@
 // The SCORIA_* environment variables; docs/settings.md describes them.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -17,6 +18,8 @@ struct Settings {
   uint64_t cache_max_bytes = uint64_t{1} << 30;
   bool strict_validation = false;
   bool print_statistics = false;
+  std::string frames_folder;  // Empty when presented frames are not saved.
+  std::array<uint8_t, 4> conformance_version = {};
 
   // SCORIA_DEBUG
   bool dump_ir = false;

@@ -43,7 +43,9 @@ PFN_vkVoidFunction api::GetDeviceProcAddr(VkDevice device, const char* name) {
   const EntryPoint* entry = find_entry_point(name);
   if (entry == nullptr || entry->level != CommandLevel::kDevice) return nullptr;
   const bool enabled =
-      entry->extension.empty() || Device::from(device)->has_extension(entry->extension);
+      entry->extensions[0].empty() || std::ranges::any_of(entry->extensions, [&](auto extension) {
+        return Device::from(device)->has_extension(extension);
+      });
   return enabled ? entry->function : nullptr;
 }
 

@@ -3,6 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <array>
 #include <span>
 #include <string_view>
 
@@ -12,7 +13,7 @@ enum class CommandLevel { kGlobal, kInstance, kPhysicalDevice, kDevice };
 
 struct EntryPoint {
   std::string_view name;
-  std::string_view extension;  // Empty for a core command.
+  std::array<std::string_view, 2> extensions;  // Either provides it; none for a core command.
   CommandLevel level;
   PFN_vkVoidFunction function;
 };

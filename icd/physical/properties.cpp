@@ -8,6 +8,7 @@
 #include "common/lanes.hpp"
 #include "common/limits.hpp"
 #include "icd/generated/entry_points.hpp"
+#include "icd/instance.hpp"
 #include "icd/physical/capabilities.hpp"
 #include "icd/shaders/identity.hpp"
 
@@ -265,8 +266,13 @@ void api::GetPhysicalDeviceProperties(VkPhysicalDevice, VkPhysicalDeviceProperti
   *properties = device_properties().properties;
 }
 
-void api::GetPhysicalDeviceProperties2(VkPhysicalDevice, VkPhysicalDeviceProperties2* properties) {
-  write_chain(device_properties(), properties);
+void api::GetPhysicalDeviceProperties2(VkPhysicalDevice physical,
+                                       VkPhysicalDeviceProperties2* properties) {
+  Properties all = device_properties();
+  const auto& [major, minor, subminor, patch] =
+      PhysicalDevice::from(physical)->instance.settings().conformance_version;
+  all.conformanceVersion = {major, minor, subminor, patch};
+  write_chain(all, properties);
 }
 
 }  // namespace scoria::icd

@@ -70,14 +70,17 @@ Queue::~Queue() {
   monitor_.change([&] { stopping_ = true; });
 }
 
+void Queue::start() {
+  if (thread_) return;
+  executor_.emplace(device_);
+  thread_.emplace("scoria-queue", [this] { serve(); });
+}
+
 VkResult Queue::submit(std::list<Batch> batches, Fence* fence) {
   if (device_.is_lost()) return VK_ERROR_DEVICE_LOST;
   if (batches.empty()) batches.emplace_back();
   batches.back().fence = fence;
-  if (!thread_) {
-    executor_.emplace(device_);
-    thread_.emplace("scoria-queue", [this] { serve(); });
-  }
+  start();
   std::ranges::for_each(batches, number_binary_semaphores);
   monitor_.change([&] { batches_.splice(batches_.end(), batches); });
   return VK_SUCCESS;
@@ -115,6 +118,7 @@ void Queue::run(const Batch& batch) {
   if (device_.is_lost()) return;
 
   for (const CommandBuffer* commands : batch.commands) commands->run(*executor_);
+  for (const auto& present : batch.presentations) present();
 
   if (batch.signals.empty() && batch.fence == nullptr) return;
   device_.signals().change([&] {

@@ -1,6 +1,7 @@
 // A queue runs its submissions in order, on a thread of its own.
 #pragma once
 
+#include <functional>
 #include <list>
 #include <optional>
 #include <vector>
@@ -24,6 +25,7 @@ struct Batch {
   std::vector<const CommandBuffer*> commands;
   std::vector<SemaphoreValue> signals;
   Fence* fence = nullptr;
+  std::vector<std::function<void()>> presentations;
 };
 
 class Queue : public Object<Queue, VkQueue> {
@@ -34,6 +36,8 @@ class Queue : public Object<Queue, VkQueue> {
 
   bool is(uint32_t family, uint32_t index) const { return family == family_ && index == index_; }
 
+  // Starts the thread, if need be. After it, submitting a batch allocates nothing.
+  void start();
   VkResult submit(std::list<Batch> batches, Fence* fence);
   VkResult wait_idle();
 

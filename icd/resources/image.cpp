@@ -6,6 +6,7 @@
 #include "icd/generated/entry_points.hpp"
 #include "icd/resources/memory.hpp"
 #include "icd/structures.hpp"
+#include "icd/wsi/swapchain.hpp"
 
 namespace scoria::icd {
 
@@ -15,7 +16,10 @@ Image::Image(const HostAllocator& allocator, const VkImageCreateInfo& info)
 }
 
 void Image::bind(const VkBindImageMemoryInfo& info) {
-  std::byte* memory = DeviceMemory::from(info.memory)->data() + info.memoryOffset;
+  const auto* alias = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext);
+  std::byte* memory = alias != nullptr && alias->swapchain != VK_NULL_HANDLE
+                          ? Swapchain::from(alias->swapchain)->memory(alias->imageIndex)
+                          : DeviceMemory::from(info.memory)->data() + info.memoryOffset;
   const auto* only = find_in_chain<VkBindImagePlaneMemoryInfo>(info.pNext);
   for (uint32_t plane = 0; plane < layout_.format().plane_count; ++plane) {
     if (only == nullptr || plane == layout_.plane_of(only->planeAspect)) {

@@ -71,7 +71,8 @@ def guard(command: Command) -> str:
 
 def table_row(entry: EntryPoint) -> str:
     level = LEVELS.get(entry.command.parameters[0].type, "kGlobal")
-    return (f'  {{"{entry.name}", "{entry.extension or ""}", CommandLevel::{level},'
+    providers = ", ".join(f'"{each}"' for each in entry.extensions)
+    return (f'  {{"{entry.name}", {{{providers}}}, CommandLevel::{level},'
             f" reinterpret_cast<PFN_vkVoidFunction>(&{entry.command.name})}},")
 
 
@@ -128,7 +129,7 @@ def main() -> None:
              if line and not line.startswith("#")]
     registry = Registry([here / "supplement.xml", Path(sys.argv[1])], names)
 
-    vulkan = ['"common/vulkan_compat.hpp"']
+    vulkan = ['"common/vulkan_compat.hpp"', '"icd/wsi/platform_types.hpp"']
     capability_types, capability_functions = capabilities(registry)
     declarations = ["namespace api {", *(f"{signature(each)};" for each in registry.commands), "}"]
     files = {

@@ -28,7 +28,7 @@ class EntryPoint:
     """A name under which a command is found: its own, or an alias."""
     name: str
     command: Command
-    extension: str | None
+    extensions: list[str]  # Any of these provides it; none for a core command.
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,9 @@ class Registry:
             self._commands[target] = Command(
                 name.removeprefix("vk"), element.findtext("proto/type", ""),
                 tuple(read_variable(each) for each in for_vulkan(element, "param")))
-        self.entry_points.setdefault(name, EntryPoint(name, self._commands[target], extension))
+        entry = self.entry_points.setdefault(name, EntryPoint(name, self._commands[target], []))
+        if extension and extension not in entry.extensions:
+            entry.extensions.append(extension)
 
     @property
     def commands(self) -> list[Command]:
