@@ -91,16 +91,19 @@ struct YcbcrConversion {
 
 namespace raster {
 struct Lookup;
-}
+struct Footprint;
+}  // namespace raster
 
-// Filters one level and one layer of a texture; see rasterizer/sampling/lookup.hpp.
-using PlaneFilter = void (*)(const raster::Lookup& lookup, Register rgba[4]);
+// The last stage of sampling; see rasterizer/sampling/lookup.hpp.
+using FootprintFilter = void (*)(const raster::Lookup& lookup, const raster::Footprint& footprint,
+                                 Register rgba[4]);
 
 // What prepare_texture works out for the routines. Compiled code does not read it.
 struct PreparedTexture {
   const FormatInfo* stored = nullptr;
   const FormatInfo* decoded = nullptr;  // Differs from `stored` for a compressed format.
-  PlaneFilter filter = nullptr;
+  FootprintFilter filter = nullptr;
+  bool in_cells = false;  // Tiled and not compressed, with texels of 1, 2, 4, 8 or 16 bytes.
   bool swizzled = false;
   uint8_t sources[4] = {};  // For each channel: R, G, B, A, zero or one.
 

@@ -25,5 +25,7 @@ foreach(tier IN LISTS tiers)
     SCORIA_TIER=${tier} HWY_BASELINE_TARGETS=${highway_target_${tier}}
     HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES
     $<$<BOOL:${SCORIA_ONLY_TIER}>:SCORIA_ONLY_TIER=${SCORIA_ONLY_TIER}>)
+  # Clang would turn runs of plain loads back into gather instructions, which are slower.
+  target_compile_options(scoria_kernels_${tier} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-mno-gather>)
   target_sources(scoria_rasterizer PRIVATE $<TARGET_OBJECTS:scoria_kernels_${tier}>)
 endforeach()

@@ -35,24 +35,33 @@ struct Plane {
   SCORIA_INLINE I32 height() const { return (extent >> 16).as<int32_t>(); }
 };
 
-// Null stands for zeroes.
-SCORIA_INLINE Plane find_plane(const Texture& texture, const Register* level,
-                               const Register* layer) {
+// A level for each lane. Often they all share one.
+struct Levels {
+  static constexpr int32_t kVarious = -1;
+
+  int32_t shared;
+  I32 each;
+};
+
+// A place on a plane. Levels and layers are valid in all lanes, active or not.
+struct Site {
+  F32 coordinate[2];
+  Levels levels;
+  I32 layer;
+};
+
+SCORIA_INLINE Plane find_plane(const Texture& texture, const Levels& levels, I32 layer) {
   const PreparedTexture& tables = texture.prepared;
-  // Only AVX-512 permutes as cheaply as it broadcasts.
-  const bool one_level =
-      level == nullptr || (kTier != Tier::kAvx512 && !any(I32(*level) != level->i[0]));
-  if (one_level) {
-    const int32_t index = level != nullptr ? level->i[0] : 0;
-    U32 offset = tables.offset[index];
-    if (layer != nullptr) offset += U32(*layer) * tables.slice_pitch[index];
-    return {offset.as<int32_t>(), U32(tables.row_pitch[index]).as<int32_t>(), tables.extent[index]};
+  const bool layered = texture.levels[0].slices > 1;
+  if (const int32_t level = levels.shared; level != Levels::kVarious) {
+    U32 offset = tables.offset[level];
+    if (layered) offset += layer.as<uint32_t>() * tables.slice_pitch[level];
+    return {offset.as<int32_t>(), U32(tables.row_pitch[level]).as<int32_t>(), tables.extent[level]};
   }
-  const I32 index(*level);
-  U32 offset = look_up(tables.offset, index);
-  if (layer != nullptr) offset += U32(*layer) * look_up(tables.slice_pitch, index);
-  return {offset.as<int32_t>(), look_up(tables.row_pitch, index).as<int32_t>(),
-          look_up(tables.extent, index)};
+  U32 offset = look_up(tables.offset, levels.each);
+  if (layered) offset += layer.as<uint32_t>() * look_up(tables.slice_pitch, levels.each);
+  return {offset.as<int32_t>(), look_up(tables.row_pitch, levels.each).as<int32_t>(),
+          look_up(tables.extent, levels.each)};
 }
 
 // Surface::element is the sum of a part that depends on x and a part that depends on y.

@@ -1,5 +1,6 @@
-// The general PlaneFilter, driven by the format table: borders, cube seams, reductions and gathers.
+// The general filter, driven by the format table: borders, cube seams, reductions and gathers.
 #include "rasterizer/sampling/cube.simd.hpp"
+#include "rasterizer/sampling/footprint.simd.hpp"
 #include "rasterizer/sampling/wrapping.simd.hpp"
 
 SCORIA_TIER_BEGIN
@@ -22,6 +23,24 @@ void read_texels(const Texture& texture, const Plane& plane, const I32& x, const
       .store(request.texel_in_block);
   read_compressed(surface.format, surface.data, wanted, request);
   texels = {{U32(request.words[0]), U32(request.words[1]), 0U, 0U}};
+}
+
+void stage_corners(const Lookup& lookup, const Plane& plane, const Corners& corners,
+                   Footprint& footprint) {
+  const U32 both[2] = {corners.first, corners.second};
+  footprint.access = Footprint::Access::kStaged;
+  for (uint32_t t = 0; t < (footprint.single_texel ? 1 : 4); ++t) {
+    Words texels;
+    read_texels(lookup.texture, plane, low_halves(both[t & 1]), high_halves(both[t >> 1]),
+                lookup.active, texels);
+    for (uint32_t k = 0; k < 4; ++k) texels.word[k].store(footprint.staged[t][k]);
+  }
+}
+
+void settle_lanes(const Lookup& lookup, const Site& site, Footprint& footprint) {
+  Lookup narrowed = lookup;
+  narrowed.active = footprint.settled_lanes;
+  filter_any_plane(narrowed, site, footprint.settled);
 }
 
 Color border_color(const Lookup& lookup) {
@@ -54,15 +73,15 @@ Color border_color(const Lookup& lookup) {
 namespace {
 
 // The up to four texels around a place, numbered x + 2y, after border replacement and comparison.
-class Footprint {
+class Neighbours {
  public:
-  Footprint(const Lookup& lookup, bool for_gather)
-      : lookup_(lookup), plane_(find_plane(lookup.texture, lookup.level, lookup.layer)) {
+  Neighbours(const Lookup& lookup, const Site& site, bool for_gather)
+      : lookup_(lookup), site_(site), plane_(find_plane(lookup.texture, site.levels, site.layer)) {
     size_[0] = to_float(plane_.width());
     size_[1] = to_float(plane_.height());
     const Mask linear = to_mask(lookup.linear);
     for (uint32_t axis = 0; axis < 2; ++axis) {
-      const F32 coordinate(lookup.coordinates[axis]);
+      const F32 coordinate = site.coordinate[axis];
       Span& span = spans_[axis];
       span = find_span(lookup.sampler.unnormalized ? coordinate : coordinate * size_[axis], linear);
       if (for_gather) span.texel[1] = span.texel[0] + 1.0F;
@@ -78,6 +97,15 @@ class Footprint {
   }
 
   F32 weight(uint32_t axis) const { return spans_[axis].second_weight; }
+
+  Mask wholly_in_border() const {
+    LaneMask lanes = 0;
+    for (uint32_t axis = 0; axis < 2; ++axis) {
+      if (lookup_.address_modes[axis] != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) continue;
+      lanes |= to_bits((spans_[axis].texel[1] < 0.0F) | (spans_[axis].texel[0] >= size_[axis]));
+    }
+    return to_mask(lanes);
+  }
 
   // Gives the lanes where the texel would lie beyond a corner of a cube's face.
   [[gnu::noinline]] LaneMask read(uint32_t index, Color& color) const {
@@ -134,7 +162,7 @@ class Footprint {
   bool is_seamless() const { return lookup_.address_modes[0] == kAddressNextFace; }
 
   Plane cross_seam(Mask crossing, F32& x, F32& y) const {
-    const I32 layer(*lookup_.layer);
+    const I32 layer = site_.layer;
     const I32 first_face = truncate_to_int((to_float(layer) + 0.5F) * (1.0F / 6)) * 6;
     I32 face = layer - first_face;
     F32 folded_x = x;
@@ -142,12 +170,11 @@ class Footprint {
     fold_over_edge(size_[0], face, folded_x, folded_y);
     x = select(crossing, folded_x, x);
     y = select(crossing, folded_y, y);
-    Register next_layer;
-    select(crossing, first_face + face, layer).store(next_layer);
-    return find_plane(lookup_.texture, lookup_.level, &next_layer);
+    return find_plane(lookup_.texture, site_.levels, select(crossing, first_face + face, layer));
   }
 
   const Lookup& lookup_;
+  const Site& site_;
   Plane plane_;
   F32 size_[2];
   Span spans_[2];
@@ -155,26 +182,26 @@ class Footprint {
 
 }  // namespace
 
-void filter_any_plane(const Lookup& lookup, Register rgba[4]) {
-  const Footprint footprint(lookup, false);
+void filter_any_plane(const Lookup& lookup, const Site& site, Register rgba[4]) {
+  const Neighbours neighbours(lookup, site, false);
+  const Mask blends = to_mask(lookup.linear) & ~neighbours.wholly_in_border();
   Color texels[4];
-  if (lookup.linear == 0) {
-    footprint.read(0, texels[0]);
+  if ((to_bits(blends) & lookup.active) == 0) {
+    neighbours.read(0, texels[0]);
     return texels[0].store(rgba);
   }
-  footprint.read_all(texels);
+  neighbours.read_all(texels);
   const VkSamplerReductionMode mode = lookup.sampler.reduction;
   for (uint32_t c = 0; c < 4; ++c) {
-    const F32 top = reduce(mode, texels[0][c], texels[1][c], footprint.weight(0));
-    const F32 bottom = reduce(mode, texels[2][c], texels[3][c], footprint.weight(0));
-    const F32 filtered = reduce(mode, top, bottom, footprint.weight(1));
-    select(to_mask(lookup.linear), filtered, texels[0][c]).store(rgba[c]);
+    const F32 top = reduce(mode, texels[0][c], texels[1][c], neighbours.weight(0));
+    const F32 bottom = reduce(mode, texels[2][c], texels[3][c], neighbours.weight(0));
+    select(blends, reduce(mode, top, bottom, neighbours.weight(1)), texels[0][c]).store(rgba[c]);
   }
 }
 
-void gather_plane(const Lookup& lookup, uint32_t channel, Register texels[4]) {
+void gather_plane(const Lookup& lookup, const Site& site, uint32_t channel, Register texels[4]) {
   Color colors[4];
-  Footprint(lookup, true).read_all(colors);
+  Neighbours(lookup, site, true).read_all(colors);
   constexpr uint32_t kOrder[4] = {2, 3, 1, 0};
   for (uint32_t i = 0; i < 4; ++i) colors[kOrder[i]][channel].store(texels[i]);
 }

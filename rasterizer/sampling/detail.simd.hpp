@@ -23,8 +23,14 @@ SCORIA_INLINE F32 lod_of_squared_scale(F32 squared) {
                  t * polynomial(t, 0.078125F, -0.28955078125F, 0.21142578125F));
 }
 
-// What the general code gives for a 2D texture without anisotropy, with x and y side by side.
-SCORIA_INLINE F32 planar_lod(F32 u, F32 v, const Surface& base) {
+// The squared lengths, in texels, of a pixel's steps along x and along y.
+struct SquaredSteps {
+  F32 x;
+  F32 y;
+};
+
+// The lanes of a quad work out the two side by side.
+SCORIA_INLINE SquaredSteps planar_steps(F32 u, F32 v, const Surface& base) {
   const auto steps = [](F32 coordinate, uint32_t size) {
     return (shuffle_quads<1, 2, 1, 2>(coordinate) - shuffle_quads<0, 0, 0, 0>(coordinate)) *
            static_cast<float>(static_cast<int32_t>(size));
@@ -32,7 +38,7 @@ SCORIA_INLINE F32 planar_lod(F32 u, F32 v, const Surface& base) {
   const F32 du = steps(u, base.width);
   const F32 dv = steps(v, base.height);
   const F32 squared = mul_add(dv, dv, du * du);
-  return lod_of_squared_scale(max(squared, shuffle_quads<1, 0, 3, 2>(squared)));
+  return {shuffle_quads<0, 0, 0, 0>(squared), shuffle_quads<1, 1, 1, 1>(squared)};
 }
 
 SCORIA_INLINE F32 add_bias(F32 lod, const Sampler& sampler, const TexelRequest& request,
@@ -60,6 +66,28 @@ SCORIA_INLINE MipLevels choose_levels(F32 lod, const Texture& texture, const Sam
   }
   const I32 fixed = round_to_int(level * static_cast<float>(kSubtexels));
   return {fixed >> kSubtexelBits, to_float(fixed & (kSubtexels - 1)) * (1.0F / kSubtexels)};
+}
+
+// Choosing levels takes some 70 cycles, and every address waits for it. But a batch mostly has one
+// level, the same as the batch before. Rebuilding that number through branches lets the CPU predict
+// it and go ahead.
+SCORIA_INLINE Levels predictably(I32 levels) {
+  const int32_t first = levels.first();
+  if (any(levels != first)) return {Levels::kVarious, levels};
+  int32_t shared = 0;
+  SCORIA_UNROLL for (int32_t bit = 1; bit < 16; bit *= 2) {
+    if ((first & bit) != 0) {
+      shared |= bit;
+      asm volatile("" : "+r"(shared));
+    }
+  }
+  return {shared, levels};
+}
+
+SCORIA_INLINE Levels next_levels(const Levels& levels, const Texture& texture) {
+  const auto last = static_cast<int32_t>(texture.level_count - 1);
+  return {levels.shared == Levels::kVarious ? Levels::kVarious : std::min(levels.shared + 1, last),
+          min(levels.each + 1, last)};
 }
 
 SCORIA_TIER_END

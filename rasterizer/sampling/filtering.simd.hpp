@@ -60,17 +60,12 @@ SCORIA_INLINE void apply_swizzle(const PreparedTexture& prepared, Register rgba[
 // The border as a texel of the texture's format would read.
 Color border_color(const Lookup& lookup);
 
-// The PlaneFilter for every format and sampler.
-void filter_any_plane(const Lookup& lookup, Register rgba[4]);
+// Filters one plane, for every format and sampler.
+void filter_any_plane(const Lookup& lookup, const Site& site, Register rgba[4]);
 
 // Gives one channel of the four texels that a linear filter would read, in OpImageGather's order.
-void gather_plane(const Lookup& lookup, uint32_t channel, Register texels[4]);
+void gather_plane(const Lookup& lookup, const Site& site, uint32_t channel, Register texels[4]);
 
-// A faster PlaneFilter, for samplers that average.
-PlaneFilter find_averaging_filter(const FormatInfo& decoded);
-
-// The TexelRoutine of views with a YCbCr conversion.
-void sample_ycbcr(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                  LaneMask mask, uint32_t operands);
+FootprintFilter find_footprint_filter(const FormatInfo& decoded);
 
 SCORIA_TIER_END

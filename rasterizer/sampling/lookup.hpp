@@ -1,6 +1,11 @@
-// Sampling has two stages. A TexelRoutine turns an instruction's operands into levels, layers and
-// places on them; for each, a PlaneFilter reads and filters up to 2x2 texels. This is what passes
-// from the first to the second.
+// What passes between the stages of sampling.
+//
+// 1. A TexelRoutine turns an instruction's operands into sites: places on one layer of one level.
+// 2. Each site becomes a Footprint: where its up to 2x2 texels are, and how to weigh them.
+// 3. The format's FootprintFilter reads those texels, and adds their average to the result.
+//
+// Each stage is one long chain of dependent instructions. So the second runs a site ahead of the
+// third, which gives the CPU two chains to work on.
 #pragma once
 
 #include "common/texture.hpp"
@@ -14,6 +19,7 @@ inline constexpr VkSamplerAddressMode kAddressNextFace = VK_SAMPLER_ADDRESS_MODE
 inline constexpr uint8_t kSourceZero = 4;
 inline constexpr uint8_t kSourceOne = 5;
 
+// What all sites of an instruction share.
 struct Lookup {
   const Texture& texture;
   const Sampler& sampler;
@@ -22,16 +28,35 @@ struct Lookup {
   LaneMask active = 0;
   LaneMask linear = 0;  // The other lanes take the nearest texel.
   VkSamplerAddressMode address_modes[2] = {};
-  const Register* coordinates = nullptr;  // u and v.
-  // Valid in all lanes, active or not. Null stands for zeroes.
-  const Register* level = nullptr;
-  const Register* layer = nullptr;
+};
+
+// A lane's texels are numbered x + 2y. Members that the footprint does not need are not written.
+struct Footprint {
+  enum class Access : uint8_t {
+    kWindows,    // offsets[0] and offsets[1] are the lines and indices of Windows.
+    kScattered,  // offsets[t] is where texel t is.
+    kStaged,     // staged[t] is the words of texel t.
+  };
+  enum class Role : uint8_t { kWhole, kFirst, kNext };  // In the sum that makes the result.
+
+  const std::byte* base;
+  Access access;
+  Role role;
+  bool single_texel;       // No lane needs more than texel 0.
+  LaneMask settled_lanes;  // These touch a border or a seam, and have their colour already.
+  Register share;          // Of the result, unless the role is kWhole.
+  Register fractions;      // Subtexels towards the second column and row, a half each.
+  Register offsets[4];
+  Register settled[4];
+  Register staged[4][4];
 };
 
 // Sampler::routine_row is one of these times SampleOp::kCount.
 enum class SamplerKind : uint32_t {
   kGeneral,
-  kPlain,  // One filter for minification and magnification, averaging, and no anisotropy.
+  kAveraging,     // Any but a minimum or maximum.
+  kLinearRepeat,  // Averaging, normalised, isotropic, linear, and repeating in u and v.
+  kLinearClamp,   // Likewise, but clamping to the edge.
   kCount,
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstring>
 
 #include "rasterizer/sampling/routines.hpp"
@@ -47,6 +48,18 @@ void set_level_tables(Texture& texture) {
   }
 }
 
+SamplerKind kind_of(const Sampler& sampler) {
+  const VkSamplerAddressMode mode = sampler.address_modes[0];
+  if (sampler.reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE) return SamplerKind::kGeneral;
+  if (sampler.min_filter != VK_FILTER_LINEAR || sampler.mag_filter != VK_FILTER_LINEAR ||
+      sampler.address_modes[1] != mode || sampler.unnormalized || sampler.max_anisotropy > 1) {
+    return SamplerKind::kAveraging;
+  }
+  if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT) return SamplerKind::kLinearRepeat;
+  if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE) return SamplerKind::kLinearClamp;
+  return SamplerKind::kAveraging;
+}
+
 void give_zeroes(const Texture*, const Sampler*, TexelRequest* request, LaneMask, uint32_t) {
   std::memset(request->texel, 0, sizeof request->texel);
 }
@@ -75,6 +88,9 @@ void prepare_texture(Texture& texture, Tier tier) {
   const bool converts = texture.ycbcr.format != VK_FORMAT_UNDEFINED;
   texture.prepared = {.stored = &format_info(format),
                       .decoded = &format_info(decoded_format(format))};
+  const FormatInfo& stored = *texture.prepared.stored;
+  texture.prepared.in_cells =
+      texture.levels[0].tiled && !stored.compressed && std::has_single_bit(stored.block_bytes);
   set_size(texture);
   set_swizzle(texture.prepared, converts ? texture.ycbcr.components : texture.swizzle);
   set_level_tables(texture);
@@ -85,10 +101,8 @@ void prepare_texture(Texture& texture, Tier tier) {
 void prepare_sampler(Sampler& sampler) {
   sampler.lod_bias = std::clamp(sampler.lod_bias, -kMaxLodBias, kMaxLodBias);
   sampler.max_anisotropy = std::clamp(sampler.max_anisotropy, 1.0F, kMaxAnisotropy);
-  const bool plain = sampler.min_filter == sampler.mag_filter && sampler.max_anisotropy == 1 &&
-                     sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
-  sampler.routine_row = static_cast<uint32_t>(plain ? SamplerKind::kPlain : SamplerKind::kGeneral) *
-                        static_cast<uint32_t>(SampleOp::kCount);
+  sampler.routine_row =
+      static_cast<uint32_t>(kind_of(sampler)) * static_cast<uint32_t>(SampleOp::kCount);
 }
 
 const Texture& null_texture() { return kNullTexture; }

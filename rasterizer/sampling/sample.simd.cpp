@@ -1,125 +1,220 @@
-// The TexelRoutines that take a sampler: they choose faces, layers and levels, and call a
-// PlaneFilter for each.
+// The TexelRoutines that take a sampler: they choose faces, layers, levels and anisotropic probes.
 #include "rasterizer/sampling/cube.simd.hpp"
 #include "rasterizer/sampling/detail.simd.hpp"
-#include "rasterizer/sampling/routines.hpp"
+#include "rasterizer/sampling/footprint.simd.hpp"
+#include "rasterizer/sampling/routine_table.simd.hpp"
 #include "rasterizer/sampling/wrapping.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
 
 using namespace texel_operand;
+using Role = Footprint::Role;
 
-constexpr VkSamplerReductionMode kAverage = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+// Sums the filtered sites of an instruction, each with its share.
+class Average {
+ public:
+  SCORIA_INLINE Average(Footprint footprints[2], Register rgba[4])
+      : footprints_(footprints), rgba_(rgba) {}
 
-// Filters the first level of each lane, and for the lanes that want it, the next.
-template <class Filter>
-SCORIA_INLINE void filter_levels(Lookup& lookup, MipLevels levels, VkSamplerReductionMode reduction,
-                                 Filter filter, Register rgba[4]) {
-  Register level;
-  levels.first.store(level);
-  lookup.level = &level;
-  filter(lookup, rgba);
+  // Lanes in `outside` take the border instead.
+  SCORIA_INLINE void add(const Lookup& lookup, const Site& site, Role role, F32 share,
+                         LaneMask outside = 0) {
+    Footprint& footprint = footprints_[count_++ % 2];
+    footprint.role = role;
+    if (role != Role::kWhole) share.store(footprint.share);
+    find_footprint(lookup, site, footprint);
+    if (outside != 0) {
+      const Color border = border_color(Lookup(lookup));
+      for (uint32_t c = 0; c < 4; ++c) {
+        select(to_mask(outside), border[c], F32(footprint.settled[c])).store(footprint.settled[c]);
+      }
+      footprint.settled_lanes |= outside;
+    }
+    if (count_ > 1) filter(lookup, footprints_[count_ % 2]);
+  }
 
-  const Mask between = levels.next_weight > 0.0F;
-  const LaneMask active = lookup.active;
-  if ((to_bits(between) & active) != 0) {
-    select(between, levels.first + 1, levels.first).store(level);
-    lookup.active &= to_bits(between);
-    Register next[4];
-    filter(lookup, next);
-    lookup.active = active;
-    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-      const F32 first(rgba[c]);
-      select(between, reduce(reduction, first, F32(next[c]), levels.next_weight), first)
-          .store(rgba[c]);
+  SCORIA_INLINE void finish(const Lookup& lookup) { filter(lookup, footprints_[(count_ - 1) % 2]); }
+
+  SCORIA_INLINE void divide(F32 probes) {
+    const Mask several = probes > 1.0F;
+    for (uint32_t c = 0; c < 4; ++c) {
+      select(several, F32(rgba_[c]) / probes, F32(rgba_[c])).store(rgba_[c]);
     }
   }
-  lookup.level = nullptr;
-}
 
-// An instruction with any operands, on a view of any type, with any sampler.
+ private:
+  SCORIA_INLINE void filter(const Lookup& lookup, const Footprint& footprint) {
+    lookup.texture.prepared.filter(Lookup(lookup), footprint, rgba_);
+  }
+
+  Footprint* footprints_;
+  Register* rgba_;
+  uint32_t count_ = 0;
+};
+
+// The same, through the general filter, and for minimums and maximums too.
+class Reduction {
+ public:
+  Reduction(Footprint[2], Register rgba[4]) : rgba_(rgba) {}
+
+  [[gnu::noinline]] void add(const Lookup& lookup, const Site& site, Role role, const F32& share,
+                             LaneMask outside = 0) {
+    Register filtered[4];
+    filter_any_plane(lookup, site, filtered);
+    const Color border = outside != 0 ? border_color(lookup) : Color::load(filtered);
+    averages_ = lookup.sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+    for (uint32_t c = 0; c < 4; ++c) {
+      const F32 value = select(to_mask(outside), border[c], F32(filtered[c]));
+      if (role != Role::kNext) {
+        (averages_ && role == Role::kFirst ? value * share : value).store(rgba_[c]);
+        continue;
+      }
+      const F32 so_far(rgba_[c]);
+      const F32 joined = averages_ ? mul_add(value, share, so_far)
+                                   : reduce(lookup.sampler.reduction, so_far, value, 0.0F);
+      select(share > 0.0F, joined, so_far).store(rgba_[c]);
+    }
+  }
+
+  void finish(const Lookup&) {}
+
+  void divide(F32 probes) {
+    if (averages_) Average(nullptr, rgba_).divide(probes);
+  }
+
+ private:
+  Register* rgba_;
+  bool averages_ = false;
+};
+
+// The views that a routine serves.
+enum class Views { kPlanar, kAll };
+
+// One image instruction. Everything inlines, so each routine keeps only what it can meet.
+template <Views kViews, class Sum>
 class Sample {
  public:
-  Sample(const Texture& texture, const Sampler& sampler, const TexelRequest& request, LaneMask mask,
-         uint32_t operands)
+  SCORIA_INLINE Sample(const Texture& texture, const Sampler& sampler, const TexelRequest& request,
+                       LaneMask mask, uint32_t operands)
       : texture_(texture),
         sampler_(sampler),
         request_(request),
-        lookup_{texture, sampler, request, operands, mask} {
-    lookup_.address_modes[0] = sampler.address_modes[0];
-    lookup_.address_modes[1] = sampler.address_modes[1];
-    lookup_.coordinates = coordinates_;
-    place();
+        lookup_{texture,
+                sampler,
+                request,
+                operands,
+                mask,
+                lanes_if_linear(sampler.mag_filter),
+                {sampler.address_modes[0], sampler.address_modes[1]}} {
+    if (is_cube()) {
+      place_on_cube();
+    } else {
+      place();
+    }
   }
 
   // Before the sampler's clamp. Also sets the number of probes and the line that they lie on.
-  F32 biased_lod() {
+  SCORIA_INLINE F32 biased_lod() {
     const F32 lod = has(kLod) ? F32(request_.lod) : lod_from_gradients();
     return add_bias(lod, sampler_, request_, lookup_.operands);
   }
 
-  F32 clamped(F32 lod) const { return clamp_lod(lod, sampler_, request_, lookup_.operands); }
-
-  void filter(Register rgba[4]) {
-    const F32 lod = clamped(biased_lod());
-    const LaneMask minified = to_bits(lod > 0.0F);
-    lookup_.linear = (minified & lanes_if_linear(sampler_.min_filter)) |
-                     (~minified & lanes_if_linear(sampler_.mag_filter));
-    const MipLevels levels = choose_levels(lod, texture_, sampler_);
-    if ((to_bits(probes_ > 1.0F) & lookup_.active) == 0) return filter_probe(levels, rgba);
-    filter_anisotropic(levels, rgba);
+  SCORIA_INLINE F32 clamped(F32 lod) const {
+    return clamp_lod(lod, sampler_, request_, lookup_.operands);
   }
 
-  void gather(uint32_t channel, Register texels[4]) {
+  SCORIA_INLINE void filter(Register rgba[4]) {
+    Footprint footprints[2];
+    Sum sum(footprints, rgba);
+    const bool one_filter = sampler_.min_filter == sampler_.mag_filter;
+    const bool one_level = texture_.level_count == 1 || sampler_.max_lod <= 0;
+    if (kViews == Views::kPlanar && one_filter && one_level && !may_be_anisotropic()) {
+      sum.add(lookup_, site_, Role::kWhole, 1.0F);
+      return sum.finish(lookup_);
+    }
+
+    const F32 lod = clamped(biased_lod());
+    if (!one_filter) lookup_.linear ^= to_bits(lod > 0.0F);
+    const MipLevels mip = choose_levels(lod, texture_, sampler_);
+    const Levels first_levels = predictably(mip.first);
+    const bool two_levels = is_wanted(mip.next_weight);
+    const F32 centre[3] = {site_.coordinate[0], site_.coordinate[1], depth_};
+    Role role = two_levels || probing_ || is_volume() ? Role::kFirst : Role::kWhole;
+    for (int32_t probe = 0;; ++probe) {
+      F32 share = 1.0F;
+      if (probing_) {
+        share = select(probes_ > static_cast<float>(probe), share, 0.0F);
+        if (!is_wanted(share)) break;
+        move_to_probe(centre, static_cast<float>(probe));
+      }
+      site_.levels = first_levels;
+      F32 level_share = two_levels ? share * (1.0F - mip.next_weight) : share;
+      for (bool last = !two_levels;; last = true) {
+        if (is_volume()) {
+          add_slices(sum, role, level_share, probing_ || two_levels);
+        } else {
+          sum.add(lookup_, site_, role, level_share);
+        }
+        role = Role::kNext;
+        if (last) break;
+        site_.levels = next_levels(first_levels, texture_);
+        level_share = share * mip.next_weight;
+      }
+      if (!probing_) break;
+    }
+    sum.finish(lookup_);
+    if (probing_) sum.divide(probes_);
+  }
+
+  SCORIA_INLINE void gather(uint32_t channel, Register texels[4]) {
     lookup_.linear = kAllLanes;
-    gather_plane(lookup_, channel, texels);
+    gather_plane(lookup_, site_, channel, texels);
   }
 
  private:
-  bool has(uint32_t operand) const { return (lookup_.operands & operand) != 0; }
-  bool is_volume() const { return texture_.type == VK_IMAGE_VIEW_TYPE_3D; }
-  bool is_cube() const {
-    return texture_.type == VK_IMAGE_VIEW_TYPE_CUBE ||
-           texture_.type == VK_IMAGE_VIEW_TYPE_CUBE_ARRAY;
+  SCORIA_INLINE bool has(uint32_t operand) const { return (lookup_.operands & operand) != 0; }
+  SCORIA_INLINE bool is_wanted(F32 share) const {
+    return (to_bits(share > 0.0F) & lookup_.active) != 0;
+  }
+  SCORIA_INLINE bool is(VkImageViewType type) const {
+    return kViews == Views::kAll && texture_.type == type;
+  }
+  SCORIA_INLINE bool is_line() const {
+    return is(VK_IMAGE_VIEW_TYPE_1D) || is(VK_IMAGE_VIEW_TYPE_1D_ARRAY);
+  }
+  SCORIA_INLINE bool is_cube() const {
+    return is(VK_IMAGE_VIEW_TYPE_CUBE) || is(VK_IMAGE_VIEW_TYPE_CUBE_ARRAY);
+  }
+  SCORIA_INLINE bool is_volume() const { return is(VK_IMAGE_VIEW_TYPE_3D); }
+  SCORIA_INLINE bool may_be_anisotropic() const {
+    return !has(kLod) && sampler_.max_anisotropy > 1 && !texture_.prepared.stored->is_integer();
   }
 
-  void set_layer(I32 layer) {
-    layer.store(layer_);
-    lookup_.layer = &layer_;
-  }
-
-  void place() {
+  SCORIA_INLINE void place() {
     const Register* given = request_.coordinate;
-    const uint32_t layers = texture_.levels[0].slices;
-    if (is_cube()) return place_on_cube();
-    coordinates_[0] = given[0];
-    if (texture_.type == VK_IMAGE_VIEW_TYPE_1D || texture_.type == VK_IMAGE_VIEW_TYPE_1D_ARRAY) {
-      axes_ = 1;
-      F32(0.5F).store(coordinates_[1]);
-      lookup_.address_modes[1] = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
-      if (layers > 1) set_layer(nearest_layer(given[1], layers));
-      return;
-    }
-    coordinates_[1] = given[1];
+    site_.coordinate[0] = F32(given[0]);
+    site_.coordinate[1] = is_line() ? 0.5F : F32(given[1]);
+    if (is_line()) lookup_.address_modes[1] = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
     if (is_volume()) {
-      axes_ = 3;
-      coordinates_[2] = given[2];
-    } else if (layers > 1) {
-      set_layer(nearest_layer(given[2], layers));
+      depth_ = F32(given[2]);
+    } else if (const uint32_t layers = texture_.levels[0].slices; layers > 1) {
+      site_.layer = nearest_layer(given[is_line() ? 1 : 2], layers);
     }
   }
 
-  void place_on_cube() {
+  SCORIA_INLINE void place_on_cube() {
     const Register* given = request_.coordinate;
     const F32 direction[3] = {F32(given[0]), F32(given[1]), F32(given[2])};
     const CubeFace face(direction);
     const FaceVector on_face = face.to_face(direction);
     const F32 scale = 0.5F / on_face.major;
-    clamp(mul_add(on_face.s, scale, 0.5F), 0.0F, 1.0F).store(coordinates_[0]);
-    clamp(mul_add(on_face.t, scale, 0.5F), 0.0F, 1.0F).store(coordinates_[1]);
-    const uint32_t cubes = texture_.levels[0].slices / 6;
-    set_layer(cubes > 1 ? face.index() + nearest_layer(given[3], cubes) * 6 : face.index());
+    site_.coordinate[0] = clamp(mul_add(on_face.s, scale, 0.5F), 0.0F, 1.0F);
+    site_.coordinate[1] = clamp(mul_add(on_face.t, scale, 0.5F), 0.0F, 1.0F);
+    site_.layer = face.index();
+    if (const uint32_t cubes = texture_.levels[0].slices / 6; cubes > 1) {
+      site_.layer += nearest_layer(given[3], cubes) * 6;
+    }
     if (sampler_.seamless_cube) {
       lookup_.address_modes[0] = kAddressNextFace;
       lookup_.address_modes[1] = kAddressNextFace;
@@ -127,7 +222,7 @@ class Sample {
     if (has(kLod)) return;
 
     // The quotient rule, on s / major and t / major.
-    for (uint32_t along = 0; along < 2; ++along) {
+    SCORIA_UNROLL for (uint32_t along = 0; along < 2; ++along) {
       const F32 step[3] = {given_gradient(along, 0), given_gradient(along, 1),
                            given_gradient(along, 2)};
       const FaceVector change = face.to_face(step);
@@ -143,110 +238,78 @@ class Sample {
     return along == 0 ? derivative_x(coordinate) : derivative_y(coordinate);
   }
 
-  F32 lod_from_gradients() {
-    const Surface& base = texture_.levels[0];
-    const uint32_t sizes[3] = {base.width, base.height, base.slices};
-    F32 squared[2] = {0.0F, 0.0F};
-    SCORIA_UNROLL for (uint32_t along = 0; along < 2; ++along) {
-      for (uint32_t axis = 0; axis < axes_; ++axis) {
-        if (!is_cube()) gradients_[along][axis] = given_gradient(along, axis);
-        const F32 texels = gradients_[along][axis] * static_cast<float>(sizes[axis]);
-        squared[along] = mul_add(texels, texels, squared[along]);
-      }
-    }
-    const F32 longer = max(squared[0], squared[1]);
-    if (sampler_.max_anisotropy <= 1 || texture_.prepared.stored->is_integer()) {
-      return lod_of_squared_scale(longer);
-    }
+  SCORIA_INLINE F32 gradient(uint32_t along, uint32_t axis) const {
+    if ((axis == 1 && is_line()) || (axis == 2 && !is_volume())) return 0.0F;
+    return is_cube() ? gradients_[along][axis % 2] : given_gradient(along, axis);
+  }
 
-    // A footprint is never narrower than a texel, so magnification needs no probes.
-    const F32 shorter = max(min(squared[0], squared[1]), 1.0F);
-    const F32 ratio = clamp(sqrt(longer / shorter), 1.0F, sampler_.max_anisotropy);
-    constexpr float kRatioWithoutProbe = 0.125F;
-    probes_ = ceil(ratio - kRatioWithoutProbe);
-    for (uint32_t axis = 0; axis < axes_; ++axis) {
-      gradients_[0][axis] =
-          select(squared[0] > squared[1], gradients_[0][axis], gradients_[1][axis]);
+  SCORIA_INLINE F32 squared_step(uint32_t along) const {
+    const Surface& base = texture_.levels[0];
+    const F32 du = gradient(along, 0) * static_cast<float>(base.width);
+    const F32 dv = gradient(along, 1) * static_cast<float>(base.height);
+    const F32 planar = mul_add(dv, dv, du * du);
+    if (!is_volume()) return planar;
+    const F32 dw = gradient(along, 2) * static_cast<float>(base.slices);
+    return mul_add(dw, dw, planar);
+  }
+
+  SCORIA_INLINE F32 lod_from_gradients() {
+    const SquaredSteps steps =
+        kViews == Views::kPlanar && !has(kGradients)
+            ? planar_steps(site_.coordinate[0], site_.coordinate[1], texture_.levels[0])
+            : SquaredSteps{squared_step(0), squared_step(1)};
+    const F32 longer = max(steps.x, steps.y);
+    if (!may_be_anisotropic()) return lod_of_squared_scale(longer);
+
+    // A footprint is never narrower than a texel, so magnification needs no probes. Nor does a
+    // footprint that is all but round.
+    constexpr float kRoundEnough = 1.125F;
+    const F32 shorter = max(min(steps.x, steps.y), 1.0F);
+    const Mask long_and_thin = longer > shorter * (kRoundEnough * kRoundEnough);
+    if ((to_bits(long_and_thin) & lookup_.active) == 0) return lod_of_squared_scale(longer);
+
+    const F32 ratio =
+        select(long_and_thin, clamp(sqrt(longer / shorter), 1.0F, sampler_.max_anisotropy), 1.0F);
+    probing_ = true;
+    probes_ = ceil(ratio - (kRoundEnough - 1));
+    SCORIA_UNROLL for (uint32_t axis = 0; axis < 3; ++axis) {
+      probe_line_[axis] = select(steps.x > steps.y, gradient(0, axis), gradient(1, axis));
     }
     return lod_of_squared_scale(longer / (ratio * ratio));
   }
 
-  // Spaces the probes evenly along the longer gradient.
-  void filter_anisotropic(MipLevels levels, Register rgba[4]) {
-    const Mask several = probes_ > 1.0F;
-    const F32 spacing = 1.0F / probes_;
-    F32 centre[3];
-    for (uint32_t axis = 0; axis < axes_; ++axis) centre[axis] = F32(coordinates_[axis]);
-    const LaneMask active = lookup_.active;
-    Color total;
-    for (int probe = 0;; ++probe) {
-      const Mask wanted = probes_ > static_cast<float>(probe);
-      lookup_.active = active & to_bits(wanted);
-      if (lookup_.active == 0) break;
-      const F32 position = mul_add(min(static_cast<float>(probe), probes_) + 0.5F, spacing, -0.5F);
-      for (uint32_t axis = 0; axis < axes_; ++axis) {
-        const F32 moved = mul_add(gradients_[0][axis], position, centre[axis]);
-        select(several, is_cube() ? clamp(moved, 0.0F, 1.0F) : moved, centre[axis])
-            .store(coordinates_[axis]);
-      }
-      filter_probe(levels, rgba);
-      for (uint32_t c = 0; c < 4; ++c) {
-        const F32 value(rgba[c]);
-        if (probe == 0) {
-          total[c] = value;
-        } else if (sampler_.reduction == kAverage) {
-          total[c] = select(wanted, total[c] + value, total[c]);
-        } else {
-          total[c] = select(wanted, reduce(sampler_.reduction, total[c], value, 0.0F), total[c]);
-        }
-      }
-    }
-    for (uint32_t c = 0; c < 4; ++c) {
-      (sampler_.reduction == kAverage ? select(several, total[c] / probes_, total[c]) : total[c])
-          .store(rgba[c]);
-    }
+  // Probes are spaced evenly along the longer gradient.
+  SCORIA_INLINE void move_to_probe(const F32 centre[3], float probe) {
+    const F32 position = (min(probe, probes_) + 0.5F) / probes_ - 0.5F;
+    site_.coordinate[0] = moved(centre[0], probe_line_[0], position);
+    site_.coordinate[1] = moved(centre[1], probe_line_[1], position);
+    if (is_volume()) depth_ = moved(centre[2], probe_line_[2], position);
   }
 
-  void filter_probe(MipLevels levels, Register rgba[4]) {
-    const auto filter = [this](Lookup&, Register result[4]) {
-      is_volume() ? filter_volume(result) : filter_plane(result);
-    };
-    filter_levels(lookup_, levels, sampler_.reduction, filter, rgba);
+  SCORIA_INLINE F32 moved(F32 centre, F32 line, F32 position) const {
+    const F32 place = mul_add(line, position, centre);
+    return select(probes_ > 1.0F, is_cube() ? clamp(place, 0.0F, 1.0F) : place, centre);
   }
 
-  void filter_plane(Register rgba[4]) const {
-    const bool fast = sampler_.reduction == kAverage && !(axes_ == 1 && has(kOffset));
-    (fast ? texture_.prepared.filter : filter_any_plane)(lookup_, rgba);
-  }
+  // A volume's sites are on the two slices around the place.
+  SCORIA_INLINE void add_slices(Sum& sum, Role role, F32 share, bool among_others) {
+    const U32 slices =
+        shift_right(U32(texture_.levels[0].slices), site_.levels.each.as<uint32_t>());
+    const F32 size = to_float(max(slices, 1U).as<int32_t>());
+    const Span span =
+        find_span(sampler_.unnormalized ? depth_ : depth_ * size, to_mask(lookup_.linear));
+    const F32 second_weight = select(span.texel[1] > span.texel[0], span.second_weight, 0.0F);
+    const uint32_t count = is_wanted(second_weight) ? 2 : 1;
+    if (count == 1 && !among_others) role = Role::kWhole;
 
-  // A volume's texels are those of the two slices around the place.
-  void filter_volume(Register rgba[4]) {
-    const U32 base_depth = texture_.levels[0].slices;
-    const F32 depth = to_float(max(shift_right(base_depth, U32(*lookup_.level)), 1U).as<int32_t>());
-    const F32 w(coordinates_[2]);
-    const Span span = find_span(sampler_.unnormalized ? w : w * depth, to_mask(lookup_.linear));
-    const F32 offset = has(kOffset) ? to_float(I32(request_.offset[2])) : 0.0F;
-    filter_slice(span.texel[0] + offset, depth, rgba);
-
-    const Mask between = span.texel[1] > span.texel[0];
-    if ((to_bits(between) & lookup_.active) == 0) return;
-    Register next[4];
-    filter_slice(span.texel[1] + offset, depth, next);
-    for (uint32_t c = 0; c < 4; ++c) {
-      const F32 first(rgba[c]);
-      select(between, reduce(sampler_.reduction, first, F32(next[c]), span.second_weight), first)
-          .store(rgba[c]);
-    }
-  }
-
-  void filter_slice(F32 slice, F32 depth, Register rgba[4]) {
     const VkSamplerAddressMode mode = sampler_.address_modes[2];
-    set_layer(wrap(mode, slice, depth));
-    filter_plane(rgba);
-    if (mode != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) return;
-    const Color border = border_color(lookup_);
-    for (uint32_t c = 0; c < 4; ++c) {
-      select(is_outside(slice, depth), border[c], F32(rgba[c])).store(rgba[c]);
+    for (uint32_t i = 0; i < count; ++i, role = Role::kNext) {
+      F32 slice = i == 0 ? span.texel[0] : span.texel[1];
+      if (has(kOffset)) slice += to_float(I32(request_.offset[2]));
+      site_.layer = wrap(mode, slice, size);
+      sum.add(
+          lookup_, site_, role, share * (i == 0 ? 1.0F - second_weight : second_weight),
+          mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER ? to_bits(is_outside(slice, size)) : 0);
     }
   }
 
@@ -254,105 +317,82 @@ class Sample {
   const Sampler& sampler_;
   const TexelRequest& request_;
   Lookup lookup_;
-  uint32_t axes_ = 2;
-  Register coordinates_[3];  // For a cube, on its face.
-  Register layer_;
-  F32 gradients_[2][3];  // Of coordinates_, along x and along y.
+  Site site_ = {{0.0F, 0.0F}, {0, 0}, 0};
+  F32 depth_ = 0.0F;     // The third coordinate of a volume.
+  F32 gradients_[2][2];  // On a cube's face, along x and along y.
+  bool probing_ = false;
   F32 probes_ = 1.0F;
+  F32 probe_line_[3];
 };
 
-void sample_any(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                LaneMask mask, uint32_t operands) {
-  Sample(*texture, *sampler, *request, mask, operands).filter(request->texel);
+using GeneralSample = Sample<Views::kAll, Reduction>;
+
+template <Views kViews, class Sum>
+void sample(const Texture* texture, const Sampler* sampler, TexelRequest* request, LaneMask mask,
+            uint32_t operands) {
+  Sample<kViews, Sum>(*texture, *sampler, *request, mask, operands).filter(request->texel);
   apply_swizzle(texture->prepared, request->texel);
 }
 
-// The common case: a 2D texture or array with a SamplerKind::kPlain sampler.
-SCORIA_INLINE void sample_planar(const Texture& texture, const Sampler& sampler,
-                                 TexelRequest& request, LaneMask mask, uint32_t operands) {
-  Lookup lookup = {texture,
-                   sampler,
-                   request,
-                   operands,
-                   mask,
-                   lanes_if_linear(sampler.mag_filter),
-                   {sampler.address_modes[0], sampler.address_modes[1]},
-                   request.coordinate};
-  Register layer;
-  if (texture.levels[0].slices > 1) {
-    nearest_layer(request.coordinate[2], texture.levels[0].slices).store(layer);
-    lookup.layer = &layer;
-  }
-  if (texture.level_count == 1 || sampler.max_lod <= 0) {
-    texture.prepared.filter(lookup, request.texel);
-  } else {
-    F32 lod = (operands & kLod) != 0 ? F32(request.lod)
-                                     : planar_lod(F32(request.coordinate[0]),
-                                                  F32(request.coordinate[1]), texture.levels[0]);
-    lod = clamp_lod(add_bias(lod, sampler, request, operands), sampler, request, operands);
-    filter_levels(lookup, choose_levels(lod, texture, sampler), kAverage, texture.prepared.filter,
-                  request.texel);
-  }
-  apply_swizzle(texture.prepared, request.texel);
+constexpr RoutineTable make_uniform_table(TexelRoutine general, TexelRoutine averaging) {
+  return make_routine_table(general, averaging, averaging, averaging);
 }
 
-template <uint32_t kOperands>
-void sample_planar_with(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                        LaneMask mask, uint32_t) {
-  sample_planar(*texture, *sampler, *request, mask, kOperands);
+const RoutineTable& find_routines(const Texture& texture) {
+  static constexpr RoutineTable kYcbcr = make_uniform_table(sample_ycbcr, sample_ycbcr);
+  static constexpr RoutineTable kLine = make_uniform_table(sample_generally, sample_generally);
+  static constexpr RoutineTable kPlanar = make_uniform_table(sample_generally, sample_planar);
+  static constexpr RoutineTable kCubeOrVolume =
+      make_uniform_table(sample_generally, sample<Views::kAll, Average>);
+
+  if (texture.ycbcr.format != VK_FORMAT_UNDEFINED) return kYcbcr;
+  switch (texture.type) {
+    case VK_IMAGE_VIEW_TYPE_1D:
+    case VK_IMAGE_VIEW_TYPE_1D_ARRAY: return kLine;
+    case VK_IMAGE_VIEW_TYPE_2D:
+    case VK_IMAGE_VIEW_TYPE_2D_ARRAY: {
+      const RoutineTable* direct = find_direct_routines(texture);
+      return direct != nullptr ? *direct : kPlanar;
+    }
+    default: return kCubeOrVolume;
+  }
 }
 
-void sample_planar_any(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+}  // namespace
+
+void sample_generally(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+                      LaneMask mask, uint32_t operands) {
+  sample<Views::kAll, Reduction>(texture, sampler, request, mask, operands);
+}
+
+void sample_planar(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+                   LaneMask mask, uint32_t operands) {
+  sample<Views::kPlanar, Average>(texture, sampler, request, mask, operands);
+}
+
+void gather_components(const Texture* texture, const Sampler* sampler, TexelRequest* request,
                        LaneMask mask, uint32_t operands) {
-  if ((operands & kGradients) != 0) return sample_any(texture, sampler, request, mask, operands);
-  sample_planar(*texture, *sampler, *request, mask, operands);
-}
-
-void gather(const Texture* texture, const Sampler* sampler, TexelRequest* request, LaneMask mask,
-            uint32_t operands) {
   const uint32_t source = texture->prepared.sources[operands >> kGatherComponentShift & 3];
   if (source >= kSourceZero) {
     const F32 constant = source == kSourceZero ? F32(0.0F) : one_of(*texture->prepared.stored);
     for (Register& texel : request->texel) constant.store(texel);
     return;
   }
-  Sample(*texture, *sampler, *request, mask, operands | kLod).gather(source, request->texel);
+  GeneralSample(*texture, *sampler, *request, mask, operands | kLod).gather(source, request->texel);
 }
 
 void query_lod(const Texture* texture, const Sampler* sampler, TexelRequest* request, LaneMask mask,
                uint32_t operands) {
-  Sample sample(*texture, *sampler, *request, mask, operands);
+  GeneralSample sample(*texture, *sampler, *request, mask, operands);
   const F32 lod = sample.biased_lod();
   const MipLevels levels = choose_levels(sample.clamped(lod), *texture, *sampler);
   (to_float(levels.first) + levels.next_weight).store(request->texel[0]);
   lod.store(request->texel[1]);
 }
 
-// A row for each SamplerKind, and a column for each SampleOp.
-// clang-format off
-constexpr TexelRoutine kAnyRoutines[kSampleRoutineCount] = {
-    sample_any, sample_any, sample_any, sample_any, gather, query_lod,
-    sample_any, sample_any, sample_any, sample_any, gather, query_lod};
-constexpr TexelRoutine kPlanarRoutines[kSampleRoutineCount] = {
-    sample_any, sample_any, sample_any, sample_any, gather, query_lod,
-    sample_planar_with<0>, sample_planar_with<kLod>, sample_planar_any, sample_planar_any, gather,
-    query_lod};
-constexpr TexelRoutine kYcbcrRoutines[kSampleRoutineCount] = {
-    sample_ycbcr, sample_ycbcr, sample_ycbcr, sample_ycbcr, sample_ycbcr, query_lod,
-    sample_ycbcr, sample_ycbcr, sample_ycbcr, sample_ycbcr, sample_ycbcr, query_lod};
-// clang-format on
-
-}  // namespace
-
 void choose_sample_routines(Texture& texture) {
-  texture.prepared.filter = find_averaging_filter(*texture.prepared.decoded);
-  if (texture.ycbcr.format != VK_FORMAT_UNDEFINED) {
-    texture.sample_routines = kYcbcrRoutines;
-  } else if (texture.type == VK_IMAGE_VIEW_TYPE_2D || texture.type == VK_IMAGE_VIEW_TYPE_2D_ARRAY) {
-    texture.sample_routines = kPlanarRoutines;
-  } else {
-    texture.sample_routines = kAnyRoutines;
-  }
+  texture.prepared.filter = find_footprint_filter(*texture.prepared.decoded);
+  texture.sample_routines = find_routines(texture).data();
 }
 
 SCORIA_TIER_END

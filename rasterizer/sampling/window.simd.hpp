@@ -1,9 +1,12 @@
 // Reads the 2x2 texels of all 16 lanes without gathering.
 //
-// At a sensible level of detail, the 16 texels that one quad filters lie within 2x2 cache lines:
-// its window. Four loads and two permutes per quad then replace 16 loads and inserts. Each quad has
-// a window of its own, so quads from unrelated triangles, levels and layers cost no more, and the
-// lines need not be neighbours, so neither does wrapping.
+// At a sensible level of detail, the 16 texels that one quad filters lie within 2x2 lines, where a
+// line is what a register holds: a cell, or half a cell of 8-byte texels. They are the quad's
+// window. Four loads and two permutes per quad then replace 16 loads and inserts. Each quad has a
+// window of its own, so quads from unrelated triangles, levels and layers cost no more.
+//
+// A line's place in the window is the parity of its column and row. The permutes' indices are then
+// just the low bits of the coordinates, and need not wait for the window to be found.
 #pragma once
 
 #include "rasterizer/sampling/addressing.simd.hpp"
@@ -17,40 +20,54 @@ struct Corners {
   U32 second;
 };
 
+struct Windows {
+  I32 lines;    // Lane x + 2y of a quad has the offset of that line of the quad's window.
+  U32 indices;  // Byte q of lane 4i + t picks texel t of lane i of quad q from its window.
+};
+
+// Narrower registers, or wider texels, make a line too small.
+constexpr bool has_windows(uint32_t texel_bytes) {
+  return kTier == Tier::kAvx512 && texel_bytes <= 8;
+}
+
+// Returns false if an active lane's texels do not fit its quad's window. With kRepeats, the plane's
+// sizes are powers of two and the corners may lie anywhere; otherwise they lie on the plane.
+template <bool kRepeats>
+SCORIA_INLINE bool find_windows(uint32_t texel_bytes, const Plane& plane, Corners corners,
+                                LaneMask active, Windows& windows);
+
+// Texels are numbered x + 2y. With kByChannel, lane i of texels[c] instead has byte c of all four.
+template <uint32_t kBytes, bool kByChannel>
+SCORIA_INLINE void read_windows(const std::byte* base, const Register& lines, U32 indices,
+                                Words texels[4]);
+
 #if HWY_TARGET == HWY_AVX3
 
-// A line is what one register holds: a cell, or for wide texels a half or a quarter of one.
-template <uint32_t kBytes>
-struct Line {
-  static constexpr uint32_t kWords = word_count(kBytes);
-  static constexpr uint32_t kWidth = kBytes > 8 ? 2 : 4;
-  static constexpr uint32_t kHeight = kBytes > 4 ? 2 : 4;
-  static constexpr uint32_t kInnerBits = (kWidth - 1) | (kHeight - 1) << 16;
-
-  // What x (entries 0 to 7) and y (8 to 15) add to a word's index in the window. Bit 2 of each
-  // says that it is in the second line.
-  alignas(16) static constexpr BytePattern kIndexParts = [] {
-    BytePattern parts{};
+struct LineShape {
+  constexpr LineShape(uint32_t height, uint32_t words)
+      : inner_bits((kCellSize - 1) | (height - 1) << 16),
+        window_bits(inner_bits << 1 | 0x00010001) {
     for (uint32_t i = 0; i < 8; ++i) {
-      parts[i] = static_cast<uint8_t>(index_in_cell(i, 0) * kWords + i / 4 * 16);
-      parts[8 + i] = static_cast<uint8_t>(index_in_cell(0, i) * kWords + i / 4 * 32);
+      index_parts[i] = static_cast<uint8_t>(index_in_cell(i, 0) * words + i / kCellSize * 16);
+      index_parts[8 + i] =
+          static_cast<uint8_t>(index_in_cell(0, i % height) * words + i / height % 2 * 32);
     }
-    return parts;
-  }();
-
-  SCORIA_INLINE static __m512i load(const std::byte* line) {
-    return load_texels(std::min(kBytes, 4U), line).word[0].part[0].raw;
+    for (uint32_t lane = 0; lane < kLanes; ++lane) {
+      odd[lane] = (lane & 1) * kCellSize | (lane >> 1 & 1) * height << 16;
+      even[lane] = odd[lane] ^ (kCellSize | height << 16);
+    }
   }
 
-  // `origin` is the first texel of a line.
-  SCORIA_INLINE static I32 offset(const Plane& plane, U32 origin) {
-    const I32 x = (origin & 0xffff).as<int32_t>();
-    const I32 y = (origin >> 16).as<int32_t>();
-    constexpr int32_t kInsideX = kWidth - 1;
-    constexpr int32_t kInsideY = kHeight - 1;
-    return element_offset(true, kBytes, plane, x & ~kInsideX, y & ~kInsideY);
-  }
+  // For each lane, a line's width and height where its column and row are odd, or even.
+  alignas(64) uint32_t odd[kLanes] = {};
+  alignas(64) uint32_t even[kLanes] = {};
+  // What the low three bits of x (entries 0 to 7) and of y (8 to 15) add to a word's index.
+  alignas(16) BytePattern index_parts{};
+  uint32_t inner_bits;
+  uint32_t window_bits;
 };
+
+inline constexpr LineShape kLineShapes[2] = {{4, 1}, {2, 2}};
 
 SCORIA_INLINE __m512i raw(U32 v) { return v.part[0].raw; }
 
@@ -60,91 +77,91 @@ SCORIA_INLINE U32 from_raw(__m512i bits) {
   return v;
 }
 
-// Block j of rows[i] trades places with block i of rows[j].
-SCORIA_INLINE void transpose_blocks(__m512i rows[4]) {
-  const __m512i front01 = _mm512_shuffle_i32x4(rows[0], rows[1], 0x44);
-  const __m512i back01 = _mm512_shuffle_i32x4(rows[0], rows[1], 0xee);
-  const __m512i front23 = _mm512_shuffle_i32x4(rows[2], rows[3], 0x44);
-  const __m512i back23 = _mm512_shuffle_i32x4(rows[2], rows[3], 0xee);
-  rows[0] = _mm512_shuffle_i32x4(front01, front23, 0x88);
-  rows[1] = _mm512_shuffle_i32x4(front01, front23, 0xdd);
-  rows[2] = _mm512_shuffle_i32x4(back01, back23, 0x88);
-  rows[3] = _mm512_shuffle_i32x4(back01, back23, 0xdd);
+SCORIA_INLINE U32 window_indices(const LineShape& shape, Corners corners, U32 kept_bits) {
+  alignas(16) static constexpr BytePattern kColumns = {0, 4, 8, 12, 1, 5, 9, 13,
+                                                       0, 4, 8, 12, 1, 5, 9, 13};
+  alignas(16) static constexpr BytePattern kRows = {2, 6, 10, 14, 2, 6, 10, 14,
+                                                    3, 7, 11, 15, 3, 7, 11, 15};
+  // The bytes x0, x1, y0 and y1, moved from lane i of quad q to word q of block i.
+  const U32 places = (corners.first & kept_bits) | (corners.second & kept_bits) << 8 | 0x08080000;
+  const __m512i across = _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+  const U32 parts = shuffle_bytes(repeat_bytes(shape.index_parts),
+                                  from_raw(_mm512_permutexvar_epi32(across, raw(places))));
+  return shuffle_bytes(parts, repeat_bytes(kColumns)) | shuffle_bytes(parts, repeat_bytes(kRows));
 }
 
-// Texels are numbered x + 2y. Returns false if an active lane's do not fit its quad's window.
-template <uint32_t kBytes>
-SCORIA_INLINE bool read_through_windows(const std::byte* base, const Plane& plane, Corners corners,
-                                        LaneMask active, Words texels[4]) {
-  using L = Line<kBytes>;
-  const U32 first_line = corners.first & ~L::kInnerBits;
-  const U32 second_line = corners.second & ~L::kInnerBits;
-  U32 lowest = min_halves(first_line, second_line);
-  U32 highest = max_halves(first_line, second_line);
-  lowest = min_halves(lowest, shuffle_quads<1, 0, 3, 2>(lowest));
-  highest = max_halves(highest, shuffle_quads<1, 0, 3, 2>(highest));
-  lowest = min_halves(lowest, shuffle_quads<2, 3, 0, 1>(lowest));
-  highest = max_halves(highest, shuffle_quads<2, 3, 0, 1>(highest));
+template <bool kRepeats>
+SCORIA_INLINE bool find_windows(uint32_t texel_bytes, const Plane& plane, Corners corners,
+                                LaneMask active, Windows& windows) {
+  const LineShape& shape = kLineShapes[texel_bytes / 8];
+  U32 lowest = signed_min_halves(corners.first, shuffle_quads<1, 0, 3, 2>(corners.first));
+  lowest = signed_min_halves(lowest, shuffle_quads<2, 3, 0, 1>(lowest));
 
-  // A half of `stray` is not zero where a line is neither the lowest nor the highest.
-  const U32 first_is_high = first_line ^ lowest;
-  const U32 second_is_high = second_line ^ lowest;
-  const U32 stray = min_halves(first_is_high, first_line ^ highest) |
-                    min_halves(second_is_high, second_line ^ highest) |
-                    (plane.offset ^ shuffle_quads<1, 2, 3, 0>(plane.offset)).as<uint32_t>();
-  const LaneMask strays = to_bits(stray != 0U);
-  if (strays != 0) {
-    const LaneMask in_quad = (strays | strays >> 1 | strays >> 2 | strays >> 3) & 0x1111;
-    if ((in_quad * 0xf & active) != 0) return false;
+  // Of the lowest line and the next, each lane takes the one with its parity.
+  const U32 last = plane.extent - 0x00010001;
+  U32 origin =
+      (add_halves(lowest, U32::load(shape.even)) & ~shape.window_bits) | U32::load(shape.odd);
+  origin = kRepeats ? origin & last : min_halves(origin, last & ~shape.inner_bits);
+  if (texel_bytes == 8) origin = (origin & ~0x00020000U) + (origin >> 16 & 2);
+  const int cell_shift = std::countr_zero(texel_bytes) + 4;
+  const U32 cells_per_row = plane.row_pitch.as<uint32_t>() >> cell_shift;
+  windows.lines = (dot_halves(origin, cells_per_row << 16 | 1) << (cell_shift - 2)).as<int32_t>() +
+                  plane.offset;
+  windows.indices = window_indices(shape, corners, kRepeats ? last & 0x00070007 : 0x00070007);
+
+  const U32 start = lowest & ~shape.inner_bits;
+  const U32 reach = subtract_halves(corners.first, start) | subtract_halves(corners.second, start);
+  const U32 other_plane = (plane.offset ^ shuffle_quads<1, 2, 3, 0>(plane.offset)).as<uint32_t>();
+  const LaneMask strays = to_bits(((reach & ~shape.window_bits) | other_plane) != 0U);
+  if (strays == 0) [[likely]] {
+    return true;
   }
+  const LaneMask quads = (strays | strays >> 1 | strays >> 2 | strays >> 3) & 0x1111;
+  return (quads * 0xf & active) == 0;
+}
 
-  // Lane x + 2y of each quad finds that line of the window.
-  const __m512i origins = _mm512_mask_blend_epi16(0xe4e4e4e4, raw(lowest), raw(highest));
-  const SpilledLanes lines(L::offset(plane, from_raw(origins)));
-
-  const auto in_window = [](U32 corner, U32 is_high) {
-    return (corner & L::kInnerBits) | min_halves(is_high, 0x00010001) << 2;
-  };
-  const U32 places =
-      in_window(corners.first, first_is_high) | in_window(corners.second, second_is_high) << 8;
-  const U32 parts = shuffle_bytes(repeat_bytes(L::kIndexParts), places | 0x08080000);
-  // Word t of each block becomes the four lanes' indices for texel t, and then moves to block t.
-  alignas(16) static constexpr BytePattern kXs = {0, 4, 8, 12, 1, 5, 9, 13,
-                                                  0, 4, 8, 12, 1, 5, 9, 13};
-  alignas(16) static constexpr BytePattern kYs = {2, 6, 10, 14, 2, 6, 10, 14,
-                                                  3, 7, 11, 15, 3, 7, 11, 15};
-  const U32 by_quad =
-      shuffle_bytes(parts, repeat_bytes(kXs)) | shuffle_bytes(parts, repeat_bytes(kYs));
-  const __m512i transposed =
-      _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
-  const U32 by_texel =
-      transpose_bytes(from_raw(_mm512_permutexvar_epi32(transposed, raw(by_quad))));
-
-  __m512i words[L::kWords][4];
+template <uint32_t kBytes, bool kByChannel>
+SCORIA_INLINE void read_windows(const std::byte* base, const Register& lines, U32 indices,
+                                Words texels[4]) {
+  constexpr uint32_t kWords = word_count(kBytes);
+  // Block i of picked[k][q] is word k of the four texels of lane i of quad q.
+  __m512i picked[kWords][4];
   SCORIA_UNROLL for (uint32_t quad = 0; quad < 4; ++quad) {
     __m512i window[4];
-    SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) window[i] = L::load(base + lines[4 * quad + i]);
-    const U32 index = by_texel >> static_cast<int>(8 * quad);
-    const __mmask16 in_lower_lines = _mm512_test_epi32_mask(raw(by_texel), raw(32U << (8 * quad)));
-    SCORIA_UNROLL for (uint32_t k = 0; k < L::kWords; ++k) {
-      const __m512i upper = _mm512_permutex2var_epi32(window[0], raw(index | k), window[1]);
-      const __m512i lower = _mm512_permutex2var_epi32(window[2], raw(index | k), window[3]);
-      words[k][quad] = _mm512_mask_blend_epi32(in_lower_lines, upper, lower);
+    SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
+      window[i] = raw(load_texels(kBytes / kWords, base + lines.i[4 * quad + i]).word[0]);
+    }
+    const U32 index = indices >> static_cast<int>(8 * quad);
+    const __mmask16 in_odd_row = _mm512_test_epi32_mask(raw(indices), raw(32U << (8 * quad)));
+    SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) {
+      const __m512i even = _mm512_permutex2var_epi32(window[0], raw(index | k), window[1]);
+      const __m512i odd = _mm512_permutex2var_epi32(window[2], raw(index | k), window[3]);
+      const U32 words = from_raw(_mm512_mask_blend_epi32(in_odd_row, even, odd));
+      picked[k][quad] = raw(opaque(kByChannel ? transpose_bytes(opaque(words)) : words));
     }
   }
-  SCORIA_UNROLL for (uint32_t k = 0; k < L::kWords; ++k) {
-    transpose_blocks(words[k]);
-    SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) texels[t].word[k] = from_raw(words[k][t]);
+  const __m512i even_pairs =
+      _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 16, 20, 24, 28, 17, 21, 25, 29);
+  const __m512i odd_pairs = raw(from_raw(even_pairs) + 2U);
+  SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) {
+    const __m512i* quads = picked[k];
+    const __m512i low[2] = {_mm512_unpacklo_epi32(quads[0], quads[1]),
+                            _mm512_unpacklo_epi32(quads[2], quads[3])};
+    const __m512i high[2] = {_mm512_unpackhi_epi32(quads[0], quads[1]),
+                             _mm512_unpackhi_epi32(quads[2], quads[3])};
+    SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) {
+      const __m512i* pair = t < 2 ? low : high;
+      texels[t].word[k] = from_raw(_mm512_permutex2var_epi32(raw(opaque(from_raw(pair[0]))),
+                                                             t % 2 == 0 ? even_pairs : odd_pairs,
+                                                             raw(opaque(from_raw(pair[1])))));
+    }
   }
-  return true;
 }
 
 #else
 
-// Narrower registers hold too little of a window.
-template <uint32_t kBytes>
-SCORIA_INLINE bool read_through_windows(const std::byte*, const Plane&, Corners, LaneMask,
-                                        Words[4]) {
+template <bool kRepeats>
+SCORIA_INLINE bool find_windows(uint32_t, const Plane&, Corners, LaneMask, Windows&) {
   return false;
 }
 

@@ -1,6 +1,7 @@
 // Sampling through a YCbCr conversion, with implicit chroma reconstruction: each channel is
 // filtered in its own plane. Such views are 2D, have one level and always clamp to the edge.
 #include "rasterizer/sampling/detail.simd.hpp"
+#include "rasterizer/sampling/routine_table.simd.hpp"
 #include "rasterizer/sampling/wrapping.simd.hpp"
 
 SCORIA_TIER_BEGIN
@@ -126,7 +127,9 @@ Mask find_linear_lanes(const Texture& texture, const Sampler& sampler, const Tex
     };
     lod = lod_of_squared_scale(max(squared(request.ddx), squared(request.ddy)));
   } else {
-    lod = planar_lod(F32(request.coordinate[0]), F32(request.coordinate[1]), texture.levels[0]);
+    const SquaredSteps steps =
+        planar_steps(F32(request.coordinate[0]), F32(request.coordinate[1]), texture.levels[0]);
+    lod = lod_of_squared_scale(max(steps.x, steps.y));
   }
   lod = clamp_lod(add_bias(lod, sampler, request, operands), sampler, request, operands);
   return magnify ^ (lod > 0.0F);

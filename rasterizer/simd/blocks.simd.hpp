@@ -60,6 +60,13 @@ SCORIA_INLINE void transpose_quads(U32 rows[4]) {
   rows[3] = shuffle_quads<1, 3, 1, 3>(back01, back23);
 }
 
+// Hides a value from the optimiser, which rewrites some short chains of shuffles into long ones.
+template <class T>
+SCORIA_INLINE Vector<T> opaque(Vector<T> v) {
+  for (auto& part : v.part) asm("" : "+v"(part.raw));
+  return v;
+}
+
 // A vector's lanes in memory, for scalar code. The compiler would rather extract each lane with
 // shuffles, which takes twice as long as loading it; the empty assembly keeps it from doing so.
 struct SpilledLanes {

@@ -15,9 +15,8 @@ SCORIA_TIER_BEGIN
 
 SCORIA_NARROW_BINARY(add_halves, add_epi16)
 SCORIA_NARROW_BINARY(subtract_halves, sub_epi16)
-SCORIA_NARROW_BINARY(multiply_halves, mullo_epi16)
 SCORIA_NARROW_BINARY(min_halves, min_epu16)
-SCORIA_NARROW_BINARY(max_halves, max_epu16)
+SCORIA_NARROW_BINARY(signed_min_halves, min_epi16)
 // Each half is the dot product of two unsigned bytes of `a` and two signed bytes of `b`.
 SCORIA_NARROW_BINARY(dot_bytes, maddubs_epi16)
 // Each lane is the dot product of its signed halves.
@@ -31,6 +30,9 @@ SCORIA_NARROW_BINARY(interleave_low_halves, unpacklo_epi16)
 SCORIA_NARROW_BINARY(interleave_high_halves, unpackhi_epi16)
 
 #undef SCORIA_NARROW_BINARY
+
+SCORIA_INLINE I32 low_halves(U32 v) { return (v & 0xffff).as<int32_t>(); }
+SCORIA_INLINE I32 high_halves(U32 v) { return (v >> 16).as<int32_t>(); }
 
 // The low halves of `low` with the high halves of `high`.
 SCORIA_INLINE U32 blend_halves(U32 low, U32 high) {

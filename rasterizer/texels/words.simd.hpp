@@ -27,12 +27,11 @@ SCORIA_INLINE T load_unaligned(const std::byte* source) {
 
 // Gather instructions are slower than plain loads on AMD, and on Intel with current microcode.
 template <uint32_t kWords>
-SCORIA_INLINE void gather_words(const std::byte* base, I32 offsets, U32 words[]) {
-  const SpilledLanes at(offsets);
+SCORIA_INLINE void gather_words(const std::byte* base, const Register& offsets, U32 words[]) {
   __m128i blocks[kWords == 3 ? 4 : kWords][4];
   SCORIA_UNROLL for (uint32_t quad = 0; quad < 4; ++quad) {
     const std::byte* texels[4];
-    SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) texels[i] = base + at[4 * quad + i];
+    SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) texels[i] = base + offsets.i[4 * quad + i];
     if constexpr (kWords == 1) {
       blocks[0][quad] =
           _mm_setr_epi32(load_unaligned<int32_t>(texels[0]), load_unaligned<int32_t>(texels[1]),
@@ -59,6 +58,11 @@ SCORIA_INLINE void gather_words(const std::byte* base, I32 offsets, U32 words[])
     if constexpr (kWords > 2) transpose_quads(rows);
     SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) words[k] = rows[k];
   }
+}
+
+template <uint32_t kWords>
+SCORIA_INLINE void gather_words(const std::byte* base, I32 offsets, U32 words[]) {
+  gather_words<kWords>(base, SpilledLanes(offsets).lanes, words);
 }
 
 SCORIA_INLINE Words gather_texels(uint32_t texel_bytes, const std::byte* base, I32 offsets) {

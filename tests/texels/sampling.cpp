@@ -110,13 +110,15 @@ TexelRequest batch(float u, float v, float step_u, float step_v) {
 
 TEST_CASE("Filters agree with the specification in every format and address mode") {
   for (const VkFormat format : kFilterable) {
-    for (const bool tiled : {true, false}) {
-      const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D_ARRAY, 37, 22, 3, 6, 1, tiled});
+    for (const uint32_t width : {32, 37, 38}) {
+      const bool tiled = width != 38;
+      const Picture picture(
+          {format, VK_IMAGE_VIEW_TYPE_2D_ARRAY, width, width == 32 ? 16U : 22U, 3, 6, 1, tiled});
       for (const Tier tier : runnable_tiers()) {
         for (int i = 0; i < 10; ++i) {
           const Sampler sampler =
               make_sampler(static_cast<VkFilter>(i % 2), static_cast<VkSamplerAddressMode>(i / 2));
-          CAPTURE(format, tiled, tier, i);
+          CAPTURE(format, width, tier, i);
           CHECK(sampling_error(picture, picture.view(tier), sampler) < 1e-4);
         }
       }
@@ -140,7 +142,7 @@ TEST_CASE("Volumes and offsets agree with the specification") {
 
 TEST_CASE("A quad's texels depend neither on the other quads nor on the tier") {
   for (const VkFormat format : kFilterable) {
-    const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, 64, 48, 1, 7});
+    const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, 64, 32, 1, 7});
     std::mt19937 random(3);
     std::uniform_real_distribution<float> unit(0, 1);
     uint32_t differences = 0;

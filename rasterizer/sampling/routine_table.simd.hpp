@@ -1,0 +1,42 @@
+// The tables that Texture::sample_routines points to, and the routines that they share.
+#pragma once
+
+#include <array>
+
+#include "rasterizer/sampling/routines.hpp"
+#include "rasterizer/simd/tier_scope.hpp"
+
+SCORIA_TIER_BEGIN
+
+using RoutineFunction = std::remove_pointer_t<TexelRoutine>;
+
+RoutineFunction sample_generally;  // For any view and sampler.
+RoutineFunction sample_planar;     // For 2D views, and samplers that average.
+RoutineFunction sample_ycbcr;
+RoutineFunction gather_components;
+RoutineFunction query_lod;
+
+// A row for each SamplerKind, and a column for each SampleOp.
+using RoutineTable = std::array<TexelRoutine, kSampleRoutineCount>;
+
+// Routines of the two linear kinds need take no operands but kLod and kReference.
+constexpr RoutineTable make_routine_table(TexelRoutine general, TexelRoutine averaging,
+                                          TexelRoutine linear_repeat, TexelRoutine linear_clamp) {
+  const TexelRoutine by_kind[] = {general, averaging, linear_repeat, linear_clamp};
+  constexpr auto kOps = static_cast<uint32_t>(SampleOp::kCount);
+  RoutineTable table{};
+  for (uint32_t i = 0; i < kSampleRoutineCount; ++i) {
+    switch (static_cast<SampleOp>(i % kOps)) {
+      case SampleOp::kGather: table[i] = gather_components; break;
+      case SampleOp::kQueryLod: table[i] = query_lod; break;
+      case SampleOp::kGeneral: table[i] = i < kOps ? general : averaging; break;
+      default: table[i] = by_kind[i / kOps]; break;
+    }
+  }
+  return table;
+}
+
+// For a 2D view. Null if its format or layout has no routines of its own.
+const RoutineTable* find_direct_routines(const Texture& texture);
+
+SCORIA_TIER_END
