@@ -66,8 +66,9 @@ void Device::create_instance() {
   const VkValidationFeaturesEXT layer_features{.sType = VK_STRUCTURE_TYPE_VALIDATION_FEATURES_EXT,
                                                .disabledValidationFeatureCount = 1,
                                                .pDisabledValidationFeatures = &layer_cache};
-  const char* extensions[] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME,
-                              VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME};
+  std::vector<const char*> extensions = options_.instance_extensions;
+  extensions.push_back(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+  if (options_.validate) extensions.push_back(VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME);
   const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                       .apiVersion = VK_API_VERSION_1_3};
   const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
@@ -75,8 +76,8 @@ void Device::create_instance() {
                                   .pApplicationInfo = &application,
                                   .enabledLayerCount = options_.validate ? 1u : 0u,
                                   .ppEnabledLayerNames = &kValidationLayer,
-                                  .enabledExtensionCount = options_.validate ? 2u : 1u,
-                                  .ppEnabledExtensionNames = extensions};
+                                  .enabledExtensionCount = uint32_t(extensions.size()),
+                                  .ppEnabledExtensionNames = extensions.data()};
   VkInstance instance = VK_NULL_HANDLE;
   check(vkCreateInstance(&info, allocator(), &instance));
   instance_ = instance;

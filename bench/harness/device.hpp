@@ -38,6 +38,7 @@ struct DeviceOptions {
   const void* next = nullptr;                        // For VkDeviceCreateInfo.
   // Gets each warning and error of the layer and the driver, from any thread.
   std::function<void(const char*)> on_message;
+  std::vector<const char*> instance_extensions;
 };
 
 class Device {

@@ -1,0 +1,64 @@
+// Headless surfaces, and SCORIA_FRAMES.
+#include <stb/stb_image.h>
+
+#include "tests/presentation/presenter.hpp"
+
+namespace {
+
+void open_headless(Presenter& presenter) {
+  const VkHeadlessSurfaceCreateInfoEXT info = {VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
+  check(
+      vkCreateHeadlessSurfaceEXT(presenter.device.instance(), &info, nullptr, &presenter.surface));
+  REQUIRE(presenter.surface_extent().width == UINT32_MAX);
+  presenter.make_swapchain({21, 10});
+}
+
+std::vector<Rgba8> read_png(const std::string& path) {
+  int width = 0;
+  int height = 0;
+  auto* pixels = reinterpret_cast<Rgba8*>(stbi_load(path.c_str(), &width, &height, nullptr, 4));
+  REQUIRE(pixels != nullptr);
+  std::vector<Rgba8> result(pixels, pixels + width * height);
+  stbi_image_free(pixels);
+  return result;
+}
+
+}  // namespace
+
+TEST_CASE("presented frames are saved in order, and no earlier file is overwritten") {
+  const TemporaryFolder folder;
+  write_file(folder / "frame-000002.png", {1, 2, 3});
+  const auto child =
+      run_test_in_child("child that presents three frames", {"SCORIA_FRAMES=" + folder.path()});
+  REQUIRE(child.status == 0);
+
+  CHECK(read_file(folder / "frame-000002.png") == std::vector<uint8_t>{1, 2, 3});
+  for (const auto& [name, color] : {std::pair{"frame-000001.png", Rgba8{255, 0, 0, 255}},
+                                    {"frame-000003.png", {0, 255, 0, 255}},
+                                    {"frame-000004.png", {0, 0, 255, 255}}}) {
+    std::vector<Rgba8> expected(21 * 10, color);
+    expected.back() = {255, 255, 255, 255};
+    CHECK(read_png(folder / name) == expected);
+  }
+}
+
+TEST_CASE("child that presents three frames", "[.]") {
+  Presenter presenter(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
+  open_headless(presenter);
+  CHECK(presenter.present({{1, 0, 0, 0}}) == VK_SUCCESS);
+  CHECK(presenter.present({{0, 1, 0, 0}}) == VK_SUCCESS);
+  CHECK(presenter.present({{0, 0, 1, 0}}) == VK_SUCCESS);
+}
+
+TEST_CASE("a frames folder that cannot be written gets one warning, and presenting goes on") {
+  const TemporaryFolder folder;
+  write_file(folder / "file", {});
+  const ScopedVariable frames("SCORIA_FRAMES", folder / "file/frames");
+  Presenter presenter(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
+  open_headless(presenter);
+  CHECK(presenter.present({}) == VK_SUCCESS);
+  CHECK(presenter.present({}) == VK_SUCCESS);
+  const std::vector<std::string> messages = presenter.device.take_messages();
+  REQUIRE(messages.size() == 1);
+  CHECK(messages[0].find("Not a directory") != std::string::npos);
+}

@@ -1,0 +1,101 @@
+// A device with a surface and a swapchain that shows plain colors.
+#pragma once
+
+#include "tests/api/support/api.hpp"
+
+class Presenter {
+ public:
+  explicit Presenter(const char* surface_extension)
+      : device({.extensions = {VK_KHR_SWAPCHAIN_EXTENSION_NAME},
+                .instance_extensions = {VK_KHR_SURFACE_EXTENSION_NAME, surface_extension}}) {}
+
+  ~Presenter() {
+    vkDeviceWaitIdle(device);
+    vkDestroySwapchainKHR(device, swapchain, nullptr);
+    vkDestroySurfaceKHR(device.instance(), surface, nullptr);
+  }
+
+  VkExtent2D surface_extent() const {
+    VkSurfaceCapabilitiesKHR capabilities;
+    check(vkGetPhysicalDeviceSurfaceCapabilitiesKHR(device.physical_device(), surface,
+                                                    &capabilities));
+    return capabilities.currentExtent;
+  }
+
+  void make_swapchain(VkExtent2D extent) {
+    VkBool32 supported = VK_FALSE;
+    check(vkGetPhysicalDeviceSurfaceSupportKHR(device.physical_device(), 0, surface, &supported));
+    REQUIRE(supported);
+    const VkSwapchainCreateInfoKHR info = {.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
+                                           .surface = surface,
+                                           .minImageCount = 2,
+                                           .imageFormat = VK_FORMAT_B8G8R8A8_UNORM,
+                                           .imageExtent = extent,
+                                           .imageArrayLayers = 1,
+                                           .imageUsage = VK_IMAGE_USAGE_TRANSFER_DST_BIT,
+                                           .preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
+                                           .compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
+                                           .presentMode = VK_PRESENT_MODE_FIFO_KHR,
+                                           .oldSwapchain = swapchain};
+    check(vkCreateSwapchainKHR(device, &info, nullptr, &swapchain));
+    vkDestroySwapchainKHR(device, info.oldSwapchain, nullptr);
+    uint32_t count = 2;
+    REQUIRE(vkGetSwapchainImagesKHR(device, swapchain, &count, images_) == VK_SUCCESS);
+    extent_ = extent;
+  }
+
+  // Shows a frame of one color, with a white pixel in its bottom right corner.
+  VkResult present(VkClearColorValue color) {
+    const VkFence fence =
+        device.create(vkCreateFence, vkDestroyFence, {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO});
+    uint32_t index = 0;
+    check(vkAcquireNextImageKHR(device, swapchain, UINT64_MAX, VK_NULL_HANDLE, fence, &index));
+    check(vkWaitForFences(device, 1, &fence, VK_TRUE, UINT64_MAX));
+
+    const Buffer white = device.buffer(std::vector<uint32_t>{~0U});
+    device.run([&](Commands commands) {
+      const VkBufferImageCopy corner = {
+          .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
+          .imageOffset = {int(extent_.width) - 1, int(extent_.height) - 1, 0},
+          .imageExtent = {1, 1, 1}};
+      change_layout(commands, images_[index], VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL);
+      vkCmdClearColorImage(commands, images_[index], VK_IMAGE_LAYOUT_GENERAL, &color, 1, &kRange);
+      commands.barrier();
+      vkCmdCopyBufferToImage(commands, white, images_[index], VK_IMAGE_LAYOUT_GENERAL, 1, &corner);
+      change_layout(commands, images_[index], VK_IMAGE_LAYOUT_GENERAL,
+                    VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
+    });
+
+    const VkPresentInfoKHR info = {.sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+                                   .swapchainCount = 1,
+                                   .pSwapchains = &swapchain,
+                                   .pImageIndices = &index};
+    const VkResult result = vkQueuePresentKHR(device.queue(), &info);
+    check(vkQueueWaitIdle(device.queue()));
+    return result;
+  }
+
+  TestDevice device;
+  VkSurfaceKHR surface = VK_NULL_HANDLE;
+  VkSwapchainKHR swapchain = VK_NULL_HANDLE;
+
+ private:
+  static constexpr VkImageSubresourceRange kRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
+
+  static void change_layout(VkCommandBuffer commands, VkImage image, VkImageLayout from,
+                            VkImageLayout to) {
+    const VkImageMemoryBarrier barrier = {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+                                          .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+                                          .dstAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+                                          .oldLayout = from,
+                                          .newLayout = to,
+                                          .image = image,
+                                          .subresourceRange = kRange};
+    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+                         VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, nullptr, 0, nullptr, 1,
+                         &barrier);
+  }
+
+  VkImage images_[2] = {};
+  VkExtent2D extent_ = {};
+};
