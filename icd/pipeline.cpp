@@ -3,20 +3,33 @@
 #include "icd/device.hpp"
 #include "icd/dispatch.hpp"
 #include "icd/generated/entry_points.hpp"
+#include "icd/shaders/stage_batch.hpp"
 
 namespace scoria::icd {
 namespace {
+
+StagesRequest stages_of(const VkComputePipelineCreateInfo& info) {
+  return {info.flags, info.pNext, {&info.stage, 1}};
+}
+
+StagesRequest stages_of(const VkGraphicsPipelineCreateInfo& info) {
+  return {info.flags, info.pNext, {info.pStages, info.stageCount}};
+}
 
 // A pipeline that fails leaves a null handle, and the rest are still tried.
 template <class Info>
 VkResult create_pipelines(VkDevice device, VkPipelineCache cache, std::span<const Info> infos,
                           const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
   std::fill_n(pipelines, infos.size(), VkPipeline{});
+  std::vector<StagesRequest> requests;
+  for (const Info& info : infos) requests.push_back(stages_of(info));
+  StageBatch batch(*Device::from(device), cache, requests);
+
   VkResult result = VK_SUCCESS;
   for (size_t i = 0; i < infos.size(); ++i) {
     try {
-      Pipeline::create_handle(&pipelines[i], object_allocator(device, callbacks),
-                              *Device::from(device), cache, infos[i]);
+      Pipeline::create_handle(&pipelines[i], object_allocator(device, callbacks), batch.take(i),
+                              infos[i]);
     } catch (...) {
       // An error outranks VK_PIPELINE_COMPILE_REQUIRED, which is positive.
       if (result >= VK_SUCCESS) result = current_error();
@@ -28,14 +41,14 @@ VkResult create_pipelines(VkDevice device, VkPipelineCache cache, std::span<cons
 
 }  // namespace
 
-Pipeline::Pipeline(const HostAllocator& allocator, Device& device, VkPipelineCache cache,
-                   const VkComputePipelineCreateInfo& info)
-    : Object(allocator), stages_(device, {cache, info.flags, info.pNext, {&info.stage, 1}}) {}
+Pipeline::Pipeline(const HostAllocator& allocator, PipelineStages stages,
+                   const VkComputePipelineCreateInfo&)
+    : Object(allocator), stages_(std::move(stages)) {}
 
-Pipeline::Pipeline(const HostAllocator& allocator, Device& device, VkPipelineCache cache,
+Pipeline::Pipeline(const HostAllocator& allocator, PipelineStages stages,
                    const VkGraphicsPipelineCreateInfo& info)
     : Object(allocator),
-      stages_(device, {cache, info.flags, info.pNext, {info.pStages, info.stageCount}}),
+      stages_(std::move(stages)),
       dynamic_states_(info.pDynamicState),
       settings_(read_graphics_settings(info, dynamic_states_)) {
   // The stages' bits are in the order of the pipeline.

@@ -9,9 +9,9 @@ namespace scoria::icd {
 
 class Pipeline : public Object<Pipeline, VkPipeline> {
  public:
-  Pipeline(const HostAllocator& allocator, Device& device, VkPipelineCache cache,
+  Pipeline(const HostAllocator& allocator, PipelineStages stages,
            const VkComputePipelineCreateInfo& info);
-  Pipeline(const HostAllocator& allocator, Device& device, VkPipelineCache cache,
+  Pipeline(const HostAllocator& allocator, PipelineStages stages,
            const VkGraphicsPipelineCreateInfo& info);
 
   const PipelineStages& stages() const { return stages_; }

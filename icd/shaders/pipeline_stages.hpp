@@ -1,10 +1,7 @@
 // The loaded stages of one pipeline.
 #pragma once
 
-#include <vulkan/vulkan_core.h>
-
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "common/stage_binary.hpp"
@@ -12,15 +9,7 @@
 
 namespace scoria::icd {
 
-class Device;
 struct LoadedStage;
-
-struct StagesRequest {
-  VkPipelineCache cache = VK_NULL_HANDLE;
-  VkPipelineCreateFlags flags = 0;
-  const void* chain = nullptr;  // The pipeline's pNext, for creation feedback and robustness.
-  std::span<const VkPipelineShaderStageCreateInfo> stages;
-};
 
 class PipelineStages {
  public:
@@ -32,14 +21,12 @@ class PipelineStages {
     std::vector<uint32_t> spirv;
   };
 
-  // Finds each stage in a cache or compiles it, misses in parallel, and writes the creation
-  // feedback. Throws Error, also for VK_PIPELINE_COMPILE_REQUIRED.
-  PipelineStages(Device& device, const StagesRequest& request);
+  explicit PipelineStages(std::vector<Stage> stages) : stages_(std::move(stages)) {}
 
   // Null if the pipeline lacks the stage.
   const StageProgram* find(VkShaderStageFlagBits stage) const;
 
-  // In the order of the request.
+  // In the order of the create info.
   const std::vector<Stage>& all() const { return stages_; }
 
  private:

@@ -13,8 +13,10 @@ constexpr const char* kStore = R"(
   layout(constant_id = 1) const uint kSecond = 2;
   layout(binding = 0) buffer Out { uint value; };
   void main() { value = kFirst * 100 + kSecond; })";
-constexpr const char* kRed = "layout(location = 0) out vec4 c; void main() { c = vec4(1, 0, 0, 1); }";
-constexpr const char* kBlue = "layout(location = 0) out vec4 c; void main() { c = vec4(0, 0, 1, 1); }";
+constexpr const char* kRed =
+    "layout(location = 0) out vec4 c; void main() { c = vec4(1, 0, 0, 1); }";
+constexpr const char* kBlue =
+    "layout(location = 0) out vec4 c; void main() { c = vec4(0, 0, 1, 1); }";
 
 struct Feedback {
   VkPipelineCreationFeedback whole = {~0U};
@@ -37,8 +39,11 @@ struct Fixture {
   uint64_t entries() { return entry_count(device.cache_data(cache)); }
 
   Pipeline compute(const Shader& shader, VkPipelineCreateFlags flags = 0, const void* next = {}) {
-    return device.compute(
-        {.shader = shader, .bindings = {storage_buffer(out)}, .cache = cache, .flags = flags, .next = next});
+    return device.compute({.shader = shader,
+                           .bindings = {storage_buffer(out)},
+                           .cache = cache,
+                           .flags = flags,
+                           .next = next});
   }
 
   uint32_t run(const Pipeline& pipeline) {
@@ -79,7 +84,8 @@ TEST_CASE_METHOD(Fixture, "Each input that changes the code changes the key") {
     %other = OpFunction %void None %function
     %other_start = OpLabel
     OpReturn
-    OpFunctionEnd)", "", R"(OpEntryPoint GLCompute %other "other"
+    OpFunctionEnd)",
+                                           "", R"(OpEntryPoint GLCompute %other "other"
     OpExecutionMode %other LocalSize 2 1 1)");
   compute(two_entry_points);
   two_entry_points.entry_point = "other";
@@ -189,6 +195,50 @@ TEST_CASE_METHOD(Fixture, "Creation feedback tells which stages the application'
   CHECK(create(kRed) == std::vector{kMiss, kMiss, kMiss});
 }
 
+TEST_CASE("A batch of pipelines has the outcome of creating them one after another") {
+  TestDevice device(kNoLayer);
+  const VkPipelineCache cache = device.pipeline_cache();
+  const VkPipelineLayout layout =
+      device.pipeline_layout({device.set_layout({storage_buffer(device.buffer(4))})});
+  const VkShaderModule a = device.shader_module(valid_module(0));
+  const VkShaderModule b = device.shader_module(valid_module(1));
+  struct Step {
+    VkShaderModule module;
+    const char* entry_point;
+    VkPipelineCreateFlags flags;
+    VkFlags feedback;  // Zero where no pipeline is made.
+  };
+  const Step steps[] = {{a, "main", kMustNotCompile, 0},
+                        {a, "main", 0, kMiss},
+                        {a, "absent", 0, 0},
+                        {b, "main", 0, kMiss},
+                        {a, "main", 0, kHit},
+                        {b, "main", kMustNotCompile, kHit},
+                        {b, "absent", VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT, 0},
+                        {a, "main", 0, 0}};
+  Feedback feedback[std::size(steps)];
+  std::vector<VkComputePipelineCreateInfo> infos;
+  for (const Step& step : steps) {
+    feedback[infos.size()].info.pipelineStageCreationFeedbackCount = 1;
+    infos.push_back({VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+                     &feedback[infos.size()].info,
+                     step.flags,
+                     {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, nullptr, 0,
+                      VK_SHADER_STAGE_COMPUTE_BIT, step.module, step.entry_point},
+                     layout});
+  }
+  VkPipeline pipelines[std::size(steps)];
+  CHECK(vkCreateComputePipelines(device, cache, infos.size(), infos.data(), nullptr, pipelines) ==
+        VK_ERROR_VALIDATION_FAILED_EXT);
+  for (size_t i = 0; i < infos.size(); ++i) {
+    CAPTURE(i);
+    CHECK((device.own(pipelines[i], vkDestroyPipeline) != nullptr) == (steps[i].feedback != 0));
+    CHECK(feedback[i].whole.flags == steps[i].feedback);
+  }
+  CHECK(device.take_messages().size() == 2);
+  CHECK(entry_count(device.cache_data(cache)) == 2);
+}
+
 TEST_CASE("A module identifier stands in for SPIR-V wherever the stage is cached") {
   const Spirv code = compile_glsl(VK_SHADER_STAGE_COMPUTE_BIT, kStore);
   VkShaderModuleIdentifierEXT id{VK_STRUCTURE_TYPE_SHADER_MODULE_IDENTIFIER_EXT};
@@ -197,8 +247,10 @@ TEST_CASE("A module identifier stands in for SPIR-V wherever the stage is cached
     Fixture first;
     VkShaderModuleIdentifierEXT from_info = id;
     const VkShaderModuleCreateInfo info = module_info(code);
-    DEVICE_FUNCTION(first.device, vkGetShaderModuleCreateInfoIdentifierEXT)(first.device, &info, &from_info);
-    DEVICE_FUNCTION(first.device, vkGetShaderModuleIdentifierEXT)(first.device, first.device.shader_module(code), &id);
+    DEVICE_FUNCTION(first.device, vkGetShaderModuleCreateInfoIdentifierEXT)(first.device, &info,
+                                                                            &from_info);
+    DEVICE_FUNCTION(first.device, vkGetShaderModuleIdentifierEXT)(
+        first.device, first.device.shader_module(code), &id);
     CHECK(std::ranges::equal(id.identifier, from_info.identifier));
     first.compute(Shader(code).specialized({5, 6}));
     blob = first.device.cache_data(first.cache);
@@ -229,15 +281,20 @@ TEST_CASE_METHOD(Fixture, "Executable properties show statistics, IR and assembl
       compute(kStore, kMustNotCompile | VK_PIPELINE_CREATE_CAPTURE_STATISTICS_BIT_KHR |
                           VK_PIPELINE_CREATE_CAPTURE_INTERNAL_REPRESENTATIONS_BIT_KHR);
   const VkPipelineInfoKHR whole{VK_STRUCTURE_TYPE_PIPELINE_INFO_KHR, nullptr, pipeline};
-  VkPipelineExecutablePropertiesKHR executable{VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_PROPERTIES_KHR};
+  VkPipelineExecutablePropertiesKHR executable{
+      VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_PROPERTIES_KHR};
   uint32_t count = 1;
-  CHECK(DEVICE_FUNCTION(device, vkGetPipelineExecutablePropertiesKHR)(device, &whole, &count, &executable) == VK_SUCCESS);
+  CHECK(DEVICE_FUNCTION(device, vkGetPipelineExecutablePropertiesKHR)(device, &whole, &count,
+                                                                      &executable) == VK_SUCCESS);
   CHECK(executable.stages == VK_SHADER_STAGE_COMPUTE_BIT);
   CHECK(executable.subgroupSize == 16);
 
-  const VkPipelineExecutableInfoKHR first{VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_INFO_KHR, nullptr, pipeline, 0};
-  std::vector statistics(count = 20, VkPipelineExecutableStatisticKHR{VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_STATISTIC_KHR});
-  DEVICE_FUNCTION(device, vkGetPipelineExecutableStatisticsKHR)(device, &first, &count, statistics.data());
+  const VkPipelineExecutableInfoKHR first{VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_INFO_KHR, nullptr,
+                                          pipeline, 0};
+  std::vector statistics(count = 20, VkPipelineExecutableStatisticKHR{
+                                         VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_STATISTIC_KHR});
+  DEVICE_FUNCTION(device, vkGetPipelineExecutableStatisticsKHR)(device, &first, &count,
+                                                                statistics.data());
   const auto statistic = [&](const std::string& name) {
     const auto found = std::ranges::find_if(statistics, [&](auto& s) { return s.name == name; });
     REQUIRE(found != statistics.end());
@@ -247,7 +304,9 @@ TEST_CASE_METHOD(Fixture, "Executable properties show statistics, IR and assembl
   CHECK(statistic("Cache entry size") == device.cache_data(cache).size() - 64);
 
   const auto get = DEVICE_FUNCTION(device, vkGetPipelineExecutableInternalRepresentationsKHR);
-  std::vector listings(count = 3, VkPipelineExecutableInternalRepresentationKHR{VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_INTERNAL_REPRESENTATION_KHR});
+  std::vector listings(count = 3,
+                       VkPipelineExecutableInternalRepresentationKHR{
+                           VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_INTERNAL_REPRESENTATION_KHR});
   REQUIRE(get(device, &first, &count, listings.data()) == VK_SUCCESS);
   std::vector<std::string> texts;
   for (const auto& listing : listings) texts.emplace_back(listing.dataSize, '?');

@@ -1,0 +1,53 @@
+// The stages of all the pipelines of one vkCreate*Pipelines call.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <span>
+#include <vector>
+
+#include "icd/shaders/pipeline_stages.hpp"
+#include "icd/shaders/statistics.hpp"
+
+namespace scoria::cache {
+class Store;
+}
+
+namespace scoria::icd {
+
+class Device;
+
+struct StagesRequest {
+  VkPipelineCreateFlags flags = 0;
+  const void* chain = nullptr;  // The pipeline's pNext, for creation feedback and robustness.
+  std::span<const VkPipelineShaderStageCreateInfo> stages;
+};
+
+// The outcome is that of creating the pipelines one after another, but their misses are compiled
+// side by side.
+class StageBatch {
+ public:
+  StageBatch(Device& device, VkPipelineCache cache, std::span<const StagesRequest> requests);
+  ~StageBatch();
+
+  // Gives a pipeline its stages, puts them in the cache and writes its creation feedback. Indices
+  // must rise. Throws Error, also for VK_PIPELINE_COMPILE_REQUIRED.
+  PipelineStages take(size_t index);
+
+ private:
+  struct Lookup;
+  struct Job;
+
+  void start_from(size_t index);
+  void look_up(Job& job, const VkPipelineShaderStageCreateInfo& stage);
+  void compile(Lookup& lookup);
+  void complete(Job& job);
+
+  Device& device_;
+  cache::Store* cache_;
+  std::vector<Job> jobs_;
+  size_t started_ = 0;
+  Stopwatch clock_;
+};
+
+}  // namespace scoria::icd
