@@ -1,6 +1,7 @@
 // Memory that lasts until the tiles are drawn: bump allocation from blocks that are reused.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
@@ -13,14 +14,14 @@
 namespace scoria::raster {
 
 // Uninitialised, so that pages which are never used are never committed.
-class AlignedBytes {
+template <size_t kAlignment>
+class BytesAlignedTo {
  public:
-  static constexpr std::align_val_t kAlignment{256};
-
   // Keeps the contents only if the size suffices already.
   std::byte* at_least(size_t size_bytes) {
     if (size_bytes > size_bytes_) {
-      bytes_.reset(static_cast<std::byte*>(::operator new(size_bytes, kAlignment)));
+      bytes_.reset(
+          static_cast<std::byte*>(::operator new(size_bytes, std::align_val_t{kAlignment})));
       size_bytes_ = size_bytes;
     }
     return bytes_.get();
@@ -28,12 +29,15 @@ class AlignedBytes {
 
  private:
   struct Free {
-    void operator()(std::byte* bytes) const { ::operator delete(bytes, kAlignment); }
+    void operator()(std::byte* bytes) const {
+      ::operator delete(bytes, std::align_val_t{kAlignment});
+    }
   };
 
   std::unique_ptr<std::byte, Free> bytes_;
   size_t size_bytes_ = 0;
 };
+using AlignedBytes = BytesAlignedTo<256>;
 
 // Shared by the threads, so that memory does not grow with their number.
 class BlockPool {
@@ -46,8 +50,13 @@ class BlockPool {
   size_t bytes_in_use() const { return taken_.load(std::memory_order_relaxed) * kBlockBytes; }
 
  private:
+  static constexpr size_t kHugePageBytes = size_t{2} << 20;
+  static constexpr size_t kSmallBlocks = 16;
+
   std::mutex mutex_;
-  std::vector<AlignedBytes> blocks_;
+  std::vector<std::byte*> blocks_;
+  std::array<AlignedBytes, kSmallBlocks> small_blocks_;
+  std::vector<BytesAlignedTo<kHugePageBytes>> huge_pages_;
   std::atomic<size_t> taken_ = 0;
 };
 

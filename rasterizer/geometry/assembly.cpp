@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace scoria::raster {
 namespace {
@@ -188,8 +189,45 @@ void VertexBatch::append(const Draw& draw, const Topology& topology, PrimitiveCu
   std::fill(instance_indices + first_vertex, instance_indices + vertex_count, instance);
 }
 
-// Free of branches: whether an index repeats is as good as random to the predictor.
 void VertexBatch::merge_equal_indices(uint32_t* indices, uint32_t count, uint32_t index_offset) {
+  uint32_t least = std::numeric_limits<uint32_t>::max();
+  uint32_t most = 0;
+  for (uint32_t i = 0; i < count; ++i) {
+    least = std::min(least, indices[i]);
+    most = std::max(most, indices[i]);
+  }
+  if (most - least < count) {
+    merge_by_marking(indices, count, index_offset, least, most - least + 1);
+  } else {
+    merge_by_hashing(indices, count, index_offset);
+  }
+}
+
+// For indices in a narrow range. It keeps vertices in the order of their memory, and no step
+// waits for the one before.
+void VertexBatch::merge_by_marking(uint32_t* indices, uint32_t count, uint32_t index_offset,
+                                   uint32_t least, uint32_t range) {
+  uint16_t places[kMaxCorners];
+  std::fill_n(places, range, 0);
+  for (uint32_t i = 0; i < count; ++i) places[indices[i] - least] = 1;
+  const uint32_t first = vertex_count;
+  if (std::reduce(places, places + range, uint16_t{0}) == range) {
+    std::iota(vertex_indices + first, vertex_indices + first + range, least + index_offset);
+    for (uint32_t i = 0; i < count; ++i) indices[i] += first - least;
+    vertex_count += range;
+    return;
+  }
+  uint32_t next = first;
+  for (uint32_t i = 0; i < range; ++i) {
+    vertex_indices[next] = least + i + index_offset;
+    next += std::exchange(places[i], static_cast<uint16_t>(next));
+  }
+  for (uint32_t i = 0; i < count; ++i) indices[i] = places[indices[i] - least];
+  vertex_count = next;
+}
+
+// Free of branches: whether an index repeats is as good as random to the predictor.
+void VertexBatch::merge_by_hashing(uint32_t* indices, uint32_t count, uint32_t index_offset) {
   const uint32_t first_serial = first_serial_;
   const uint32_t oldest = first_serial + vertex_count;  // Earlier instances do not count.
   uint32_t next = oldest;

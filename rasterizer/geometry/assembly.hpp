@@ -74,6 +74,9 @@ class VertexBatch {
   static constexpr uint32_t kSeenBits = 12;
 
   void merge_equal_indices(uint32_t* indices, uint32_t count, uint32_t index_offset);
+  void merge_by_marking(uint32_t* indices, uint32_t count, uint32_t index_offset, uint32_t least,
+                        uint32_t range);
+  void merge_by_hashing(uint32_t* indices, uint32_t count, uint32_t index_offset);
 
   uint32_t first_serial_ = 1;
   std::array<Seen, 1 << kSeenBits> seen_;

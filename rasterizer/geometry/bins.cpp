@@ -89,10 +89,12 @@ uint32_t BinReader::read(std::span<const Primitive*> primitives) {
 
     const Primitive* const* position = earliest->position;
     do {
+      __builtin_prefetch(*position);
+      __builtin_prefetch(&(*position)->varyings);
       primitives[count++] = *position++;
       if (position == earliest->end) break;
       if (BinList::ends_chunk(position)) position = chunk_ending_at(position)->next->entries;
-    } while (count < primitives.size() && (*position)->order() < limit);
+    } while (count < primitives.size() && (cursors_.size() == 1 || (*position)->order() < limit));
 
     earliest->position = position;
     if (position == earliest->end) {

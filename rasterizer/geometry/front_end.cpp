@@ -149,7 +149,7 @@ void FrontEnd::finish_batch() {
   const Topology& topology = draw_->plan->geometry.topology;
   if (vertices_.vertex_count == 0) return;
   vertices_.pad(topology);
-  count_statistic(*draw_, kVertexInvocations, vertices_.vertex_count);
+  count_statistic(draw_->counters, kVertexInvocations, vertices_.vertex_count);
 
   if (needs_meshes(*draw_)) {
     run_optional_stages();
@@ -202,7 +202,7 @@ void FrontEnd::run_geometry_stage(Mesh& mesh) {
     geometry_->run(*draw_, mesh, first, batch_);
     for (uint32_t stream = 0; stream < kMaxStreams; ++stream) {
       Mesh& output = geometry_->output(stream);
-      count_statistic(*draw_, kGeometryPrimitives, output.size());
+      count_statistic(draw_->counters, kGeometryPrimitives, output.size());
       emit(output, stream);
     }
   }
@@ -237,10 +237,10 @@ bool FrontEnd::count_generated(uint32_t count, uint32_t stream) {
     *draw_->counters->primitives_generated[stream] += count;
   }
   if (stream != raster.stream) return false;
-  count_statistic(*draw_, kClippingInvocations, count);
+  count_statistic(draw_->counters, kClippingInvocations, count);
   if (raster.discard) return false;
   // The clipper may count what it drops, and need not count the pieces of what it cuts.
-  count_statistic(*draw_, kClippingPrimitives, count);
+  count_statistic(draw_->counters, kClippingPrimitives, count);
   return draw_->plan->fragments.has_effect;
 }
 

@@ -31,7 +31,7 @@ void GeometryStage::run(const QueuedDraw& draw, const Mesh& input, uint32_t firs
   batch.mask = first_lanes(lanes);
   run_stage(program, draw.resources[kGeometryStage], batch);
   vertices_.truncate(vertex_count_);
-  count_statistic(draw, kGeometryInvocations, lanes);
+  count_statistic(draw.counters, kGeometryInvocations, lanes);
 }
 
 void GeometryStage::emit_vertex(GraphicsBatch* batch, LaneMask mask, uint32_t stream) {

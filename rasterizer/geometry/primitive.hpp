@@ -7,10 +7,12 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "common/descriptor.hpp"
 #include "common/limits.hpp"
 
 namespace scoria::raster {
 
+struct DrawPlan;
 struct QueuedDraw;
 struct QueuedClear;
 
@@ -70,13 +72,16 @@ struct Box {
   Box relative_to(int32_t x, int32_t y) const { return {left - x, top - y, right - x, bottom - y}; }
 };
 
-// What consecutive primitives have in common. It has either a draw or a clear.
-struct PrimitiveGroup {
-  const QueuedDraw* draw = nullptr;
+// What consecutive primitives have in common. It has either a plan or a clear. It repeats what
+// the tiles need of the draw, and lies among its primitives, so a small draw costs few misses.
+struct alignas(64) PrimitiveGroup {
+  const DrawPlan* plan = nullptr;
   const QueuedClear* clear = nullptr;
+  StageResources resources;  // Of the fragment shader.
   uint64_t first_order = 0;
   uint32_t layer = 0;  // Of the attachments; with multiview it is the view.
   uint32_t viewport = 0;
+  const QueuedDraw* draw = nullptr;  // Only to tell draws apart.
 };
 
 enum class Shape : uint8_t {

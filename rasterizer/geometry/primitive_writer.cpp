@@ -27,7 +27,7 @@ double unfilled_depth_bias(const DepthBias& bias, double unit, double slope, dou
 void PrimitiveWriter::reset() {
   bins_.reset();
   primitives_.reset();
-  data_.reset();
+  varyings_.reset();
   tile_cost_ = 0;
 }
 
@@ -39,7 +39,7 @@ void PrimitiveWriter::begin_job(const PassPlan& pass, uint32_t job) {
 void PrimitiveWriter::open_group() {
   wanted_group_.first_order = next_order_;
   next_order_ += uint64_t{1} << kGroupOrderShift;
-  group_ = data_.copy(wanted_group_);
+  group_ = primitives_.copy(wanted_group_);
   next_tag_ = wanted_group_.viewport << tag::kViewportShift;
   layer_base_ = bins_.grid().layer_base(wanted_group_.layer);
 }
@@ -59,7 +59,8 @@ void PrimitiveWriter::begin_draw(const QueuedDraw& draw, uint32_t view) {
   const StageProgram* shader = draw.plan->fragments.shader;
   draw_ = &draw;
   viewport_ = draw.plan->geometry.viewports.data();
-  wanted_group_ = {.draw = &draw, .layer = view};
+  wanted_group_ = {.plan = draw.plan, .layer = view, .draw = &draw};
+  if (shader != nullptr) wanted_group_.resources = draw.resources[kFragmentStage];
   next_tag_ = kLastTag;
   primitive_bytes_ = shader != nullptr ? sizeof(Primitive) : kUnshadedPrimitiveBytes;
   cell_cost_ = kCellCycles + (shader != nullptr ? shader->info.instruction_count : 0);
@@ -79,7 +80,7 @@ void PrimitiveWriter::begin_vertices(uint32_t count) {
 
 void PrimitiveWriter::store_vertices(uint32_t first, const Register* outputs) {
   const size_t rows = draw_->plan->varyings.rows;
-  Row* varyings = rows == 0 ? nullptr : data_.allocate<Row>(rows * kLanes);
+  Row* varyings = rows == 0 ? nullptr : varyings_.allocate<Row>(rows * kLanes);
   kernels_.store_vertices(*draw_, outputs, vertices_, first, varyings);
 }
 
@@ -153,12 +154,17 @@ bool PrimitiveWriter::is_culled(const Source& source) const {
 
 ClipPolygon PrimitiveWriter::clip(const Source& source, Clipper::Sides sides) const {
   ClipPolygon polygon;
+  int32_t codes = 0;
   for (const uint32_t corner : source.corners) {
+    codes |= vertices_.projected[corner].i[0];
     const float* position = vertices_.positions[corner].f;
     ClipVertex& vertex = polygon.vertices[polygon.count];
     vertex = {{position[0], position[1], position[2], position[3]}, {}};
     vertex.weights[polygon.count++] = 1;
   }
+  const bool is_inside = (codes & (outcode::kOutsidePlanes | outcode::kNeedsClipping)) == 0;
+  if (is_inside && sides == Clipper::Sides::kViewVolume) return polygon;
+
   Clipper clipper(draw_->state->raster, *viewport_, sides);
   for (uint32_t i = 0; i < draw_->plan->geometry.last_stage->info.clip_distances; ++i) {
     std::array<double, 3> distances = {};
@@ -183,7 +189,7 @@ const Row* PrimitiveWriter::varyings_at(const Source& source, const ClipVertex& 
     if (vertex.weights[k] == 1) return vertices_.varyings[source.corners[k]];
   }
 
-  Row* mixed = data_.allocate<Row>(layout.rows);
+  Row* mixed = varyings_.allocate<Row>(layout.rows);
   for (const VaryingGroup& group : layout.groups()) {
     if (group.interpolation == Interpolation::kFlat) continue;
     std::array<double, 3> weights = vertex.weights;

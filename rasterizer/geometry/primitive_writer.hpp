@@ -15,7 +15,7 @@ struct LineEnd;
 class PrimitiveWriter {
  public:
   PrimitiveWriter(BlockPool& pool, Tier tier)
-      : kernels_(geometry_kernels(tier)), bins_(pool), primitives_(pool), data_(pool) {}
+      : kernels_(geometry_kernels(tier)), bins_(pool), primitives_(pool), varyings_(pool) {}
 
   Bins& bins() { return bins_; }
   // Roughly the cycles that the tiles will spend on what was written.
@@ -86,7 +86,7 @@ class PrimitiveWriter {
   GeometryKernels kernels_;
   Bins bins_;
   Arena primitives_;
-  Arena data_;  // Groups and varyings.
+  Arena varyings_;
   uint64_t tile_cost_ = 0;
 
   const PassPlan* pass_ = nullptr;

@@ -43,7 +43,7 @@ void TessellationStages::run_control(const Mesh& patches, uint32_t patch, Graphi
   batch.patch_vertices = patches.corners_each;
   batch.mask = kAllLanes;
   run_stage(*draw_->state->stages[kControlStage], draw_->resources[kControlStage], batch);
-  count_statistic(*draw_, kControlPatches, 1);
+  count_statistic(draw_->counters, kControlPatches, 1);
 }
 
 void TessellationStages::subdivide() {
@@ -75,7 +75,7 @@ void TessellationStages::run_evaluation(GraphicsBatch& batch) {
     run_stage(program, draw_->resources[kEvaluationStage], batch);
     vertices_.store(first, program.info.outputs, batch.out, first_lanes(count - first));
   }
-  count_statistic(*draw_, kEvaluationInvocations, count);
+  count_statistic(draw_->counters, kEvaluationInvocations, count);
 }
 
 }  // namespace scoria::raster

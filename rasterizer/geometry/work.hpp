@@ -13,6 +13,8 @@
 namespace scoria::raster {
 
 struct DrawPlan {
+  const GraphicsState* state = nullptr;
+  const QueryCounters* counters = nullptr;
   GeometryPlan geometry;
   FragmentPlan fragments;
   VaryingLayout varyings;
@@ -40,9 +42,9 @@ struct Segment {
 };
 
 // Adds to a statistic, if a query wants it.
-inline void count_statistic(const Draw& draw, Statistic statistic, uint64_t amount) {
-  if (draw.counters != nullptr && draw.counters->statistics != nullptr) {
-    draw.counters->statistics[statistic].fetch_add(amount, std::memory_order_relaxed);
+inline void count_statistic(const QueryCounters* counters, Statistic statistic, uint64_t amount) {
+  if (counters != nullptr && counters->statistics != nullptr) {
+    counters->statistics[statistic].fetch_add(amount, std::memory_order_relaxed);
   }
 }
 

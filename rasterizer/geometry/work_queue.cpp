@@ -49,10 +49,10 @@ std::span<const Segment> WorkQueue::job(uint32_t index) const {
 }
 
 const DrawPlan& WorkQueue::plan_for(const Draw& draw) {
-  if (plan_ != nullptr && draw.state == planned_state_ && draw.counters == planned_counters_) {
+  if (plan_ != nullptr && draw.state == plan_->state && draw.counters == plan_->counters) {
     return *plan_;
   }
-  DrawPlan plan;
+  DrawPlan plan = {draw.state, draw.counters};
   plan.geometry = GeometryPlan::of(*draw.state, pass_.area, records_);
   plan.fragments = FragmentPlan::of(draw, pass_, records_);
   if (plan.fragments.shader != nullptr) {
@@ -60,8 +60,7 @@ const DrawPlan& WorkQueue::plan_for(const Draw& draw) {
   }
   if (plan.fragments.sample_mask == 0) plan.fragments.has_effect = false;
   plan_ = records_.copy(plan);
-  planned_state_ = draw.state;
-  planned_counters_ = draw.counters;
+
   expected_bytes_ += sizeof(DrawPlan) + plan.geometry.viewports.size_bytes();
   return *plan_;
 }
@@ -100,9 +99,10 @@ void WorkQueue::add_view(const Draw& draw, uint32_t view) {
       }
     }
   }
-  count_statistic(draw, kInputVertices,
+  count_statistic(draw.counters, kInputVertices,
                   uint64_t{draw.count - cursor.restarts()} * draw.instance_count);
-  count_statistic(draw, kInputPrimitives, uint64_t{cursor.primitive_id()} * draw.instance_count);
+  count_statistic(draw.counters, kInputPrimitives,
+                  uint64_t{cursor.primitive_id()} * draw.instance_count);
 }
 
 void WorkQueue::push(const Draw& draw, Segment segment) {

@@ -45,8 +45,6 @@ class WorkQueue {
 
   const QueuedDraw* queued_draw_ = nullptr;  // The record of the draw that is being added.
   const DrawPlan* plan_ = nullptr;
-  const GraphicsState* planned_state_ = nullptr;
-  const QueryCounters* planned_counters_ = nullptr;
 };
 
 }  // namespace scoria::raster

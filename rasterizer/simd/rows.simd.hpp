@@ -28,6 +28,12 @@ SCORIA_INLINE Columns transposed(F32 a, F32 b, F32 c, F32 d) {
   return {{rows[0].as<float>(), rows[1].as<float>(), rows[2].as<float>(), rows[3].as<float>()}};
 }
 
+// Column k has lane k of each quad, in all four of the quad's lanes.
+SCORIA_INLINE Columns spread_quads(F32 quads) {
+  return {{shuffle_quads<0, 0, 0, 0>(quads), shuffle_quads<1, 1, 1, 1>(quads),
+           shuffle_quads<2, 2, 2, 2>(quads), shuffle_quads<3, 3, 3, 3>(quads)}};
+}
+
 // Loads kRows rows from address(0), address(1)...: one for all lanes, one for each quad, or one
 // for each lane.
 template <uint32_t kRows, class Address>
@@ -36,9 +42,7 @@ SCORIA_INLINE Columns load_rows(Address address) {
     const auto* row = static_cast<const float*>(static_cast<const void*>(address(0)));
     return {{row[0], row[1], row[2], row[3]}};
   } else if constexpr (kRows == 4) {
-    const F32 rows = load_quads(address(0), address(1), address(2), address(3));
-    return {{shuffle_quads<0, 0, 0, 0>(rows), shuffle_quads<1, 1, 1, 1>(rows),
-             shuffle_quads<2, 2, 2, 2>(rows), shuffle_quads<3, 3, 3, 3>(rows)}};
+    return spread_quads(load_quads(address(0), address(1), address(2), address(3)));
   } else {
     return transposed(load_quads(address(0), address(4), address(8), address(12)),
                       load_quads(address(1), address(5), address(9), address(13)),

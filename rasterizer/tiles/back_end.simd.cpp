@@ -19,6 +19,7 @@ class TileDrawer final : public BackEnd {
     tile_.layer = visit.layer;
     coverage_.limits.direction = 0;
     fragments_.clear();
+    shader_.unbind();
     late_plan_ = nullptr;
 
     targets_.open(tile_, visit, !primitives.empty());
@@ -43,7 +44,7 @@ class TileDrawer final : public BackEnd {
     }
 
     // The depth and stencil that late tests will write must be there before other tests run.
-    const FragmentPlan& plan = group.draw->plan->fragments;
+    const FragmentPlan& plan = group.plan->fragments;
     const bool is_late = plan.tests != Tests::kEarly;
     if ((late_plan_ != nullptr && late_plan_ != &plan) || !fragments_.has_room_for_primitive() ||
         !fragments_.has_room_for_run()) {
@@ -54,7 +55,7 @@ class TileDrawer final : public BackEnd {
     coverage_.samples_passed = 0;
     const uint32_t count = cover(coverage_, primitives);
     fragments_.end_run(group);
-    const QueryCounters* counters = group.draw->counters;
+    const QueryCounters* counters = group.plan->counters;
     if (counters != nullptr && counters->samples_passed != nullptr && !is_late) {
       *counters->samples_passed += coverage_.samples_passed;
     }

@@ -81,22 +81,60 @@ SCORIA_INLINE U32 apply_logic(VkLogicOp op, U32 source, U32 destination) {
          (~source & destination & row(2)) | (~source & ~destination & row(3));
 }
 
+constexpr bool is_unorm8(VkFormat format) {
+  return format == VK_FORMAT_R8G8B8A8_UNORM || format == VK_FORMAT_B8G8R8A8_UNORM;
+}
+
+// The byte of a texel that holds a channel.
+template <VkFormat Format>
+constexpr int byte_of(uint32_t channel) {
+  return kFormat<Format>.channels[channel].offset_bits / 8;
+}
+
+// Takes values from 0 to 255. Saturating packs clamp them, and make a NaN zero.
+template <VkFormat Format>
+SCORIA_INLINE U32 pack_bytes(const Color& scaled) {
+  I32 codes[4];
+  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) codes[byte_of<Format>(c)] =
+      round_to_int(scaled[c]);
+  const __m128i order = _mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+  const U32 by_lane = join_blocks(order, order, order, order);
+  SCORIA_RETURN_PARTS(
+      U32, {SCORIA_INTRINSIC(shuffle_epi8)(
+               SCORIA_INTRINSIC(packus_epi16)(
+                   SCORIA_INTRINSIC(packs_epi32)(codes[0].part[p].raw, codes[1].part[p].raw),
+                   SCORIA_INTRINSIC(packs_epi32)(codes[2].part[p].raw, codes[3].part[p].raw)),
+               by_lane.part[p].raw)});
+}
+
+// The same bits as the codec gives, in fewer instructions for the commonest formats.
+template <VkFormat Format>
+SCORIA_INLINE Words encode(const FormatInfo& format, Color color) {
+  if constexpr (is_unorm8(Format)) {
+    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) color[c] = min(1.0F, color[c]) * 255.0F;
+    return {{pack_bytes<Format>(color), 0U, 0U, 0U}};
+  } else {
+    return encode_as<Format>(format, color);
+  }
+}
+
 }  // namespace
 
 template <VkFormat Format>
 struct ColorRoutines {
-  static void replace(const ColorWriter& writer, const Register* outputs, const Placement& place,
-                      Coverage coverage) {
+  SCORIA_INLINE static void replace(const ColorWriter& writer, const Register* outputs,
+                                    const Placement& place, Coverage coverage) {
     const FormatInfo& format = constant_or<Format>(*writer.format_);
     const TexelAccess access(writer.target_, format.block_bytes, place);
-    const Words texels = encode_as<Format>(format, Color::load(outputs + writer.first_slot_));
+    const Words texels = encode<Format>(format, Color::load(outputs + writer.first_slot_));
     for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
       access.store(sample, texels, lanes_of_sample(coverage, 0));
     }
   }
 
-  static void blend_by_source_alpha(const ColorWriter& writer, const Register* outputs,
-                                    const Placement& place, Coverage coverage) {
+  SCORIA_INLINE static void blend_by_source_alpha(const ColorWriter& writer,
+                                                  const Register* outputs, const Placement& place,
+                                                  Coverage coverage) {
     const FormatInfo& format = constant_or<Format>(*writer.format_);
     const TexelAccess access(writer.target_, format.block_bytes, place);
     const Color source = clamp_to_range(format, Color::load(outputs + writer.first_slot_));
@@ -106,16 +144,26 @@ struct ColorRoutines {
       factors[i] = mul_add((source[3].as<int32_t>() & alpha_bits).as<float>(), scale, constant);
     }
     for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
-      Color color = decode_as<Format>(format, access.load(sample));
+      const Words old = access.load(sample);
+      Color color = decode_as<Format>(format, old);
       SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+        if constexpr (is_unorm8(Format)) {
+          color[c] =
+              to_float((old.word[0] >> (8 * byte_of<Format>(c)) & 0xff).template as<int32_t>());
+        }
         color[c] = mul_add(color[c], factors[c == 3 ? 3 : 1], source[c] * factors[c == 3 ? 2 : 0]);
       }
-      access.store(sample, encode_as<Format>(format, color), lanes_of_sample(coverage, 0));
+      if constexpr (is_unorm8(Format)) {
+        access.store(sample, {{pack_bytes<Format>(color), 0U, 0U, 0U}},
+                     lanes_of_sample(coverage, 0));
+      } else {
+        access.store(sample, encode_as<Format>(format, color), lanes_of_sample(coverage, 0));
+      }
     }
   }
 
-  static void combine(const ColorWriter& writer, const Register* outputs, const Placement& place,
-                      Coverage coverage) {
+  SCORIA_INLINE static void combine(const ColorWriter& writer, const Register* outputs,
+                                    const Placement& place, Coverage coverage) {
     const FormatInfo& format = constant_or<Format>(*writer.format_);
     const ColorPlan& plan = *writer.plan_;
     const BlendState& state = *writer.state_;
@@ -139,15 +187,23 @@ struct ColorRoutines {
     }
   }
 
+  // A copy of the writer stays in registers, where stores to the tile cannot change it.
+  template <auto kWrite>
+  static void for_each(const ColorWriter& shared, std::span<const ShadedColors> batches) {
+    const ColorWriter writer = shared;
+    for (const ShadedColors& batch : batches)
+      kWrite(writer, batch.outputs, batch.place, batch.coverage);
+  }
+
   static void choose(ColorWriter& writer) {
     const ColorPlan& plan = *writer.plan_;
     const bool is_plain = !plan.logic_op && !plan.keeps_bits;
-    writer.write_ = combine;
-    if (is_plain && plan.blending == Blending::kNone) writer.write_ = replace;
+    writer.write_ = for_each<combine>;
+    if (is_plain && plan.blending == Blending::kNone) writer.write_ = for_each<replace>;
     // Signed formats also clamp their factors.
     if (is_plain && plan.blending == Blending::kBySourceAlpha &&
         writer.format_->numeric != Numeric::kSnorm) {
-      writer.write_ = blend_by_source_alpha;
+      writer.write_ = for_each<blend_by_source_alpha>;
     }
   }
 };
@@ -178,6 +234,13 @@ void ColorWriter::bind(const Tile& tile, const BlendState& state, const ColorPla
                   : factors[i] == VK_BLEND_FACTOR_ONE       ? AlphaFactor{1, 0, 0}
                   : factors[i] == VK_BLEND_FACTOR_SRC_ALPHA ? AlphaFactor{0, 1, -1}
                                                             : AlphaFactor{1, -1, -1};
+  }
+  if (is_unorm8(target.surface.format)) {
+    // These blend in units of their codes.
+    for (AlphaFactor* source : {&factors_[0], &factors_[2]}) {
+      source->constant *= 255;
+      source->scale *= 255;
+    }
   }
   choose_routines<VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,
                   VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R16G16B16A16_SFLOAT>(*this,

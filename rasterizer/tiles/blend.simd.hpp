@@ -1,21 +1,27 @@
 // Writes a shader's colors to a target: blending, logic operations and write masks.
 #pragma once
 
+#include <span>
+
 #include "rasterizer/simd/tier_scope.hpp"
 #include "rasterizer/tiles/fragment_plan.hpp"
 #include "rasterizer/tiles/tile.hpp"
 
 SCORIA_TIER_BEGIN
 
+// What one call of the shader gave.
+struct ShadedColors {
+  const Register* outputs;
+  Placement place;
+  Coverage coverage;
+};
+
 // One target of one draw, in one tile.
 class ColorWriter {
  public:
   void bind(const Tile& tile, const BlendState& state, const ColorPlan& plan);
 
-  // `outputs` are all the shader's.
-  void write(const Register* outputs, const Placement& place, Coverage coverage) const {
-    write_(*this, outputs, place, coverage);
-  }
+  void write(std::span<const ShadedColors> batches) const { write_(*this, batches); }
 
  private:
   // constant + scale * alpha, where a scale of zero ignores even an alpha that is not finite.
@@ -28,7 +34,7 @@ class ColorWriter {
   template <VkFormat Format>
   friend struct ColorRoutines;
 
-  void (*write_)(const ColorWriter&, const Register*, const Placement&, Coverage) = nullptr;
+  void (*write_)(const ColorWriter&, std::span<const ShadedColors>) = nullptr;
   TileTarget target_;
   const FormatInfo* format_ = nullptr;
   const BlendState* state_ = nullptr;

@@ -28,9 +28,23 @@ constexpr int32_t pair(int32_t low, int32_t high) {
                                                                           << 16);
 }
 
+// As kCellOffsets, for both axes at once.
+constexpr std::array<int32_t, kTileCells> kCellPairs = [] {
+  std::array<int32_t, kTileCells> pairs = {};
+  for (int32_t cell = 0; cell < int32_t{kTileCells}; ++cell) {
+    pairs[cell] = pair(cell % 16 * kCellSubpixels, cell / 16 * kCellSubpixels);
+  }
+  return pairs;
+}();
+
 // Bits `first` to `last`; none if first is greater.
 constexpr uint32_t bit_range(int32_t first, int32_t last) {
   return ((1U << (last + 1)) - 1) & ~((1U << first) - 1);
+}
+
+// Another thread may have written them, and shading would wait for each in turn.
+SCORIA_INLINE void prefetch_varyings(const Primitive& primitive) {
+  for (const Row* varyings : primitive.varyings) __builtin_prefetch(varyings, 0, 2);
 }
 
 // It copies what it needs into members, where stores to the tile cannot alias it.
@@ -40,13 +54,13 @@ class Coverer {
   SCORIA_INLINE Coverer(CoverageTile& state, const PrimitiveGroup& group)
       : state_(state),
         list_(*state.fragments),
-        draw_(*group.draw),
+        plan_(*group.plan),
         depth_(state.tile->targets[kDepthTarget]),
         tile_x_(state.tile->x),
         tile_y_(state.tile->y),
         size_(list_.size) {
-    const FragmentPlan& plan = draw_.plan->fragments;
-    const ViewportPlan& viewport = draw_.plan->geometry.viewports[group.viewport];
+    const FragmentPlan& plan = plan_.fragments;
+    const ViewportPlan& viewport = plan_.geometry.viewports[group.viewport];
     depth_.texel_bytes = depth_bytes(kFormat);
     comparison_ = plan.depth.comparison;
     min_depth_ = viewport.min_depth;
@@ -61,6 +75,7 @@ class Coverer {
     uint32_t count = 0;
     for (const Primitive* primitive : primitives) {
       if (primitive->group != group || size_ + kTileCells > FragmentList::kCapacity) break;
+      if (listed_ != 0) prefetch_varyings(*primitive);
       if (primitive->shape() == Shape::kSmallTriangle) {
         cover_small(*primitive);
       } else {
@@ -81,7 +96,7 @@ class Coverer {
   struct DepthPlane {
     F32 z, per_x, per_y;
     F32 to_sample[kSamples];
-    I32 first_dx, first_dy;  // From the origin to the lanes of cell 0.
+    FromOrigin first_cell;
   };
 
   SCORIA_INLINE int32_t first_centre_x(const Primitive& primitive) const {
@@ -100,13 +115,12 @@ class Coverer {
     SCORIA_UNROLL for (uint32_t s = 0; s < kSamples; ++s) {
       plane.to_sample[s] = depth_step_to_sample(plane.per_x, plane.per_y, s);
     }
-    plane.first_dx = (lane_x() << kSubpixelBits) + first_centre_x(primitive);
-    plane.first_dy = (lane_y() << kSubpixelBits) + first_centre_y(primitive);
+    plane.first_cell = FromOrigin::of_first_cell(primitive, tile_x_, tile_y_);
     return plane;
   }
 
-  SCORIA_INLINE LaneMask test_sample(const Primitive& primitive, uint32_t cell, uint32_t sample,
-                                     F32 z, Mask inside) const {
+  SCORIA_INLINE LaneMask test_sample(const Primitive& primitive, uint32_t column, uint32_t row,
+                                     uint32_t sample, F32 z, Mask inside) const {
     if constexpr (kTest == EarlyTest::kNone) {
       return to_bits(inside);
     } else if constexpr (kTest == EarlyTest::kGeneral) {
@@ -116,9 +130,9 @@ class Coverer {
       clamp(z, min_depth_, max_depth_).store(samples.z);
       samples.front_facing = (primitive.tag & tag::kFrontFacing) != 0 ? kAllLanes : 0;
       samples.sample = sample;
-      return run_tests(draw_, *state_.tile, {.cell = cell}, samples);
+      return run_tests(plan_, *state_.tile, {.cell = row * kTileCellsAcross + column}, samples);
     } else {
-      std::byte* texels = depth_.cell(cell, sample);
+      std::byte* texels = depth_.cell(column, row, sample);
       const U32 word = load_texels(depth_bytes(kFormat), texels).word[0];
       const I32 incoming = encode_depth(kFormat, clamp(z, min_depth_, max_depth_));
       const Mask passed = inside & passes(comparison_, incoming, stored_depth(kFormat, word));
@@ -131,23 +145,21 @@ class Coverer {
   }
 
   SCORIA_INLINE void test_and_list(const Primitive& primitive, const DepthPlane& plane,
-                                   int32_t column, int32_t row, const Mask (&inside)[kSamples]) {
-    const auto cell = static_cast<uint32_t>(row) * kTileCellsAcross + static_cast<uint32_t>(column);
-    const F32 z = depth_at_centre(plane.z, plane.per_x, plane.per_y,
-                                  to_float(plane.first_dx + column * kCellSubpixels),
-                                  to_float(plane.first_dy + row * kCellSubpixels));
+                                   uint32_t column, uint32_t row, const Mask (&inside)[kSamples]) {
+    const F32 z =
+        depth_at_centre(plane.z, plane.per_x, plane.per_y, plane.first_cell.at_cell(column, row));
     Coverage covered = 0;
     Coverage live = 0;
     SCORIA_UNROLL for (uint32_t s = 0; s < kSamples; ++s) {
       if (kMultisampled && lanes_of_sample(sample_mask_, s) == 0) continue;
       const F32 sample_z = kMultisampled ? z + plane.to_sample[s] : z;
       covered |= Coverage{to_bits(inside[s])} << (s * kLanes);
-      live |= Coverage{test_sample(primitive, cell, s, sample_z, inside[s])} << (s * kLanes);
+      live |= Coverage{test_sample(primitive, column, row, s, sample_z, inside[s])} << (s * kLanes);
     }
     samples_passed_ += static_cast<uint64_t>(std::popcount(live));
     list_.primitives[size_] = &primitive;
     list_.live[size_] = live;
-    list_.cells[size_] = static_cast<uint8_t>(cell);
+    list_.cells[size_] = static_cast<uint8_t>(row * kTileCellsAcross + column);
     if (kMultisampled) list_.covered[size_] = covered;
     size_ += live != 0 ? listed_ : 0;
   }
@@ -156,7 +168,8 @@ class Coverer {
   SCORIA_INLINE void cover_small(const Primitive& primitive) {
     const Box cells = bounds_in_tile(primitive) >> 2;
     const DepthPlane plane = depth_plane(primitive);
-    const I32 first_centres = make_pairs(plane.first_dx, plane.first_dy);
+    const I32 first_centres = add_pairs(make_pairs(lane_x(), lane_y()) << kSubpixelBits,
+                                        pair(first_centre_x(primitive), first_centre_y(primitive)));
     I32 normals[3];
     I32 thresholds[kSamples][3];
     SCORIA_UNROLL for (uint32_t e = 0; e < 3; ++e) {
@@ -172,7 +185,7 @@ class Coverer {
     int32_t column = cells.left;
     int32_t row = cells.top;
     do {
-      const I32 centres = add_pairs(first_centres, (column | row << 16) << 2 << kSubpixelBits);
+      const I32 centres = add_pairs(first_centres, kCellPairs[row * kTileCellsAcross + column]);
       const I32 values[3] = {dot_pairs(normals[0], centres), dot_pairs(normals[1], centres),
                              dot_pairs(normals[2], centres)};
       Mask inside[kSamples];
@@ -189,7 +202,7 @@ class Coverer {
 
   // Returns the cells of a row that the depth limits do not hide, and tightens those of `whole`.
   SCORIA_INLINE uint32_t apply_limits(const Primitive& primitive, int32_t row, uint32_t whole) {
-    const DepthPlan& plan = draw_.plan->fragments.depth;
+    const DepthPlan& plan = plan_.fragments.depth;
     constexpr int32_t kToMiddle = kCellSubpixels / 2 - kPixelCentre;
     const F32 dx = to_float(I32::iota() * kCellSubpixels + (first_centre_x(primitive) + kToMiddle));
     const auto dy =
@@ -213,7 +226,7 @@ class Coverer {
   }
 
   SCORIA_INLINE bool prepare_limits() {
-    const int8_t direction = draw_.plan->fragments.depth.direction;
+    const int8_t direction = plan_.fragments.depth.direction;
     if (kFormat == DepthFormat::kNone || direction == 0) return false;
     if (state_.limits.direction != direction) {
       state_.limits.direction = direction;
@@ -272,8 +285,7 @@ class Coverer {
             signs[s] = signs[s] | (values + edges.edge[e].at_sample[s]);
           }
         }
-        const Mask in_box =
-            to_mask(lanes_in_box(box, static_cast<uint32_t>(column), static_cast<uint32_t>(row)));
+        const Mask in_box = to_mask(lanes_in_box(box, column, row));
         Mask inside[kSamples];
         SCORIA_UNROLL for (uint32_t s = 0; s < kSamples; ++s) inside[s] = in_box & (signs[s] > -1);
         test_and_list(primitive, plane, column, row, inside);
@@ -283,7 +295,7 @@ class Coverer {
 
   CoverageTile& state_;
   FragmentList& list_;
-  const QueuedDraw& draw_;
+  const DrawPlan& plan_;
   TileTarget depth_;
   int32_t tile_x_;
   int32_t tile_y_;
@@ -320,7 +332,7 @@ uint32_t choose_test(const FragmentPlan& plan, CoverageTile& state,
 }  // namespace
 
 uint32_t cover(CoverageTile& state, std::span<const Primitive* const> primitives) {
-  const FragmentPlan& plan = primitives[0]->group->draw->plan->fragments;
+  const FragmentPlan& plan = primitives[0]->group->plan->fragments;
   if (plan.depth.write && plan.depth.direction != state.limits.direction)
     state.limits.direction = 0;
   return plan.samples > 1 ? choose_test<kMaxSamples>(plan, state, primitives)

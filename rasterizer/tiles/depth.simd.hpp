@@ -8,9 +8,9 @@
 SCORIA_TIER_BEGIN
 
 // Every path evaluates depth by these two steps, so a later pass can test for equality.
-// dx and dy are the pixel's centre from the origin: whole sub-pixels, and so exact.
-SCORIA_INLINE F32 depth_at_centre(F32 z, F32 z_per_x, F32 z_per_y, F32 dx, F32 dy) {
-  return mul_add(z_per_x, dx, mul_add(z_per_y, dy, z));
+
+SCORIA_INLINE F32 depth_at_centre(F32 z, F32 z_per_x, F32 z_per_y, const FromOrigin& at) {
+  return mul_add(z_per_x, at.x, mul_add(z_per_y, at.y, z));
 }
 SCORIA_INLINE F32 depth_step_to_sample(F32 z_per_x, F32 z_per_y, uint32_t sample) {
   return mul_add(z_per_x, static_cast<float>(kSampleX[sample]),
@@ -47,7 +47,7 @@ struct TestedSamples {
 
 // The bounds, stencil and depth tests with their writes, for any state. Returns the lanes that
 // pass.
-LaneMask run_tests(const QueuedDraw& draw, const Tile& tile, const Placement& place,
+LaneMask run_tests(const DrawPlan& draw, const Tile& tile, const Placement& place,
                    const TestedSamples& samples);
 
 SCORIA_TIER_END

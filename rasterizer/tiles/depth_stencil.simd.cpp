@@ -59,9 +59,9 @@ SCORIA_INLINE F32 decode_depth(DepthFormat format, I32 stored) {
 
 }  // namespace
 
-LaneMask run_tests(const QueuedDraw& draw, const Tile& tile, const Placement& place,
+LaneMask run_tests(const DrawPlan& draw, const Tile& tile, const Placement& place,
                    const TestedSamples& samples) {
-  const DepthPlan& plan = draw.plan->fragments.depth;
+  const DepthPlan& plan = draw.fragments.depth;
   const DepthStencilState& state = draw.state->depth_stencil;
   const TexelAccess depth(tile.targets[kDepthTarget], depth_bytes(plan.format), place);
   const I32 incoming = encode_depth(plan.format, F32(samples.z));

@@ -18,13 +18,13 @@ void FragmentList::end_run(const PrimitiveGroup& group) {
 
 void FragmentList::remove_hidden() {
   uint32_t run = run_count;
-  while (run != 0 && !all_runs[run - 1].group->draw->plan->fragments.occludes) --run;
+  while (run != 0 && !all_runs[run - 1].group->plan->fragments.occludes) --run;
   if (run == 0) return;
 
   Coverage occluded[kTileCells] = {};
   while (run-- != 0) {
     const auto [group, begin, end] = all_runs[run];
-    const FragmentPlan& plan = group->draw->plan->fragments;
+    const FragmentPlan& plan = group->plan->fragments;
     const Coverage hideable = plan.may_be_hidden ? ~Coverage{0} : 0;
     const Coverage opaque = plan.occludes ? ~Coverage{0} : 0;
     for (uint32_t i = end; i-- != begin;) {

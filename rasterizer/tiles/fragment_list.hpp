@@ -13,7 +13,7 @@
 namespace scoria::raster {
 
 struct FragmentList {
-  static constexpr uint32_t kCapacity = 8192;
+  static constexpr uint32_t kCapacity = 4096;
   static constexpr uint32_t kMaxRuns = 512;
 
   // Consecutive fragments of one draw and view.

@@ -166,6 +166,10 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   plan.may_be_hidden = plan.tests == Tests::kEarly && !is_observed;
   plan.occludes = plan.tests == Tests::kEarly && !plan.alters_coverage &&
                   !shader.reads_input_attachments && replaces_every_color(plan.colors, pass);
+  plan.missing_channels = state.multisample.alpha_to_coverage ? 1U << slot::user(0, 3) : 0;
+  for (const ColorPlan& color : plan.colors)
+    plan.missing_channels |= 0xfU << slot::user(color.target);
+  plan.missing_channels &= ~static_cast<uint32_t>(shader.outputs.words[0]);
   plan.reads_built_ins = raster::reads_built_ins(shader);
   if (plan.samples > 1) {
     plan.per_sample = shader.forces_sample_shading ||

@@ -71,6 +71,7 @@ struct FragmentPlan {
   DepthPlan depth;
   Coverage sample_mask = 0;
   uint32_t samples = 1;
+  uint32_t missing_channels = 0;  // A bit for each output slot that is used but not written.
   Tests tests = Tests::kEarly;
 
   bool has_effect = false;

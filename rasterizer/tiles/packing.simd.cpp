@@ -1,8 +1,10 @@
 // Keeps the shader's lanes full. A cell that is mostly covered is shaded as it is. The rest are
 // gathered from several primitives: as quads if the shader takes derivatives, else as pixels.
+#include <array>
 #include <bit>
+#include <cstring>
 
-#include "rasterizer/simd/vector.simd.hpp"
+#include "rasterizer/texels/words.simd.hpp"
 #include "rasterizer/tiles/shading.simd.hpp"
 
 SCORIA_TIER_BEGIN
@@ -10,6 +12,19 @@ namespace {
 
 // Packing a pixel costs about as much as this many of the shader's instructions.
 constexpr uint32_t kPackingInstructions = 64;
+
+static_assert(FragmentList::kCapacity * kLanes <= 1 << 16);
+
+// For each byte, the numbers of its set bits, a byte each.
+constexpr std::array<uint64_t, 256> kSetBits = [] {
+  std::array<uint64_t, 256> table = {};
+  for (uint32_t bits = 0; bits < table.size(); ++bits) {
+    for (uint32_t bit = 8; bit-- != 0;) {
+      if ((bits >> bit & 1) != 0) table[bits] = table[bits] << 8 | bit;
+    }
+  }
+  return table;
+}();
 
 constexpr LaneMask first_lane_of_touched_quads(LaneMask pixels) {
   pixels |= pixels >> 2;
@@ -20,73 +35,126 @@ constexpr LaneMask first_lane_of_touched_quads(LaneMask pixels) {
 template <uint32_t kUnitLanes>
 class Packer {
  public:
-  Packer(FragmentShader& shader, uint16_t* waiting_pixels)
-      : shader_(shader), waiting_pixels_(waiting_pixels) {}
+  Packer(const FragmentList& list, FragmentShader& shader, uint16_t* waiting_pixels)
+      : list_(list), shader_(shader), waiting_pixels_(waiting_pixels) {}
 
-  SCORIA_INLINE void run(const FragmentList& list, const FragmentList::Run& run) {
-    const FragmentPlan& plan = run.group->draw->plan->fragments;
-    const bool is_cheap = plan.shader->info.instruction_count < kPackingInstructions;
-    const int whole_units = kUnitLanes == 4 ? (is_cheap ? 3 : 4) : (is_cheap ? 6 : 12);
-    const Coverage* covered = plan.reads_coverage ? list.covered : list.live;
+  SCORIA_INLINE void run(const FragmentList::Run& run) {
+    plan_ = &run.group->plan->fragments;
+    const bool is_cheap = plan_->shader->info.instruction_count < kPackingInstructions;
+    const int whole_units = kUnitLanes == 4 ? (is_cheap ? 3 : 4) : (is_cheap ? 8 : 13);
 
+    const bool takes_spans = shader_.takes_spans();
     for (uint32_t i = run.begin; i < run.end; ++i) {
-      const Coverage live = list.live[i];
-      if (live == 0) continue;
-      const uint32_t cell = list.cells[i];
+      if (takes_spans && i + kSpan <= run.end && starts_span(i)) {
+        shader_.shade_span(list_, i);
+        i += kSpan - 1;
+        continue;
+      }
+      const Coverage live = list_.live[i];
+      const uint32_t cell = list_.cells[i];
       const LaneMask pixels = lanes_of_any_sample(live);
       // Fragments of one pixel must reach it in order.
-      if ((waiting_pixels_[cell] & pixels) != 0) flush();
+      if ((waiting_pixels_[cell] & pixels) != 0) flush_all();
 
       const LaneMask units = kUnitLanes == 4 ? first_lane_of_touched_quads(pixels) : pixels;
       if (std::popcount(units) >= whole_units) {
-        shader_.shade_cell({&list.primitives[i], {.cell = cell}, live, covered[i]});
+        shader_.shade_cell({&list_.primitives[i],
+                            {.cell = cell},
+                            live,
+                            plan_->reads_coverage ? list_.covered[i] : 0});
         continue;
       }
-      for (LaneMask rest = units; rest != 0; rest &= rest - 1) {
-        const auto lane = static_cast<uint32_t>(std::countr_zero(rest));
-        primitives_[count_] = list.primitives[i];
-        for (uint32_t k = 0; k < kUnitLanes; ++k) {
-          pixels_.u[count_ * kUnitLanes + k] = cell * kLanes + lane + k;
-        }
-        live_ |= (live >> lane & kUnitSamples) << (count_ * kUnitLanes);
-        covered_ |= (covered[i] >> lane & kUnitSamples) << (count_ * kUnitLanes);
-        waiting_pixels_[cell] |= static_cast<uint16_t>(pixels & kUnitMask << lane);
-        if (++count_ == kUnits) flush();
-      }
+      waiting_pixels_[cell] |= static_cast<uint16_t>(pixels);
+      append_units(i, units);
+      if (count_ >= kUnits) flush();
     }
-    if (count_ != 0) flush();
+    flush_all();
   }
 
  private:
   static constexpr uint32_t kUnits = kLanes / kUnitLanes;
-  static constexpr LaneMask kUnitMask = (1U << kUnitLanes) - 1;
-  static constexpr Coverage kUnitSamples = kEverySampleOfLane0 * kUnitMask;
+  static constexpr Coverage kUnitSamples = kEverySampleOfLane0 * ((1U << kUnitLanes) - 1);
 
-  SCORIA_INLINE void flush() {
-    for (uint32_t unit = count_; unit < kUnits; ++unit) {
-      primitives_[unit] = primitives_[0];
-      for (uint32_t k = 0; k < kUnitLanes; ++k) pixels_.u[unit * kUnitLanes + k] = pixels_.u[k];
+  static constexpr uint32_t kSpan = FragmentShader::kQueueLength;
+
+  SCORIA_INLINE bool starts_span(uint32_t first) const {
+    if (list_.primitives[first] != list_.primitives[first + kSpan - 1]) return false;
+    Coverage live = ~Coverage{0};
+    LaneMask waiting = 0;
+    for (uint32_t i = first; i < first + kSpan; ++i) {
+      live &= list_.live[i];
+      waiting |= waiting_pixels_[list_.cells[i]];
     }
-    for (uint32_t lane = 0; lane < kLanes; lane += kUnitLanes) {
-      waiting_pixels_[pixels_.u[lane] / kLanes] = 0;
-    }
-    if (kUnitLanes == 4) {
-      shader_.shade_quads({primitives_, {Placement::Form::kQuads, 0, &pixels_}, live_, covered_});
-    } else {
-      shader_.shade_pixels({primitives_, {Placement::Form::kPixels, 0, &pixels_}, live_, covered_});
-    }
-    count_ = 0;
-    live_ = 0;
-    covered_ = 0;
+    return lanes_of_any_sample(live) == kAllLanes && waiting == 0;
   }
 
+  // Without a branch for each unit, which would be unpredictable.
+  SCORIA_INLINE void append_units(uint32_t fragment, LaneMask units) {
+    const uint32_t base = fragment * kLanes;
+    for (uint32_t half = 0; half < 2; ++half) {
+      const uint32_t bits = units >> (half * 8) & 0xff;
+      const __m128i lanes =
+          _mm_cvtepu8_epi16(_mm_cvtsi64_si128(static_cast<int64_t>(kSetBits[bits])));
+      const __m128i first = _mm_set1_epi16(static_cast<int16_t>(base + half * 8));
+      _mm_storeu_si128(reinterpret_cast<__m128i*>(units_ + count_), _mm_add_epi16(lanes, first));
+      count_ += static_cast<uint32_t>(std::popcount(bits));
+    }
+  }
+
+  SCORIA_INLINE void flush_all() {
+    if (count_ != 0) flush();
+  }
+
+  // Shades the first units. At most one fragment's are left over, and they stay waiting.
+  [[gnu::noinline]] void flush() {
+    const uint32_t count = std::min(count_, kUnits);
+    const Primitive* primitives[kUnits];
+    Register pixels;
+
+    SCORIA_UNROLL for (uint32_t unit = 0; unit < kUnits; ++unit) {
+      const uint32_t entry = units_[unit < count ? unit : 0];
+      const uint32_t fragment = entry / kLanes;
+      const uint32_t cell = list_.cells[fragment];
+      primitives[unit] = list_.primitives[fragment];
+      waiting_pixels_[cell] = 0;
+      for (uint32_t k = 0; k < kUnitLanes; ++k) {
+        pixels.u[unit * kUnitLanes + k] = cell * kLanes + entry % kLanes + k;
+      }
+    }
+    const Coverage live =
+        kUnitLanes == 1 && plan_->samples == 1 ? (1U << count) - 1 : gather(list_.live, count);
+    const Coverage covered = plan_->reads_coverage ? gather(list_.covered, count) : 0;
+
+    count_ -= count;
+    std::memcpy(units_, units_ + kUnits, kUnits * sizeof(uint16_t));
+    if (count_ != 0) {
+      const uint32_t fragment = units_[0] / kLanes;
+      waiting_pixels_[list_.cells[fragment]] =
+          static_cast<uint16_t>(lanes_of_any_sample(list_.live[fragment]));
+    }
+    if (kUnitLanes == 4) {
+      shader_.shade_quads({primitives, {Placement::Form::kQuads, 0, &pixels}, live, covered});
+    } else {
+      shader_.shade_pixels({primitives, {Placement::Form::kPixels, 0, &pixels}, live, covered});
+    }
+  }
+
+  SCORIA_INLINE Coverage gather(const Coverage* by_fragment, uint32_t count) const {
+    Coverage packed = 0;
+    for (uint32_t unit = 0; unit < count; ++unit) {
+      const uint32_t entry = units_[unit];
+      packed |= (by_fragment[entry / kLanes] >> entry % kLanes & kUnitSamples)
+                << (unit * kUnitLanes);
+    }
+    return packed;
+  }
+
+  const FragmentList& list_;
   FragmentShader& shader_;
-  uint16_t* waiting_pixels_;  // For each cell, the pixels that are in the batch.
+  const FragmentPlan* plan_ = nullptr;
+  uint16_t* waiting_pixels_;  // For each cell, the pixels that await a batch.
   uint32_t count_ = 0;
-  Coverage live_ = 0;
-  Coverage covered_ = 0;
-  const Primitive* primitives_[kUnits];
-  Register pixels_;
+  uint16_t units_[kUnits + 2 * kLanes];  // A fragment times 16, plus the unit's first lane.
 };
 
 }  // namespace
@@ -97,13 +165,14 @@ void shade_fragments(const Tile& tile, FragmentList& fragments, FragmentShader& 
   uint16_t waiting_pixels[kTileCells] = {};
   for (const FragmentList::Run& run : fragments.runs()) {
     shader.bind(tile, *run.group);
-    if (run.group->draw->plan->fragments.shader->info.uses_quads) {
-      Packer<4>(shader, waiting_pixels).run(fragments, run);
+    if (run.group->plan->fragments.shader->info.uses_quads) {
+      Packer<4>(fragments, shader, waiting_pixels).run(run);
     } else {
-      Packer<1>(shader, waiting_pixels).run(fragments, run);
+      Packer<1>(fragments, shader, waiting_pixels).run(run);
     }
     shader.report();
   }
+  shader.finish();
   fragments.clear();
 }
 

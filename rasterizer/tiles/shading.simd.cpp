@@ -2,6 +2,7 @@
 #include "rasterizer/tiles/shading.simd.hpp"
 
 #include <bit>
+#include <utility>
 
 #include "rasterizer/tiles/interpolation.simd.hpp"
 
@@ -11,20 +12,6 @@ namespace {
 // In place of a sample index: the shader runs once for the whole pixel.
 constexpr uint32_t kWholePixel = kMaxSamples;
 
-struct LanePixels {
-  I32 x, y;
-};
-
-SCORIA_INLINE LanePixels pixels_of(const Tile& tile, const Placement& place, bool is_cell) {
-  if (is_cell) {
-    return {lane_x() + (tile.x + static_cast<int32_t>(place.cell % kTileCellsAcross * kCellSize)),
-            lane_y() + (tile.y + static_cast<int32_t>(place.cell / kTileCellsAcross * kCellSize))};
-  }
-  const I32 pixels(*place.pixels);
-  return {lane_x(pixels) + (pixels >> 2 & 0x3c) + tile.x,
-          lane_y(pixels) + (pixels >> 6 & 0x3c) + tile.y};
-}
-
 }  // namespace
 
 template <uint32_t kPrimitives>
@@ -32,32 +19,40 @@ class Invocation {
  public:
   SCORIA_INLINE Invocation(FragmentShader& shader, const ShadedLanes& lanes)
       : shader_(shader),
-        batch_(shader.batch_),
+        batch_(shader.batches_[shader.queued_]),
         plan_(shader.plan_->fragments),
         lanes_(lanes),
-        pixels_(pixels_of(*shader.tile_, lanes.place, kPrimitives == 1)),
-        planes_(lanes.primitives, pixels_.x, pixels_.y) {}
+        planes_(lanes.primitives, *shader.tile_, lanes.place) {}
 
   SCORIA_INLINE static void shade(FragmentShader& shader, const ShadedLanes& lanes) {
-    if (shader.is_plain_) return Invocation(shader, lanes).run_plainly();
+    if (shader.is_plain_) return Invocation(shader, lanes).enqueue();
     if (!shader.plan_->fragments.per_sample) return run_fully(shader, lanes, kWholePixel);
     for (uint32_t sample = 0; sample < kMaxSamples; ++sample) {
       if (lanes_of_sample(lanes.live, sample) != 0) run_fully(shader, lanes, sample);
     }
   }
 
+  SCORIA_INLINE void store_built_ins() {
+    store_built_ins(kWholePixel, centre_offset(), planes_.weights());
+  }
+
  private:
-  SCORIA_INLINE void run_plainly() {
+  SCORIA_INLINE void enqueue() {
     const VaryingLayout& layout = shader_.plan_->varyings;
-    if (layout.group_count != 0) {
-      const Weights weights = planes_.weights();
-      for (const VaryingGroup group : layout.groups()) {
-        planes_.store_group(layout, group, weights, batch_.in);
-      }
+    const Weights weights = planes_.weights();
+    for (const VaryingGroup group : layout.groups()) {
+      planes_.store_group(layout, group, weights, batch_.in);
     }
+    if (plan_.reads_built_ins) store_built_ins(kWholePixel, centre_offset(), weights);
     batch_.mask = lanes_of_any_sample(lanes_.live);
-    shader_.entry_(shader_.resources_, &batch_);
-    write_colors(lanes_.live & batch_.mask * kEverySampleOfLane0);
+
+    const uint32_t index = shader_.queued_++;
+    Register& pixels = shader_.queued_pixels_[index];
+    if (kPrimitives != 1) U32(*lanes_.place.pixels).store(pixels);
+    shader_.queued_resources_[index] = shader_.resources_;
+    shader_.queued_colors_[index] = {
+        batch_.out, {lanes_.place.form, lanes_.place.cell, &pixels}, lanes_.live};
+    if (index + 1 == FragmentShader::kQueueLength) shader_.finish();
   }
 
   [[gnu::noinline]] static void run_fully(FragmentShader& shader, const ShadedLanes& lanes,
@@ -73,7 +68,8 @@ class Invocation {
     shader.entry_(shader.resources_, &self.batch_);
     live = shader.coverage_after_shader(live);
     if (self.plan_.tests != Tests::kEarly) live = self.test_late(live);
-    self.write_colors(live);
+    const ShadedColors colors = {self.batch_.out, lanes.place, live};
+    shader.write_colors({&colors, 1});
   }
 
   SCORIA_INLINE void store_inputs(uint32_t sample) {
@@ -95,8 +91,9 @@ class Invocation {
     Register* in = batch_.in;
     const F32 within_x = offset.x * (1.0F / kSubpixels) + 0.5F;
     const F32 within_y = offset.y * (1.0F / kSubpixels) + 0.5F;
-    (to_float(pixels_.x) + within_x).store(in[slot::kPosition]);
-    (to_float(pixels_.y) + within_y).store(in[slot::kPosition + 1]);
+    const LanePixels pixels = pixels_of(*shader_.tile_, lanes_.place);
+    (to_float(pixels.x) + within_x).store(in[slot::kPosition]);
+    (to_float(pixels.y) + within_y).store(in[slot::kPosition + 1]);
     if (read.contains(slot::kPosition + 2)) planes_.depth(sample).store(in[slot::kPosition + 2]);
     if (read.contains(slot::kPosition + 3)) weights.inverse_w.store(in[slot::kPosition + 3]);
     if (read.contains(slot::kPrimitiveId)) planes_.ids().store(in[slot::kPrimitiveId]);
@@ -140,24 +137,18 @@ class Invocation {
                         ? F32(batch_.out[slot::kFragDepth])
                         : planes_.depth(plan_.samples > 1 ? samples.sample : kWholePixel);
       clamp(z, shader_.viewport_->min_depth, shader_.viewport_->max_depth).store(samples.z);
-      passed |= Coverage{run_tests(*shader_.draw_, *shader_.tile_, lanes_.place, samples)}
+      passed |= Coverage{run_tests(*shader_.plan_, *shader_.tile_, lanes_.place, samples)}
                 << (samples.sample * kLanes);
     }
     shader_.samples_passed_ += static_cast<uint64_t>(std::popcount(passed));
     return passed;
   }
 
-  SCORIA_INLINE void write_colors(Coverage coverage) {
-    for (uint32_t i = 0; i < shader_.color_count_; ++i) {
-      shader_.colors_[i].write(batch_.out, lanes_.place, coverage);
-    }
-  }
-
   FragmentShader& shader_;
   GraphicsBatch& batch_;
   const FragmentPlan& plan_;
   const ShadedLanes& lanes_;
-  const LanePixels pixels_;
+
   const Interpolator<kPrimitives> planes_;
 };
 
@@ -165,75 +156,109 @@ void FragmentShader::shade_cell(const ShadedLanes& lanes) { Invocation<1>::shade
 void FragmentShader::shade_quads(const ShadedLanes& lanes) { Invocation<4>::shade(*this, lanes); }
 void FragmentShader::shade_pixels(const ShadedLanes& lanes) { Invocation<16>::shade(*this, lanes); }
 
+void FragmentShader::shade_span(const FragmentList& fragments, uint32_t first) {
+  finish();
+  for (; queued_ < kQueueLength; ++queued_) {
+    const uint32_t i = first + queued_;
+    const ShadedLanes lanes = {
+        &fragments.primitives[i], {.cell = fragments.cells[i]}, fragments.live[i], 0};
+    if (plan_->fragments.reads_built_ins) Invocation<1>(*this, lanes).store_built_ins();
+    batches_[queued_].mask = kAllLanes;
+    queued_resources_[queued_] = resources_;
+    queued_colors_[queued_] = {batches_[queued_].out, lanes.place, lanes.live};
+  }
+  for (const VaryingGroup group : plan_->varyings.groups()) {
+    store_span(*fragments.primitives[first], *tile_, fragments.cells + first, plan_->varyings,
+               group, batches_);
+  }
+  finish();
+}
+
+void FragmentShader::finish() {
+  const uint32_t count = std::exchange(queued_, 0);
+  for (uint32_t i = 0; i < count; ++i) {
+    entry_(queued_resources_[i], &batches_[i]);
+    queued_colors_[i].coverage &= batches_[i].mask * kEverySampleOfLane0;
+  }
+  if (count != 0) write_colors({queued_colors_, count});
+}
+
+void FragmentShader::write_colors(std::span<const ShadedColors> batches) const {
+  for (uint32_t i = 0; i < color_count_; ++i) colors_[i].write(batches);
+}
+
 void FragmentShader::bind(const Tile& tile, const PrimitiveGroup& group) {
+  resources_ = &group.resources;
+  invocations_ = 0;
+  samples_passed_ = 0;
+  const ViewportPlan* viewport = &group.plan->geometry.viewports[group.viewport];
+  if (viewport == viewport_) return;  // And so the plan is the same too.
+  finish();
   tile_ = &tile;
-  draw_ = group.draw;
-  plan_ = draw_->plan;
-  viewport_ = &plan_->geometry.viewports[group.viewport];
-  resources_ = &draw_->resources[kFragmentStage];
+  plan_ = group.plan;
+  viewport_ = viewport;
 
   const FragmentPlan& plan = plan_->fragments;
   const StageInfo& info = plan.shader->info;
-  const MultisampleState& multisample = draw_->state->multisample;
+  const MultisampleState& multisample = plan_->state->multisample;
   entry_ = reinterpret_cast<GraphicsEntry>(const_cast<void*>(plan.shader->entry));
-  is_plain_ = plan.may_be_hidden && !plan.per_sample && !plan.reads_built_ins &&
-              !plan.reads_coverage && !info.calls_interpolate && !multisample.alpha_to_coverage &&
+  is_plain_ = plan.may_be_hidden && !plan.per_sample && !plan.reads_coverage &&
+              !info.calls_interpolate && !multisample.alpha_to_coverage &&
               !multisample.alpha_to_one && !info.outputs.contains(slot::kSampleMask);
 
-  // What an earlier shader left in a channel that this one does not write must not show.
-  const auto define_missing_channels = [&](uint32_t first_slot) {
-    for (uint32_t c = 0; c < 4; ++c) {
-      if (info.outputs.contains(first_slot + c)) continue;
-      std::ranges::fill(batch_.out[first_slot + c].f, c == 3 ? 1.0F : 0.0F);
-    }
-  };
   color_count_ = 0;
   for (const ColorPlan& color : plan.colors) {
-    colors_[color_count_++].bind(tile, draw_->state->blend, color);
-    define_missing_channels(slot::user(color.target));
+    colors_[color_count_++].bind(tile, plan_->state->blend, color);
   }
-  if (multisample.alpha_to_coverage) define_missing_channels(slot::user(0));
+  for (GraphicsBatch& batch : std::span(batches_, is_plain_ ? kQueueLength : 1)) {
+    prepare(batch, group.viewport);
+  }
+}
 
-  const bool multiview = tile.pass->view_mask != 0;
-  batch_.view_index = multiview ? tile.layer : 0;
+void FragmentShader::prepare(GraphicsBatch& batch, uint32_t viewport) {
+  const FragmentPlan& plan = plan_->fragments;
+  // What an earlier shader left in a channel that this one does not write must not show.
+  for_each_bit(plan.missing_channels,
+               [&](uint32_t index) { F32(index % 4 == 3 ? 1.0F : 0.0F).store(batch.out[index]); });
+  const bool multiview = tile_->pass->view_mask != 0;
   if (plan.reads_built_ins) {
-    U32(multiview ? 0 : tile.layer).store(batch_.in[slot::kLayer]);
-    U32(group.viewport).store(batch_.in[slot::kViewportIndex]);
+    U32(multiview ? 0 : tile_->layer).store(batch.in[slot::kLayer]);
+    U32(viewport).store(batch.in[slot::kViewportIndex]);
   }
-  batch_.scratch = scratch_.at_least(info.scratch_bytes);
-  batch_.interpolate = interpolate;
-  batch_.caller = this;
-  invocations_ = 0;
-  samples_passed_ = 0;
+  batch.view_index = multiview ? tile_->layer : 0;
+  batch.scratch = scratch_.at_least(plan.shader->info.scratch_bytes);
+  batch.interpolate = interpolate;
+  batch.caller = this;
 }
 
 void FragmentShader::report() {
-  if (draw_->counters == nullptr) return;
-  count_statistic(*draw_, kFragmentInvocations, invocations_);
-  if (draw_->counters->samples_passed != nullptr)
-    *draw_->counters->samples_passed += samples_passed_;
+  if (plan_->counters == nullptr) return;
+  count_statistic(plan_->counters, kFragmentInvocations, invocations_);
+  if (plan_->counters->samples_passed != nullptr)
+    *plan_->counters->samples_passed += samples_passed_;
 }
 
 Coverage FragmentShader::coverage_after_shader(Coverage live) {
   const FragmentPlan& plan = plan_->fragments;
-  const MultisampleState& multisample = draw_->state->multisample;
+  const MultisampleState& multisample = plan_->state->multisample;
   const bool writes_mask = plan.shader->info.outputs.contains(slot::kSampleMask);
-  live &= batch_.mask * kEverySampleOfLane0;
+  GraphicsBatch& batch = batches_[0];
+  live &= batch.mask * kEverySampleOfLane0;
   for (uint32_t s = 0; s < plan.samples && (writes_mask || multisample.alpha_to_coverage); ++s) {
     LaneMask dropped = 0;
-    if (writes_mask) dropped |= to_bits((U32(batch_.out[slot::kSampleMask]) & 1U << s) == 0U);
+    if (writes_mask) dropped |= to_bits((U32(batch.out[slot::kSampleMask]) & 1U << s) == 0U);
     if (multisample.alpha_to_coverage) {
       const float threshold = (static_cast<float>(s) + 0.5F) / static_cast<float>(plan.samples);
-      dropped |= to_bits(~(F32(batch_.out[slot::user(0, 3)]) >= threshold));
+      dropped |= to_bits(~(F32(batch.out[slot::user(0, 3)]) >= threshold));
     }
     live &= ~(Coverage{dropped} << (s * kLanes));
   }
   if (multisample.alpha_to_one) {
     for (const ColorPlan& color : plan.colors) {
       if (tile_->pass->targets[color.target].codec.info->is_integer()) continue;
-      F32(1.0F).store(batch_.out[slot::user(color.target, 3)]);
+      F32(1.0F).store(batch.out[slot::user(color.target, 3)]);
     }
-    F32(1.0F).store(batch_.out[slot::kSecondSource + 3]);
+    F32(1.0F).store(batch.out[slot::kSecondSource + 3]);
   }
   return live;
 }
@@ -267,8 +292,7 @@ void FragmentShader::interpolate(GraphicsBatch* batch, uint32_t index, Interpola
                                                                 : 1;
   const Primitive* primitives[kLanes];
   for (uint32_t i = 0; i < kLanes; ++i) primitives[i] = lanes.primitives[i / lanes_each];
-  const LanePixels pixels = pixels_of(*self.tile_, lanes.place, form == Placement::Form::kCell);
-  const Interpolator<kLanes> planes(primitives, pixels.x, pixels.y);
+  const Interpolator<kLanes> planes(primitives, *self.tile_, lanes.place);
   const Weights weights = planes.weights(offset);
 
   request->result = batch->in[index];

@@ -18,13 +18,26 @@ struct ShadedLanes {
 
 class FragmentShader {
  public:
+  // Interpolation, the shader and blending are each one long chain of dependent instructions.
+  // Taking several batches through each step lets the processor overlap those chains.
+  static constexpr uint32_t kQueueLength = 8;
+
   void bind(const Tile& tile, const PrimitiveGroup& group);
   // Adds what was shaded since bind() to the draw's queries.
   void report();
+  // Must come between tiles.
+  void unbind() { viewport_ = nullptr; }
 
+  // The colors may not be written until finish().
   void shade_cell(const ShadedLanes& lanes);
   void shade_quads(const ShadedLanes& lanes);
   void shade_pixels(const ShadedLanes& lanes);
+  // The inside of a large primitive: kQueueLength fragments from `first` on, which have every
+  // pixel of their cells. Only for a shader that takes_spans().
+  void shade_span(const FragmentList& fragments, uint32_t first);
+  void finish();
+
+  bool takes_spans() const { return is_plain_; }
 
  private:
   template <uint32_t kPrimitives>
@@ -32,15 +45,16 @@ class FragmentShader {
 
   static void interpolate(GraphicsBatch* batch, uint32_t index, InterpolateAt at,
                           InterpolationRequest* request);
+  void prepare(GraphicsBatch& batch, uint32_t viewport);
   Coverage coverage_after_shader(Coverage live);
+  void write_colors(std::span<const ShadedColors> batches) const;
 
   const Tile* tile_ = nullptr;
-  const QueuedDraw* draw_ = nullptr;
   const DrawPlan* plan_ = nullptr;
   const ViewportPlan* viewport_ = nullptr;
   GraphicsEntry entry_ = nullptr;
   const StageResources* resources_ = nullptr;
-  // Whether a batch needs only varyings before the shader and color writes after it.
+  // Whether inputs are at the centre and only colors follow the shader, so that batches can queue.
   bool is_plain_ = false;
   uint32_t color_count_ = 0;
   ColorWriter colors_[kMaxColorAttachments];
@@ -52,7 +66,12 @@ class FragmentShader {
   uint64_t invocations_ = 0;
   uint64_t samples_passed_ = 0;
   AlignedBytes scratch_;
-  GraphicsBatch batch_;
+
+  uint32_t queued_ = 0;
+  const StageResources* queued_resources_[kQueueLength];
+  ShadedColors queued_colors_[kQueueLength];
+  Register queued_pixels_[kQueueLength];
+  GraphicsBatch batches_[kQueueLength];
 };
 
 // Shades the list in order, and empties it.

@@ -12,6 +12,35 @@ SCORIA_TIER_BEGIN
 SCORIA_INLINE I32 lane_x(I32 lanes = I32::iota()) { return (lanes & 1) | (lanes >> 1 & 2); }
 SCORIA_INLINE I32 lane_y(I32 lanes = I32::iota()) { return (lanes >> 1 & 1) | (lanes >> 2 & 2); }
 
+// Sub-pixels from the tile's first cell to each column or row. A broadcast from here is one load,
+// where converting an index would add a dozen cycles to the start of every cell's work.
+inline constexpr std::array<float, kTileCellsAcross> kCellOffsets = [] {
+  std::array<float, kTileCellsAcross> offsets = {};
+  for (uint32_t i = 0; i < offsets.size(); ++i)
+    offsets[i] = static_cast<float>(i * kCellSize * kSubpixels);
+  return offsets;
+}();
+
+// Sub-pixels from a primitive's origin to the pixel centre of each lane. They are whole numbers
+// below 2^24, and so exact however they are summed.
+struct FromOrigin {
+  F32 x, y;
+
+  SCORIA_INLINE static FromOrigin of_first_cell(const Primitive& primitive, int32_t tile_x,
+                                                int32_t tile_y) {
+    return {to_float((lane_x() << kSubpixelBits) +
+                     (tile_x * kSubpixels + kPixelCentre - primitive.origin_x)),
+            to_float((lane_y() << kSubpixelBits) +
+                     (tile_y * kSubpixels + kPixelCentre - primitive.origin_y))};
+  }
+  SCORIA_INLINE FromOrigin at_cell(uint32_t column, uint32_t row) const {
+    return {x + kCellOffsets[column], y + kCellOffsets[row]};
+  }
+  SCORIA_INLINE FromOrigin at_cell(uint32_t cell) const {
+    return at_cell(cell % kTileCellsAcross, cell / kTileCellsAcross);
+  }
+};
+
 SCORIA_INLINE void store_cell(uint32_t texel_bytes, Words texels, std::byte* cell, LaneMask mask) {
   if (kTier == Tier::kAvx512 && texel_bytes == 4) return store_texels(4, texels, cell, mask);
   if (mask != kAllLanes) {

@@ -22,10 +22,12 @@ struct TileTarget {
   uint32_t texel_bytes = 0;
 
   std::byte* picture(uint32_t sample) const { return data + size_t{sample} * sample_pitch; }
+  std::byte* cell(uint32_t column, uint32_t row, uint32_t sample) const {
+    return picture(sample) + (row * row_pitch + column * kLanes * texel_bytes);
+  }
   // Cells are numbered row by row.
   std::byte* cell(uint32_t index, uint32_t sample) const {
-    return picture(sample) +
-           (index / kTileCellsAcross * row_pitch + index % kTileCellsAcross * kLanes * texel_bytes);
+    return cell(index % kTileCellsAcross, index / kTileCellsAcross, sample);
   }
 };
 
