@@ -3,26 +3,31 @@
 
 #include "common/texture.hpp"
 #include "rasterizer/texels/channels.simd.hpp"
-#include "rasterizer/texels/compressed/block_cache.hpp"
 
 SCORIA_TIER_BEGIN
 
-SCORIA_INLINE U32 look_up(const PreparedTexture::Table& table, I32 index) {
+// Lane i gets lane index[i] of `table`.
+SCORIA_INLINE U32 permute(U32 table, I32 index) {
   U32 values;
 #if HWY_TARGET == HWY_AVX3
-  values.part[0] = {_mm512_permutexvar_epi32(index.part[0].raw, U32::load(table).part[0].raw)};
+  values.part[0] = {_mm512_permutexvar_epi32(index.part[0].raw, table.part[0].raw)};
 #elif HWY_TARGET == HWY_AVX2
-  const U32 entries = U32::load(table);
   U32 high;
   for (uint32_t p = 0; p < kParts; ++p) {
-    values.part[p] = {_mm256_permutevar8x32_epi32(entries.part[0].raw, index.part[p].raw)};
-    high.part[p] = {_mm256_permutevar8x32_epi32(entries.part[1].raw, index.part[p].raw)};
+    values.part[p] = {_mm256_permutevar8x32_epi32(table.part[0].raw, index.part[p].raw)};
+    high.part[p] = {_mm256_permutevar8x32_epi32(table.part[1].raw, index.part[p].raw)};
   }
   values = select(index > 7, high, values);
 #else
-  gather_words<1>(reinterpret_cast<const std::byte*>(table), index << 2, &values);
+  Register entries;
+  table.store(entries);
+  gather_words<1>(reinterpret_cast<const std::byte*>(&entries), index << 2, &values);
 #endif
   return values;
+}
+
+SCORIA_INLINE U32 look_up(const PreparedTexture::Table& table, I32 level) {
+  return permute(U32::load(table), level);
 }
 
 // For each lane, one layer of one level.

@@ -5,38 +5,6 @@
 
 SCORIA_TIER_BEGIN
 
-void read_texels(const Texture& texture, const Plane& plane, const I32& x, const I32& y,
-                 LaneMask wanted, Words& texels) {
-  const Surface& surface = texture.levels[0];
-  const FormatInfo& info = *texture.prepared.stored;
-  if (!info.compressed) {
-    const I32 offsets = element_offset(surface.tiled, surface.element_bytes, plane, x, y);
-    texels = read_elements(surface.element_bytes, surface.data, offsets);
-    return;
-  }
-  const I32 block_x = truncate_to_int((to_float(x) + 0.5F) * (1.0F / info.block_width));
-  const I32 block_y = truncate_to_int((to_float(y) + 0.5F) * (1.0F / info.block_height));
-  CompressedTexels request;
-  element_offset(surface.tiled, surface.element_bytes, plane, block_x, block_y)
-      .store(request.block_offsets);
-  ((y - block_y * info.block_height) * info.block_width + x - block_x * info.block_width)
-      .store(request.texel_in_block);
-  read_compressed(surface.format, surface.data, wanted, request);
-  texels = {{U32(request.words[0]), U32(request.words[1]), 0U, 0U}};
-}
-
-void stage_corners(const Lookup& lookup, const Plane& plane, const Corners& corners,
-                   Footprint& footprint) {
-  const U32 both[2] = {corners.first, corners.second};
-  footprint.access = Footprint::Access::kStaged;
-  for (uint32_t t = 0; t < (footprint.single_texel ? 1 : 4); ++t) {
-    Words texels;
-    read_texels(lookup.texture, plane, low_halves(both[t & 1]), high_halves(both[t >> 1]),
-                lookup.active, texels);
-    for (uint32_t k = 0; k < 4; ++k) texels.word[k].store(footprint.staged[t][k]);
-  }
-}
-
 void settle_lanes(const Lookup& lookup, const Site& site, Footprint& footprint) {
   Lookup narrowed = lookup;
   narrowed.active = footprint.settled_lanes;

@@ -53,6 +53,10 @@ SCORIA_INLINE F32 clamp_lod(F32 lod, const Sampler& sampler, const TexelRequest&
   return clamp(lod, sampler.min_lod, sampler.max_lod);
 }
 
+SCORIA_INLINE bool has_mipmaps(const Texture& texture, const Sampler& sampler) {
+  return texture.level_count > 1 && sampler.max_lod > 0;
+}
+
 struct MipLevels {
   I32 first;
   F32 next_weight;

@@ -1,5 +1,5 @@
 // The commonest sampling, with all stages in one routine and in registers: a tiled 2D texture of a
-// common format, filtered linearly without anisotropy, repeating or clamped to the edge.
+// common format, without anisotropy, repeating or clamped to the edge.
 #include "rasterizer/sampling/averaging.simd.hpp"
 #include "rasterizer/sampling/detail.simd.hpp"
 #include "rasterizer/sampling/footprint.simd.hpp"
@@ -69,17 +69,31 @@ class Bilinear {
   bool fits_;
 };
 
-template <VkFormat Format, bool kRepeats>
-void sample_directly(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                     LaneMask mask, uint32_t operands) {
-  const Lookup lookup = {*texture, *sampler, *request, operands, mask};
-  Site site = {{F32(request->coordinate[0]), F32(request->coordinate[1])}, {0, 0}, 0};
-  if (const uint32_t layers = texture->levels[0].slices; layers > 1) [[unlikely]] {
-    site.layer = nearest_layer(request->coordinate[2], layers);
+SCORIA_INLINE Site first_site(const Texture& texture, const TexelRequest& request) {
+  Site site = {{F32(request.coordinate[0]), F32(request.coordinate[1])}, {0, 0}, 0};
+  if (const uint32_t layers = texture.levels[0].slices; layers > 1) [[unlikely]] {
+    site.layer = nearest_layer(request.coordinate[2], layers);
   }
+  return site;
+}
+
+template <VkFormat Format>
+SCORIA_INLINE void store_result(const Color& color, const Texture& texture, TexelRequest& request) {
+  const uint32_t first_place = place_of_first_channel<Format>(texture);
+  color[0].store(request.texel[first_place]);
+  color[1].store(request.texel[1]);
+  color[2].store(request.texel[2 - first_place]);
+  color[3].store(request.texel[3]);
+}
+
+template <VkFormat Format, bool kRepeats>
+void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+                   LaneMask mask, uint32_t operands) {
+  const Lookup lookup = {*texture, *sampler, *request, operands, mask};
+  Site site = first_site(*texture, *request);
   F32 next_weight = 0.0F;
   bool two_levels = false;
-  if (texture->level_count > 1 && sampler->max_lod > 0) {
+  if (has_mipmaps(*texture, *sampler)) {
     F32 lod(request->lod);
     if ((operands & texel_operand::kLod) == 0) {
       const SquaredSteps steps =
@@ -113,22 +127,44 @@ void sample_directly(const Texture* texture, const Sampler* sampler, TexelReques
     color = first.is_single_texel() ? first.read_single_texel(lookup) : first.average(lookup);
   }
 
-  const uint32_t first_place = place_of_first_channel<Format>(*texture);
-  color[0].store(request->texel[first_place]);
-  color[1].store(request->texel[1]);
-  color[2].store(request->texel[2 - first_place]);
-  color[3].store(request->texel[3]);
+  store_result<Format>(color, *texture, *request);
 }
+
+// A texture of one level, as most are that are read with the nearest filter.
+template <VkFormat Format>
+void sample_nearest(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+                    LaneMask mask, uint32_t operands) {
+  if (has_mipmaps(*texture, *sampler))
+    return sample_planar(texture, sampler, request, mask, operands);
+  const Site site = first_site(*texture, *request);
+  const Plane plane = find_plane(*texture, site.levels, site.layer);
+  const I32 sizes[2] = {plane.width(), plane.height()};
+  I32 texel[2];
+  SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
+    F32 u = site.coordinate[axis];
+    if (sampler->address_modes[0] == VK_SAMPLER_ADDRESS_MODE_REPEAT) u -= floor(u);
+    const F32 size = to_float(sizes[axis]);
+    texel[axis] = truncate_to_int(clamp(u * size, 0.0F, size - 1.0F));
+  }
+  const int32_t bytes = constant_or<Format>(*texture->prepared.stored).block_bytes;
+  const Words texels = read_elements(bytes, texture->levels[0].data,
+                                     element_offset(true, bytes, plane, texel[0], texel[1]));
+  const Lookup lookup = {*texture, *sampler, *request, operands, mask};
+  store_result<Format>(to_color<Format>(lookup, texels), *texture, *request);
+}
+
+constexpr RoutineTable kOtherFormatRoutines = make_routine_table(
+    sample_generally, sample_planar, sample_planar, sample_planar, sample_nearest<kAnyFormat>);
 
 template <VkFormat Format, bool kPowersOfTwo>
 constexpr RoutineTable kRoutines = make_routine_table(
-    sample_generally, sample_planar, kPowersOfTwo ? sample_directly<Format, true> : sample_planar,
-    sample_directly<Format, false>);
+    sample_generally, sample_planar, kPowersOfTwo ? sample_linear<Format, true> : sample_planar,
+    sample_linear<Format, false>, sample_nearest<Format>);
 
 template <VkFormat... Formats>
 const RoutineTable* choose_among(const Surface& base) {
   const bool powers_of_two = std::has_single_bit(base.width) && std::has_single_bit(base.height);
-  const RoutineTable* table = nullptr;
+  const RoutineTable* table = &kOtherFormatRoutines;
   ((table = representative_of(base.format) != Formats ? table
             : powers_of_two                           ? &kRoutines<Formats, true>
                                                       : &kRoutines<Formats, false>),

@@ -57,6 +57,7 @@ enum class SamplerKind : uint32_t {
   kAveraging,     // Any but a minimum or maximum.
   kLinearRepeat,  // Averaging, normalised, isotropic, linear, and repeating in u and v.
   kLinearClamp,   // Likewise, but clamping to the edge.
+  kNearest,       // Averaging, normalised, isotropic, nearest, and either of those in u and v.
   kCount,
 };
 

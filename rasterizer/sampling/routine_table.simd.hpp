@@ -19,10 +19,11 @@ RoutineFunction query_lod;
 // A row for each SamplerKind, and a column for each SampleOp.
 using RoutineTable = std::array<TexelRoutine, kSampleRoutineCount>;
 
-// Routines of the two linear kinds need take no operands but kLod and kReference.
+// Routines of the later kinds need take no operands but kLod and kReference.
 constexpr RoutineTable make_routine_table(TexelRoutine general, TexelRoutine averaging,
-                                          TexelRoutine linear_repeat, TexelRoutine linear_clamp) {
-  const TexelRoutine by_kind[] = {general, averaging, linear_repeat, linear_clamp};
+                                          TexelRoutine linear_repeat, TexelRoutine linear_clamp,
+                                          TexelRoutine nearest) {
+  const TexelRoutine by_kind[] = {general, averaging, linear_repeat, linear_clamp, nearest};
   constexpr auto kOps = static_cast<uint32_t>(SampleOp::kCount);
   RoutineTable table{};
   for (uint32_t i = 0; i < kSampleRoutineCount; ++i) {
@@ -36,7 +37,7 @@ constexpr RoutineTable make_routine_table(TexelRoutine general, TexelRoutine ave
   return table;
 }
 
-// For a 2D view. Null if its format or layout has no routines of its own.
+// For a 2D view. Null if its layout or swizzle rules them out.
 const RoutineTable* find_direct_routines(const Texture& texture);
 
 SCORIA_TIER_END

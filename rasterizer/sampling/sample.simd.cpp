@@ -128,7 +128,7 @@ class Sample {
     Footprint footprints[2];
     Sum sum(footprints, rgba);
     const bool one_filter = sampler_.min_filter == sampler_.mag_filter;
-    const bool one_level = texture_.level_count == 1 || sampler_.max_lod <= 0;
+    const bool one_level = !has_mipmaps(texture_, sampler_);
     if (kViews == Views::kPlanar && one_filter && one_level && !may_be_anisotropic()) {
       sum.add(lookup_, site_, Role::kWhole, 1.0F);
       return sum.finish(lookup_);
@@ -335,7 +335,7 @@ void sample(const Texture* texture, const Sampler* sampler, TexelRequest* reques
 }
 
 constexpr RoutineTable make_uniform_table(TexelRoutine general, TexelRoutine averaging) {
-  return make_routine_table(general, averaging, averaging, averaging);
+  return make_routine_table(general, averaging, averaging, averaging, averaging);
 }
 
 const RoutineTable& find_routines(const Texture& texture) {

@@ -119,9 +119,33 @@ TEST_CASE("Filters agree with the specification in every format and address mode
           const Sampler sampler =
               make_sampler(static_cast<VkFilter>(i % 2), static_cast<VkSamplerAddressMode>(i / 2));
           CAPTURE(format, width, tier, i);
-          CHECK(sampling_error(picture, picture.view(tier), sampler) < 1e-4);
+          Texture texture = picture.view(tier);
+          CHECK(sampling_error(picture, texture, sampler) < 1e-4);
+          texture.level_count = 1;
+          CHECK(sampling_error(picture, texture, sampler) < 1e-4);
         }
       }
+    }
+  }
+}
+
+TEST_CASE("Filtering a compressed texture equals filtering the texels fetched from it") {
+  for (const VkFormat format : {VK_FORMAT_BC3_UNORM_BLOCK, VK_FORMAT_BC5_SNORM_BLOCK,
+                                VK_FORMAT_ETC2_R8G8B8_SRGB_BLOCK, VK_FORMAT_ASTC_5x4_UNORM_BLOCK}) {
+    const Picture blocks({format, VK_IMAGE_VIEW_TYPE_2D, 37, 22});
+    const Picture plain({VK_FORMAT_R32G32B32A32_SFLOAT, VK_IMAGE_VIEW_TYPE_2D, 37, 22});
+    const Texture from = blocks.view(host_tier());
+    const Texture to = plain.view(host_tier());
+    TexelRequest request{};
+    for (uint32_t i = 0; i < 37 * 22; ++i) {
+      request.coordinate[0].u[0] = i % 37;
+      request.coordinate[1].u[0] = i / 37;
+      from.fetch(&from, nullptr, &request, 1, 0);
+      to.write(&to, nullptr, &request, 1, 0);
+    }
+    for (const Tier tier : runnable_tiers()) {
+      CAPTURE(format, tier);
+      CHECK(sampling_error(plain, blocks.view(tier), make_sampler(VK_FILTER_LINEAR)) < 1e-5);
     }
   }
 }

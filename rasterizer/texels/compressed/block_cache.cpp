@@ -15,7 +15,7 @@ bool is_within(VkFormat format, VkFormat first, VkFormat last) {
 
 bool is_astc(VkFormat format) { return format >= VK_FORMAT_ASTC_4x4_UNORM_BLOCK; }
 
-void decode_block(VkFormat format, const std::byte* block, uint32_t* texels) {
+[[gnu::noinline]] void decode_block(VkFormat format, const std::byte* block, uint32_t* texels) {
   if (format <= VK_FORMAT_BC5_SNORM_BLOCK) return decode_bc1_to_bc5(format, block, texels);
   if (format <= VK_FORMAT_BC6H_SFLOAT_BLOCK) return decode_bc6h(format, block, texels);
   if (format <= VK_FORMAT_BC7_SRGB_BLOCK) return decode_bc7(format, block, texels);
@@ -54,25 +54,6 @@ class BlockCache {
 thread_local BlockCache<kBlockTexels, 8> small_blocks;
 thread_local BlockCache<12 * 12, 5> astc_blocks;
 
-template <class Cache>
-void read_through(Cache& cache, VkFormat format, const std::byte* base, LaneMask mask,
-                  CompressedTexels& texels) {
-  const uint32_t block_bytes = format_info(format).block_bytes;
-  const uint32_t words = format_info(decoded_format(format)).block_bytes / 4;
-  const std::byte* block = nullptr;
-  const uint32_t* decoded = nullptr;
-  for (; mask != 0; mask &= mask - 1) {
-    const int lane = std::countr_zero(mask);
-    if (const std::byte* wanted = base + texels.block_offsets.i[lane]; wanted != block) {
-      block = wanted;
-      decoded = cache.find(format, block, block_bytes);
-    }
-    const uint32_t* texel = decoded + size_t{texels.texel_in_block.u[lane]} * words;
-    texels.words[0].u[lane] = texel[0];
-    texels.words[1].u[lane] = texel[words - 1];
-  }
-}
-
 }  // namespace
 
 VkFormat decoded_format(VkFormat format) {
@@ -85,11 +66,9 @@ VkFormat decoded_format(VkFormat format) {
   return bc6h || is_astc(format) ? VK_FORMAT_R16G16B16A16_SFLOAT : VK_FORMAT_R8G8B8A8_UNORM;
 }
 
-void read_compressed(VkFormat format, const std::byte* base, LaneMask mask,
-                     CompressedTexels& texels) {
-  std::memset(texels.words, 0, sizeof texels.words);
-  if (is_astc(format)) return read_through(astc_blocks, format, base, mask, texels);
-  read_through(small_blocks, format, base, mask, texels);
+const uint32_t* find_decoded_block(VkFormat format, const std::byte* block, uint32_t block_bytes) {
+  return is_astc(format) ? astc_blocks.find(format, block, block_bytes)
+                         : small_blocks.find(format, block, block_bytes);
 }
 
 }  // namespace scoria::raster

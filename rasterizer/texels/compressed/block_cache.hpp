@@ -5,21 +5,14 @@
 #include <vulkan/vulkan_core.h>
 
 #include <cstddef>
-
-#include "common/lanes.hpp"
+#include <cstdint>
 
 namespace scoria::raster {
 
 // The format that a compressed one decodes to, of 4 or 8 bytes. Any other format is its own.
 VkFormat decoded_format(VkFormat format);
 
-struct CompressedTexels {
-  Register block_offsets;   // Signed, in bytes.
-  Register texel_in_block;  // Row by row.
-  Register words[2];        // The result, in the decoded format; zero outside the mask.
-};
-
-void read_compressed(VkFormat format, const std::byte* base, LaneMask mask,
-                     CompressedTexels& texels);
+// The block's texels, row by row. They last until the thread's next call.
+const uint32_t* find_decoded_block(VkFormat format, const std::byte* block, uint32_t block_bytes);
 
 }  // namespace scoria::raster
