@@ -156,93 +156,95 @@ uint32_t PrimitiveCursor::advance(const Draw& draw, const Topology& topology, ui
   return done;
 }
 
-void VertexBatch::clear() {
-  first_serial_ += vertex_count;
-  if (first_serial_ > std::numeric_limits<int32_t>::max()) {
-    seen_ = {};
-    first_serial_ = 1;
-  }
-  vertex_count = 0;
-  primitive_count = 0;
-}
-
-void VertexBatch::append(const Draw& draw, const Topology& topology, PrimitiveCursor& cursor,
+void VertexBatch::assign(const Draw& draw, const Topology& topology, PrimitiveCursor& cursor,
                          uint32_t count, uint32_t instance) {
-  uint32_t* added = corners + primitive_count * topology.corners;
   const uint32_t corner_count = count * topology.corners;
-  const uint32_t first_vertex = vertex_count;
-  std::iota(primitive_ids + primitive_count, primitive_ids + primitive_count + count,
-            cursor.primitive_id());
-  primitive_count += cursor.advance(draw, topology, count, added);
+  std::iota(primitive_ids, primitive_ids + count, cursor.primitive_id());
+  primitive_count = cursor.advance(draw, topology, count, corners);
 
   if (draw.indices.index_bytes != 0) {
-    merge_equal_indices(added, corner_count, static_cast<uint32_t>(draw.vertex_offset));
+    merge_equal_indices(corner_count, static_cast<uint32_t>(draw.vertex_offset));
   } else if (topology.step < topology.span) {
-    merge_equal_indices(added, corner_count, draw.first);
+    merge_equal_indices(corner_count, draw.first);
   } else {
-    const uint32_t offset = draw.first;
-    std::transform(added, added + corner_count, vertex_indices + first_vertex,
-                   [offset](uint32_t place) { return place + offset; });
-    std::iota(added, added + corner_count, first_vertex);
-    vertex_count += corner_count;
+    std::transform(corners, corners + corner_count, vertex_indices,
+                   [first = draw.first](uint32_t place) { return first + place; });
+    std::iota(corners, corners + corner_count, 0);
+    vertex_count = corner_count;
   }
-  std::fill(instance_indices + first_vertex, instance_indices + vertex_count, instance);
+  instance_vertices_ = vertex_count;
+  std::fill_n(instance_indices, vertex_count, instance);
 }
 
-void VertexBatch::merge_equal_indices(uint32_t* indices, uint32_t count, uint32_t index_offset) {
+void VertexBatch::repeat(const Topology& topology, uint32_t count, uint32_t instance) {
+  std::transform(corners, corners + size_t{count} * topology.corners,
+                 corners + size_t{primitive_count} * topology.corners,
+                 [first = vertex_count](uint32_t vertex) { return first + vertex; });
+  std::copy_n(primitive_ids, count, primitive_ids + primitive_count);
+  std::copy_n(vertex_indices, instance_vertices_, vertex_indices + vertex_count);
+  std::fill_n(instance_indices + vertex_count, instance_vertices_, instance);
+  primitive_count += count;
+  vertex_count += instance_vertices_;
+}
+
+// Turns the corners from indices into vertices of the batch.
+void VertexBatch::merge_equal_indices(uint32_t count, uint32_t index_offset) {
   uint32_t least = std::numeric_limits<uint32_t>::max();
   uint32_t most = 0;
   for (uint32_t i = 0; i < count; ++i) {
-    least = std::min(least, indices[i]);
-    most = std::max(most, indices[i]);
+    least = std::min(least, corners[i]);
+    most = std::max(most, corners[i]);
   }
   if (most - least < count) {
-    merge_by_marking(indices, count, index_offset, least, most - least + 1);
+    merge_by_marking(count, index_offset, least, most - least + 1);
   } else {
-    merge_by_hashing(indices, count, index_offset);
+    merge_by_hashing(count, index_offset);
   }
 }
 
 // For indices in a narrow range. It keeps vertices in the order of their memory, and no step
 // waits for the one before.
-void VertexBatch::merge_by_marking(uint32_t* indices, uint32_t count, uint32_t index_offset,
-                                   uint32_t least, uint32_t range) {
+void VertexBatch::merge_by_marking(uint32_t count, uint32_t index_offset, uint32_t least,
+                                   uint32_t range) {
   uint16_t places[kMaxCorners];
   std::fill_n(places, range, 0);
-  for (uint32_t i = 0; i < count; ++i) places[indices[i] - least] = 1;
-  const uint32_t first = vertex_count;
+  for (uint32_t i = 0; i < count; ++i) places[corners[i] - least] = 1;
   if (std::reduce(places, places + range, uint16_t{0}) == range) {
-    std::iota(vertex_indices + first, vertex_indices + first + range, least + index_offset);
-    for (uint32_t i = 0; i < count; ++i) indices[i] += first - least;
-    vertex_count += range;
+    std::iota(vertex_indices, vertex_indices + range, least + index_offset);
+    for (uint32_t i = 0; i < count; ++i) corners[i] -= least;
+    vertex_count = range;
     return;
   }
-  uint32_t next = first;
+  uint32_t next = 0;
   for (uint32_t i = 0; i < range; ++i) {
     vertex_indices[next] = least + i + index_offset;
     next += std::exchange(places[i], static_cast<uint16_t>(next));
   }
-  for (uint32_t i = 0; i < count; ++i) indices[i] = places[indices[i] - least];
+  for (uint32_t i = 0; i < count; ++i) corners[i] = places[corners[i] - least];
   vertex_count = next;
 }
 
 // Free of branches: whether an index repeats is as good as random to the predictor.
-void VertexBatch::merge_by_hashing(uint32_t* indices, uint32_t count, uint32_t index_offset) {
-  const uint32_t first_serial = first_serial_;
-  const uint32_t oldest = first_serial + vertex_count;  // Earlier instances do not count.
-  uint32_t next = oldest;
+void VertexBatch::merge_by_hashing(uint32_t count, uint32_t index_offset) {
+  if (next_serial_ > std::numeric_limits<int32_t>::max()) {
+    seen_ = {};
+    next_serial_ = 1;
+  }
+  const uint32_t first = next_serial_;
+  uint32_t next = first;
   for (uint32_t i = 0; i < count; ++i) {
-    const uint32_t index = indices[i];
+    const uint32_t index = corners[i];
     Seen& seen = seen_[(index + (index >> kSeenBits) * 1777) % seen_.size()];
     const uint32_t known = seen.index == index ? seen.serial : 0;
-    const uint32_t is_new = known < oldest ? 1 : 0;
+    const uint32_t is_new = known < first ? 1 : 0;
     const uint32_t serial = known + ((next - known) & (0 - is_new));
-    vertex_indices[next - first_serial] = index + index_offset;
+    vertex_indices[next - first] = index + index_offset;
     seen = {index, serial};
-    indices[i] = serial - first_serial;
+    corners[i] = serial - first;
     next += is_new;
   }
-  vertex_count = next - first_serial;
+  vertex_count = next - first;
+  next_serial_ = next;
 }
 
 void VertexBatch::pad(const Topology& topology) {

@@ -51,10 +51,12 @@ class VertexBatch {
  public:
   static constexpr uint32_t kMaxCorners = 3072;
 
-  void clear();
-  // Adds `count` primitives of one instance, which must fit.
-  void append(const Draw& draw, const Topology& topology, PrimitiveCursor& cursor, uint32_t count,
+  void clear() { vertex_count = primitive_count = 0; }
+  // Takes the next `count` primitives of one instance, which must fit.
+  void assign(const Draw& draw, const Topology& topology, PrimitiveCursor& cursor, uint32_t count,
               uint32_t instance);
+  // Adds those same `count` primitives again, for another instance.
+  void repeat(const Topology& topology, uint32_t count, uint32_t instance);
   // Repeats the last vertex and the last primitive, so that whole vectors can be read.
   void pad(const Topology& topology);
 
@@ -73,12 +75,12 @@ class VertexBatch {
   };
   static constexpr uint32_t kSeenBits = 12;
 
-  void merge_equal_indices(uint32_t* indices, uint32_t count, uint32_t index_offset);
-  void merge_by_marking(uint32_t* indices, uint32_t count, uint32_t index_offset, uint32_t least,
-                        uint32_t range);
-  void merge_by_hashing(uint32_t* indices, uint32_t count, uint32_t index_offset);
+  void merge_equal_indices(uint32_t count, uint32_t index_offset);
+  void merge_by_marking(uint32_t count, uint32_t index_offset, uint32_t least, uint32_t range);
+  void merge_by_hashing(uint32_t count, uint32_t index_offset);
 
-  uint32_t first_serial_ = 1;
+  uint32_t instance_vertices_ = 0;
+  uint32_t next_serial_ = 1;
   std::array<Seen, 1 << kSeenBits> seen_;
 };
 

@@ -68,12 +68,14 @@ void FrontEnd::begin_draw(const QueuedDraw& draw, uint32_t view) {
     }
     batch_.scratch = scratch_.at_least(scratch_bytes);
 
-    const SlotSet& written = draw.plan->geometry.last_stage->info.outputs;
+    const StageInfo& last_stage = draw.plan->geometry.last_stage->info;
     missing_outputs_ = {};
     const auto require = [&](uint32_t index) {
-      if (!written.contains(index)) missing_outputs_.insert(index);
+      if (!last_stage.outputs.contains(index)) missing_outputs_.insert(index);
     };
     for (uint32_t i = 0; i < 4; ++i) require(slot::kPosition + i);
+    for (uint32_t i = 0; i < last_stage.clip_distances; ++i) require(slot::kClipDistance + i);
+    for (uint32_t i = 0; i < last_stage.cull_distances; ++i) require(slot::kCullDistance + i);
     for (uint32_t i = 0; i < draw.plan->varyings.rows * 4U; ++i) {
       require(draw.plan->varyings.slots[i]);
     }
@@ -132,17 +134,24 @@ void FrontEnd::run_segment(const Segment& segment) {
 
   vertices_.clear();
   for (uint32_t i = 0; i < segment.instance_count; ++i) {
+    const uint32_t held = vertices_.primitive_count;
+    if (held != 0 && held + segment.primitive_count <= capacity) {
+      vertices_.repeat(topology, segment.primitive_count, segment.first_instance + i);
+      continue;
+    }
+    // A batch holds whole instances, or a part of one.
+    finish_batch();
     PrimitiveCursor cursor = segment.start;
     for (uint32_t left = segment.primitive_count; left != 0;) {
-      uint32_t count = std::min(left, capacity - vertices_.primitive_count);
+      uint32_t count = std::min(left, capacity);
       if (by_strip) count = std::min(count, cursor.seek_run(*draw_, topology));
       continues_strip_ = by_strip && !cursor.at_run_start();
-      vertices_.append(*draw_, topology, cursor, count, segment.first_instance + i);
+      vertices_.assign(*draw_, topology, cursor, count, segment.first_instance + i);
       left -= count;
-      if (by_strip || vertices_.primitive_count == capacity) finish_batch();
+      if (by_strip || count != segment.primitive_count) finish_batch();
     }
   }
-  if (vertices_.primitive_count != 0) finish_batch();
+  finish_batch();
 }
 
 void FrontEnd::finish_batch() {

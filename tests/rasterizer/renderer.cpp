@@ -215,6 +215,30 @@ TEST_CASE("A grid of one-pixel quads shades shared vertices once and fills the l
   CHECK(canvas.read<float>() == std::vector<float>(size_t{kSide} * kSide, 1));
 }
 
+TEST_CASE("Every instance of a draw is drawn once, however its indices are spread") {
+  const uint32_t triangles = GENERATE(1, 7, 600, 1500, 5000);
+  const uint32_t spacing = GENERATE(1, 2, 4099);
+  Scene scene;
+  scene.blend(VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE);
+  for (uint32_t pixel = 0; pixel < 8; ++pixel) {
+    for (const auto [x, y] : {std::pair(0.0F, 0.0F), {1.4F, 0.0F}, {0.0F, 1.4F}}) {
+      scene.add(static_cast<float>(pixel) + x, y, 0, {1, 0, 0, 1});
+      scene.vertices.resize(scene.vertices.size() + spacing - 1);
+    }
+  }
+  std::vector<float> expected(8);
+  const uint32_t instances = 9000 / triangles + 2;
+  for (uint32_t i = 0; i < triangles; ++i) {
+    for (uint32_t k = 0; k < 3; ++k) scene.indices.push_back((i % 8 * 3 + k) * spacing);
+    expected[i % 8] += static_cast<float>(instances);
+  }
+  const Canvas canvas(VK_FORMAT_R32_SFLOAT, 8, 1);
+  Draw draw = scene.draw();
+  draw.instance_count = instances;
+  render(canvas.pass(), {draw});
+  CHECK(canvas.read<float>() == expected);
+}
+
 TEST_CASE("A triangle that is clipped keeps its perspective") {
   // A floor one unit below the eye that runs from behind it; the varying is the distance ahead.
   Scene scene;
