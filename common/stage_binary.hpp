@@ -50,7 +50,8 @@ struct StageInfo {
   bool forces_sample_shading = false;  // By SampleId, SamplePosition or a Sample input.
   bool reads_input_attachments = false;
   bool calls_interpolate = false;
-  uint8_t padding[2] = {};
+  bool has_loops = false;  // Then instruction_count says little about the cost.
+  uint8_t padding[1] = {};
 };
 static_assert(std::has_unique_object_representations_v<StageInfo>, "It is stored as bytes");
 

@@ -8,9 +8,10 @@ function(ask_llvm_config result)
 endfunction()
 ask_llvm_config(llvm_version --version)
 ask_llvm_config(llvm_headers --includedir)
-ask_llvm_config(llvm_libraries --link-static --libfiles x86codegen x86disassembler)
+ask_llvm_config(llvm_libraries --link-static --libfiles x86codegen x86disassembler mcdisassembler)
 
-# Whatever can change a byte of compiled code goes into the identity.
+# Whatever can change a byte of compiled code goes into the identity. Host compilers differ in the
+# order in which they evaluate operands, and so in the order of the IR that they build.
 file(GLOB_RECURSE identity_inputs CONFIGURE_DEPENDS *.cpp *.hpp)
 list(FILTER identity_inputs EXCLUDE REGEX "/compiler/validator/")
 foreach(name descriptor.hpp lanes.hpp limits.hpp shader_abi.hpp slots.hpp stage_binary.hpp
@@ -19,7 +20,7 @@ foreach(name descriptor.hpp lanes.hpp limits.hpp shader_abi.hpp slots.hpp stage_
 endforeach()
 add_custom_command(OUTPUT identity.cpp
   COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/make_identity.py
-          identity.cpp ${llvm_version} ${identity_inputs}
+          identity.cpp "${llvm_version} ${CMAKE_CXX_COMPILER_ID}" ${identity_inputs}
   DEPENDS make_identity.py ${identity_inputs}
   COMMENT "Hashing the compiler's sources" VERBATIM)
 add_library(scoria_compiler_identity STATIC identity.cpp)
@@ -27,11 +28,8 @@ target_link_libraries(scoria_compiler_identity PUBLIC scoria_common)
 
 # SPIR-V to optimised, analysed IR. It needs no LLVM.
 file(GLOB front_sources CONFIGURE_DEPENDS ir/*.cpp spirv/*.cpp passes/*.cpp)
-if(front_sources)
-  add_library(scoria_compiler_front STATIC ${front_sources})
-  target_link_libraries(scoria_compiler_front PUBLIC scoria_common)
-  set(front scoria_compiler_front)
-endif()
+add_library(scoria_compiler_front STATIC ${front_sources})
+target_link_libraries(scoria_compiler_front PUBLIC scoria_common)
 
 file(GLOB module_sources CONFIGURE_DEPENDS *.cpp codegen/*.cpp)
 add_library(scoria_compiler_module MODULE ${module_sources})
@@ -39,7 +37,7 @@ set_target_properties(scoria_compiler_module PROPERTIES OUTPUT_NAME scoria_compi
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_include_directories(scoria_compiler_module SYSTEM PRIVATE ${llvm_headers})
 target_link_libraries(scoria_compiler_module PRIVATE
-  ${front} scoria_compiler_identity ${llvm_libraries} z zstd)
+  scoria_compiler_front scoria_compiler_identity ${llvm_libraries} z zstd)
 # Never unloaded, since LLVM's global state cannot be set up twice without leaking.
 target_link_options(scoria_compiler_module PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed

@@ -1,14 +1,44 @@
 // The entry point of the compiler module.
+#include <new>
+
+#include "common/float_state.hpp"
+#include "compiler/codegen/backend.hpp"
+#include "compiler/codegen/disassembler.hpp"
 #include "compiler/compiler_api.hpp"
+#include "compiler/passes/passes.hpp"
+#include "compiler/spirv/translate.hpp"
 
 namespace scoria::compiler {
 namespace {
 
-Compilation compile(std::span<const uint32_t>, const StageKey&, Listings) {
-  return {.message = "this build has no code generator"};
+std::string disassemble(std::span<const std::byte> instructions) {
+  try {
+    return codegen::disassemble(instructions);
+  } catch (const std::exception&) {
+    return {};
+  }
 }
 
-std::string disassemble(std::span<const std::byte>) { return {}; }
+Compilation compile(std::span<const uint32_t> spirv, const StageKey& key, Listings listings) {
+  // Constants must fold as they would be computed when the shader runs.
+  const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
+  Compilation result;
+  try {
+    const auto function = passes::optimize(spirv::translate(spirv, key));
+    if (listings.ir) result.ir = ir::print(*function);
+    result.binary = codegen::generate_code(*function, listings.llvm ? &result.llvm : nullptr);
+    if (listings.assembly) {
+      result.assembly =
+          disassemble(std::span(result.binary.code).first(result.binary.instruction_bytes));
+    }
+    result.status = Status::kSuccess;
+  } catch (const std::bad_alloc&) {
+    result.status = Status::kOutOfMemory;
+  } catch (const std::exception& error) {
+    result.message = error.what();
+  }
+  return result;
+}
 
 }  // namespace
 }  // namespace scoria::compiler

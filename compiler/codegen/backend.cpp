@@ -1,0 +1,160 @@
+#include "compiler/codegen/backend.hpp"
+
+#include <llvm-c/Target.h>
+#include <llvm/Analysis/TargetLibraryInfo.h>
+#include <llvm/Analysis/TargetTransformInfo.h>
+#include <llvm/IR/LegacyPassManager.h>
+#include <llvm/IR/Module.h>
+#include <llvm/IR/Verifier.h>
+#include <llvm/MC/TargetRegistry.h>
+#include <llvm/Support/CommandLine.h>
+#include <llvm/Target/TargetMachine.h>
+#include <llvm/Transforms/Scalar.h>
+
+#include <mutex>
+
+#include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/linker.hpp"
+#include "compiler/rejection.hpp"
+
+namespace scoria::compiler::codegen {
+namespace {
+
+// This LLVM is private to the module, so its options are ours to set.
+constexpr const char* kOptions[] = {
+    "scoria",
+    // Another thread may write what a loop without stores is waiting to read.
+    "-hoist-const-loads=false",
+};
+
+const char* cpu_name(Tier tier) {
+  switch (tier) {
+    case Tier::kAvx512: return "x86-64-v4";
+    case Tier::kAvx2: return "x86-64-v3";
+    default: return "x86-64-v2";
+  }
+}
+
+// A target machine and its passes, which cost more to set up than a small shader does to compile.
+class Backend {
+ public:
+  explicit Backend(Tier tier) : tier_(tier) {
+    std::string error;
+    llvm::TargetOptions options;
+    options.AllowFPOpFusion = llvm::FPOpFusion::Strict;
+    machine_.reset(llvm::TargetRegistry::lookupTarget(kTriple, error)
+                       ->createTargetMachine(kTriple, cpu_name(tier),
+                                             tier == Tier::kAvx2 ? "+fast-gather" : "", options,
+                                             llvm::Reloc::PIC_, llvm::CodeModel::Small,
+                                             llvm::CodeGenOptLevel::Less));
+    llvm::TargetLibraryInfoImpl library{llvm::Triple(kTriple)};
+    library.disableAllFunctions();
+    passes_.add(new llvm::TargetLibraryInfoWrapperPass(library));
+    passes_.add(llvm::createTargetTransformInfoWrapperPass(machine_->getTargetIRAnalysis()));
+    passes_.add(llvm::createCFGSimplificationPass());
+    passes_.add(llvm::createEarlyCSEPass());
+    passes_.add(llvm::createDeadCodeEliminationPass());
+    machine_->addPassesToEmitFile(passes_, stream_, nullptr, llvm::CodeGenFileType::ObjectFile);
+  }
+
+  Tier tier() const { return tier_; }
+
+  llvm::Function& declare_entry(llvm::Module& module) const {
+    module.setTargetTriple(kTriple);
+    module.setDataLayout(machine_->createDataLayout());
+    llvm::Type* pointer = llvm::PointerType::get(module.getContext(), 0);
+    auto* type = llvm::FunctionType::get(llvm::Type::getVoidTy(module.getContext()),
+                                         {pointer, pointer}, false);
+    auto* function =
+        llvm::Function::Create(type, llvm::Function::ExternalLinkage, "shader", module);
+    function->addFnAttr(llvm::Attribute::NoUnwind);
+    function->addFnAttr("prefer-vector-width", "512");
+    function->addFnAttr("min-legal-vector-width", "512");
+    function->addFnAttr("no-jump-tables", "true");
+    return *function;
+  }
+
+  // The object file lasts until the next call.
+  std::span<const std::byte> compile(llvm::Module& module) {
+    object_.clear();
+    passes_.run(module);
+    return std::as_bytes(std::span(object_.data(), object_.size()));
+  }
+
+ private:
+  const Tier tier_;
+  llvm::SmallVector<char, 0> object_;
+  llvm::raw_svector_ostream stream_{object_};
+  std::unique_ptr<llvm::TargetMachine> machine_;
+  llvm::legacy::PassManager passes_;
+};
+
+class BackendPool {
+ public:
+  std::unique_ptr<Backend> take(Tier tier) {
+    {
+      const std::lock_guard lock(mutex_);
+      const auto found =
+          llvm::find_if(idle_, [&](const auto& idle) { return idle->tier() == tier; });
+      if (found != idle_.end()) {
+        std::unique_ptr<Backend> backend = std::move(*found);
+        idle_.erase(found);
+        return backend;
+      }
+    }
+    return std::make_unique<Backend>(tier);
+  }
+
+  void give_back(std::unique_ptr<Backend> backend) {
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(std::move(backend));
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<std::unique_ptr<Backend>> idle_;
+};
+
+// Never destroyed, since a process may exit while another thread compiles.
+BackendPool& backend_pool() {
+  static BackendPool& pool = *new BackendPool;
+  return pool;
+}
+
+}  // namespace
+
+void initialize_llvm() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    LLVMInitializeX86TargetInfo();
+    LLVMInitializeX86Target();
+    LLVMInitializeX86TargetMC();
+    LLVMInitializeX86AsmPrinter();
+    LLVMInitializeX86Disassembler();
+    llvm::cl::ParseCommandLineOptions(std::size(kOptions), kOptions);
+    llvm::install_fatal_error_handler(
+        [](void*, const char* cause, bool) { reject(std::string("LLVM failed: ") + cause); });
+  });
+}
+
+StageBinary generate_code(const ir::Function& function, std::string* llvm_listing) {
+  initialize_llvm();
+  StageBinary binary{.info = function.stage.info,
+                     .feedback_outputs = function.stage.feedback_outputs};
+  llvm::LLVMContext context;
+  context.setDiscardValueNames(true);
+  llvm::Module module("", context);
+  std::unique_ptr<Backend> backend = backend_pool().take(function.stage.tier);
+  llvm::Function& entry = backend->declare_entry(module);
+  Emitter(function, entry, binary).emit_function();
+  if (llvm_listing != nullptr) {
+    llvm::raw_string_ostream stream(*llvm_listing);
+    module.print(stream, nullptr);
+    if (llvm::verifyFunction(entry, &stream)) reject("the LLVM IR is invalid:\n" + *llvm_listing);
+  }
+  link(backend->compile(module), binary);
+  backend_pool().give_back(std::move(backend));
+  return binary;
+}
+
+}  // namespace scoria::compiler::codegen

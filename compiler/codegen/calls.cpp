@@ -1,0 +1,105 @@
+// Calls back into the driver, through the function pointers of descriptors and of the batch.
+#include <bit>
+#include <cstddef>
+
+#include "common/shader_abi.hpp"
+#include "common/texture.hpp"
+#include "compiler/codegen/emitter.hpp"
+
+namespace scoria::compiler::codegen {
+
+using ir::Node;
+using ir::Op;
+
+Value* Emitter::request(size_t offset) {
+  static_assert(sizeof(TexelRequest) >= sizeof(InterpolationRequest));
+  if (request_ == nullptr) {
+    request_ = lanes.add_local(llvm::ArrayType::get(lanes.vector_type(ir::Type::kI32),
+                                                    sizeof(TexelRequest) / sizeof(Register)));
+  }
+  return lanes.offset(request_, offset);
+}
+
+void Emitter::call(Value* function, llvm::ArrayRef<Value*> arguments) {
+  llvm::SmallVector<llvm::Type*, 5> types;
+  for (const Value* argument : arguments) types.push_back(argument->getType());
+  lanes.CreateCall(llvm::FunctionType::get(lanes.getVoidTy(), types, false), function, arguments);
+}
+
+// `handles` are the routine, the texture and the sampler.
+Values Emitter::call_texel_routine(const Node& node, llvm::ArrayRef<Value*> handles,
+                                   Value* lane_bits) {
+  const auto texel_call = std::bit_cast<ir::TexelCall>(node.immediate);
+  uint32_t registers = texel_call.registers;
+  for (const Node* operand : node.operands.subspan(handles.size())) {
+    Value* address = request(std::countr_zero(registers) * sizeof(Register));
+    lanes.CreateStore(vector(operand), address);
+    registers &= registers - 1;
+  }
+  call(lanes.CreateIntToPtr(handles[0], lanes.getPtrTy()),
+       {handles[1], handles[2], request(), lane_bits, lanes.getInt32(texel_call.operands)});
+  Values results;
+  for (uint32_t i = 0; node.op == Op::kReadTexel && i < node.count; ++i) {
+    Value* address = request(offsetof(TexelRequest, texel) + i * sizeof(Register));
+    results.push_back(lanes.CreateLoad(lanes.vector_type(node.type), address));
+  }
+  return results;
+}
+
+Values Emitter::call_texel_routine(const Node& node) {
+  const bool reads = node.op == Op::kReadTexel;
+  const Values handles{value(node.operands[0]), value(node.operands[1]), value(node.operands[2])};
+  Value* bits = lanes.to_bits(reads ? mask_ : effect_mask());
+  if (llvm::none_of(handles, Lanes::is_vector)) return call_texel_routine(node, handles, bits);
+
+  llvm::SmallVector<llvm::AllocaInst*, 4> merged;
+  for (uint32_t i = 0; reads && i < node.count; ++i) {
+    merged.push_back(lanes.add_variable(Lanes::zero(lanes.vector_type(node.type))));
+  }
+  llvm::AllocaInst* pending = lanes.add_variable(bits);
+  // Each round serves the lanes that have the same descriptor as the first one that is left.
+  const auto round = [&] {
+    Value* left = lanes.read(pending);
+    Value* lane = lanes.CreateBinaryIntrinsic(llvm::Intrinsic::cttz, left, lanes.getTrue());
+    Value* served = left;
+    Values chosen = handles;
+    for (Value*& handle : chosen) {
+      if (!Lanes::is_vector(handle)) continue;
+      Value* all = std::exchange(handle, lanes.CreateExtractElement(handle, lane));
+      served = lanes.CreateAnd(served, lanes.to_bits(lanes.CreateICmpEQ(all, lanes.splat(handle))));
+    }
+    const Values texel = call_texel_routine(node, chosen, served);
+    Value* mask = lanes.from_bits(served);
+    for (size_t i = 0; i < merged.size(); ++i) {
+      lanes.CreateStore(lanes.select(mask, texel[i], lanes.read(merged[i])), merged[i]);
+    }
+    left = lanes.CreateXor(left, served);
+    lanes.CreateStore(left, pending);
+    return lanes.CreateIsNotNull(left);
+  };
+  lanes.when(lanes.CreateIsNotNull(bits), [&] { lanes.repeat_while(round); });
+  Values results;
+  for (llvm::AllocaInst* variable : merged) results.push_back(lanes.read(variable));
+  return results;
+}
+
+Value* Emitter::call_interpolate(const Node& node) {
+  for (size_t i = 0; i < node.operands.size(); ++i) {
+    Value* address = request(offsetof(InterpolationRequest, operand) + i * sizeof(Register));
+    lanes.CreateStore(vector(node.operands[i]), address);
+  }
+  call(load_in_entry(batch(), offsetof(GraphicsBatch, interpolate)),
+       {batch(), lanes.getInt32(static_cast<uint32_t>(node.immediate)),
+        lanes.getInt32(node.immediate >> 32), request()});
+  return lanes.CreateLoad(lanes.vector_type(node.type),
+                          request(offsetof(InterpolationRequest, result)));
+}
+
+void Emitter::call_geometry(const Node& node) {
+  const size_t field = node.op == Op::kEmitVertex ? offsetof(GraphicsBatch, emit_vertex)
+                                                  : offsetof(GraphicsBatch, end_primitive);
+  call(load_in_entry(batch(), field),
+       {batch(), lanes.to_bits(mask_), lanes.getInt32(node.immediate)});
+}
+
+}  // namespace scoria::compiler::codegen

@@ -1,0 +1,13 @@
+// Machine code as text.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+namespace scoria::compiler::codegen {
+
+// One instruction to a line, after its offset, in Intel's syntax.
+std::string disassemble(std::span<const std::byte> instructions);
+
+}  // namespace scoria::compiler::codegen

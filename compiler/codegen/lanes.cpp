@@ -1,0 +1,190 @@
+#include "compiler/codegen/lanes.hpp"
+
+#include <llvm/Analysis/VectorUtils.h>
+#include <llvm/IR/Dominators.h>
+#include <llvm/IR/MDBuilder.h>
+#include <llvm/Transforms/Utils/PromoteMemToReg.h>
+
+namespace scoria::compiler::codegen {
+
+Lanes::Lanes(llvm::Function& function, Tier tier)
+    : IRBuilder(function.getContext()), tier(tier), function_(function) {
+  SetInsertPoint(add_block());
+}
+
+llvm::Type* Lanes::scalar_type(ir::Type type) {
+  if (!is_float(type)) return getIntNTy(bit_width(type));
+  return type == ir::Type::kF32 ? getFloatTy() : getDoubleTy();
+}
+
+llvm::Type* Lanes::vector_type(ir::Type type) {
+  if (type == ir::Type::kBool && tier != Tier::kAvx512) type = ir::Type::kI32;
+  return llvm::FixedVectorType::get(scalar_type(type), kLanes);
+}
+
+llvm::Type* Lanes::type_like(const Value* model, ir::Type type) {
+  return is_vector(model) ? vector_type(type) : scalar_type(type);
+}
+
+Value* Lanes::splat(Value* value) {
+  if (is_vector(value)) return value;
+  if (value->getType() != getInt1Ty()) return CreateVectorSplat(kLanes, value);
+  if (tier != Tier::kAvx512) return CreateVectorSplat(kLanes, CreateSExt(value, getInt32Ty()));
+  if (llvm::isa<llvm::Constant>(value)) return CreateVectorSplat(kLanes, value);
+  return CreateBitCast(CreateSExt(value, getInt16Ty()), vector_type(ir::Type::kBool));
+}
+
+Value* Lanes::ramp(int32_t stride, uint32_t row_lanes) {
+  uint32_t values[kLanes];
+  for (uint32_t lane = 0; lane < kLanes; ++lane) values[lane] = lane % row_lanes * stride;
+  return llvm::ConstantDataVector::get(getContext(), values);
+}
+
+Value* Lanes::concatenate(llvm::ArrayRef<Value*> parts) {
+  return parts.size() == 1 ? parts[0] : llvm::concatenateVectors(*this, parts);
+}
+
+Value* Lanes::to_predicate(Value* boolean) {
+  return boolean->getType()->isIntOrIntVectorTy(1) ? boolean : CreateIsNeg(boolean);
+}
+
+Value* Lanes::from_predicate(Value* predicate) {
+  return CreateSExt(predicate, type_like(predicate, ir::Type::kBool));
+}
+
+Value* Lanes::to_bits(Value* mask) {
+  if (is_full(mask)) return getInt32(kAllLanes);
+  return CreateZExt(CreateBitCast(to_predicate(mask), getInt16Ty()), getInt32Ty());
+}
+
+Value* Lanes::from_bits(Value* bits) {
+  if (tier == Tier::kAvx512) {
+    return CreateBitCast(CreateTrunc(bits, getInt16Ty()), vector_type(ir::Type::kBool));
+  }
+  Value* own_bit = CreateShl(splat(getInt32(1)), ramp(1));
+  return from_predicate(CreateICmpEQ(CreateAnd(splat(bits), own_bit), own_bit));
+}
+
+Value* Lanes::any(Value* mask) {
+  if (tier == Tier::kAvx512 || is_full(mask)) return CreateIsNotNull(to_bits(mask));
+  constexpr uint32_t kHalf = kLanes / 2;
+  Value* halves = CreateOr(CreateShuffleVector(mask, llvm::createSequentialMask(0, kHalf, 0)),
+                           CreateShuffleVector(mask, llvm::createSequentialMask(kHalf, kHalf, 0)));
+  return CreateIsNotNull(CreateBitCast(CreateIsNeg(halves), getInt8Ty()));
+}
+
+Value* Lanes::both(Value* mask, Value* other) {
+  return is_full(mask) ? other : is_full(other) ? mask : CreateAnd(mask, other);
+}
+
+Value* Lanes::select(Value* boolean, Value* if_true, Value* if_false) {
+  return is_full(boolean) ? if_true : CreateSelect(to_predicate(boolean), if_true, if_false);
+}
+
+bool Lanes::is_full(const Value* mask) {
+  const auto* constant = llvm::dyn_cast<llvm::Constant>(mask);
+  return constant != nullptr && constant->isAllOnesValue();
+}
+
+Value* Lanes::offset(Value* pointer, uint64_t bytes) {
+  return bytes == 0 ? pointer : offset(pointer, getInt64(bytes));
+}
+
+Value* Lanes::element(llvm::Type* type, Value* array, Value* index) {
+  return CreateGEP(type, array, CreateZExt(index, getInt64Ty()));
+}
+
+Value* Lanes::load_invariant(llvm::Type* type, Value* pointer) {
+  llvm::LoadInst* load = CreateLoad(type, pointer);
+  load->setMetadata(llvm::LLVMContext::MD_invariant_load, llvm::MDNode::get(getContext(), {}));
+  return load;
+}
+
+llvm::BasicBlock* Lanes::add_block() {
+  return llvm::BasicBlock::Create(getContext(), "", &function_);
+}
+
+llvm::AllocaInst* Lanes::add_local(llvm::Type* type) {
+  const InsertPointGuard guard(*this);
+  SetInsertPoint(&entry_block(), entry_block().begin());
+  return CreateAlloca(type);
+}
+
+llvm::AllocaInst* Lanes::add_variable(llvm::Type* type) {
+  return variables_.emplace_back(add_local(type));
+}
+
+llvm::AllocaInst* Lanes::add_variable(Value* first_value) {
+  llvm::AllocaInst* variable = add_variable(first_value->getType());
+  CreateStore(first_value, variable);
+  return variable;
+}
+
+void Lanes::promote_variables() {
+  if (variables_.empty()) return;
+  llvm::DominatorTree dominators(function_);
+  llvm::PromoteMemToReg(variables_, dominators);
+  variables_.clear();
+}
+
+Value* Lanes::temporary(uint32_t index) {
+  Value*& local = temporaries_.at(index);
+  if (local == nullptr) local = add_local(vector_type(ir::Type::kI64));
+  return local;
+}
+
+void Lanes::when(Value* condition, Code then, Code otherwise) {
+  if (is_full(condition)) return then();
+  llvm::BasicBlock* arms[] = {add_block(), add_block()};
+  llvm::BasicBlock* after = otherwise ? add_block() : arms[1];
+  CreateCondBr(condition, arms[0], arms[1],
+               llvm::MDBuilder(getContext()).createBranchWeights(15, 1));
+  SetInsertPoint(arms[0]);
+  then();
+  CreateBr(after);
+  if (otherwise) {
+    SetInsertPoint(arms[1]);
+    otherwise();
+    CreateBr(after);
+  }
+  SetInsertPoint(after);
+}
+
+void Lanes::repeat_while(llvm::function_ref<Value*()> body) {
+  llvm::BasicBlock* loop = add_block();
+  CreateBr(loop);
+  SetInsertPoint(loop);
+  Value* again = body();
+  llvm::BasicBlock* after = add_block();
+  CreateCondBr(again, loop, after);
+  SetInsertPoint(after);
+}
+
+void Lanes::for_each_lane(Value* mask, llvm::function_ref<void(Value* lane)> body) {
+  Value* bits = to_bits(mask);
+  when(CreateIsNotNull(bits), [&] {
+    llvm::AllocaInst* pending = add_variable(bits);
+    repeat_while([&] {
+      Value* left = read(pending);
+      body(CreateBinaryIntrinsic(llvm::Intrinsic::cttz, left, getTrue()));
+      left = CreateAnd(left, CreateSub(left, getInt32(1)));
+      CreateStore(left, pending);
+      return CreateIsNotNull(left);
+    });
+  });
+}
+
+LaneReader::LaneReader(Lanes& lanes, Value* value, uint32_t temporary)
+    : lanes_(lanes), value_(value) {
+  if (!Lanes::is_vector(value)) return;
+  copy_ = lanes.temporary(temporary);
+  lanes.CreateStore(value, copy_);
+}
+
+Value* LaneReader::operator[](Value* lane) const {
+  if (copy_ == nullptr) return value_;
+  llvm::Type* type = value_->getType()->getScalarType();
+  return lanes_.CreateLoad(type, lanes_.element(type, copy_, lane));
+}
+
+}  // namespace scoria::compiler::codegen

@@ -1,0 +1,33 @@
+// The optimiser. The Builder does the local work, so most of it is to build the function again.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "compiler/ir/ir.hpp"
+
+namespace scoria::compiler::passes {
+
+// Runs the passes below until they have nothing more to do.
+std::unique_ptr<ir::Function> optimize(std::unique_ptr<ir::Function> function);
+
+struct Rebuilt {
+  std::unique_ptr<ir::Function> function;
+  bool unrolled = false;
+};
+
+// Copies a function through a Builder, promoting variables, unrolling loops and leaving out the
+// arms that constants rule out.
+Rebuilt rebuild(const ir::Function& source);
+
+void remove_dead_code(ir::Function& function);
+
+// Whether the loop is sure to end so soon that copies of its body would be better. `known` gives
+// the present value of a node from outside the loop.
+bool should_unroll(const ir::Construct& loop,
+                   const std::function<const ir::Node*(const ir::Node&)>& known);
+
+// Fills in the parts of the StageInfo that depend on what code is left.
+void summarize(ir::Function& function);
+
+}  // namespace scoria::compiler::passes

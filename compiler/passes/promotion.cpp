@@ -1,0 +1,218 @@
+#include "compiler/passes/promotion.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "compiler/rejection.hpp"
+
+namespace scoria::compiler::passes {
+namespace {
+
+using namespace ir;
+using Home = Promotion::Home;
+
+// Up to this length, selects beat memory for an index that is not constant.
+constexpr uint32_t kMaxSelectedLength = 8;
+
+Type accessed_type(const Node& access) {
+  return access.op == Op::kLoadVariable ? access.type : access.operands[1]->type;
+}
+
+bool is_variable_access(const Node& node) {
+  return node.op == Op::kLoadVariable || node.op == Op::kStoreVariable;
+}
+
+struct VariableUse {
+  Type type = Type::kVoid;
+  bool mixes_types = false;
+  bool is_indexed = false;
+  bool is_constant = true;
+  std::unordered_map<uint32_t, uint64_t> constants;
+
+  void add(const Node& access) {
+    const Node& index = *access.operands[0];
+    mixes_types |= type != Type::kVoid && type != accessed_type(access);
+    type = accessed_type(access);
+    is_indexed |= !index.is_constant();
+    if (access.op == Op::kLoadVariable || !is_constant) return;
+    const Node& value = *access.operands[1];
+    if (value.op == Op::kUndefined) return;
+    // A load before the store would be undefined, so it does not matter when the store runs.
+    is_constant =
+        index.is_constant() && value.is_constant() &&
+        constants.emplace(index.immediate, value.immediate).first->second == value.immediate;
+  }
+};
+
+class Planner {
+ public:
+  explicit Planner(const Function& function) : function_(function) {
+    plan_.cell_of_node.assign(function.node_count, Promotion::kNoCell);
+    plan_.carried_by.resize(function.node_count);
+  }
+
+  Promotion run() {
+    choose_homes();
+    find_escaping_nodes(function_.body);
+    trace(function_.body);
+    for (const Extent& extent : extents_) choose_phis(extent);
+    return std::move(plan_);
+  }
+
+ private:
+  // Positions count nodes and the ends of constructs in program order.
+  struct Lifetime {
+    uint32_t first = 0;  // Zero unless a store to it comes before all else in `home`.
+    uint32_t last = 0;   // Of any read.
+    const Block* home = nullptr;
+    uint32_t last_loop =
+        kNoLoop;  // The outermost loop around the last read that `first` is not in.
+    uint32_t seen_by = ~0U;
+  };
+  struct Extent {
+    const Construct* construct;
+    uint32_t begin, end;
+    size_t first_write, end_write;
+  };
+  static constexpr uint32_t kNoLoop = ~0U;
+
+  void choose_homes() {
+    std::vector<VariableUse> uses(function_.variables.size());
+    for_each_node(function_.body, [&](const Node& node) {
+      if (is_variable_access(node)) uses[node.immediate].add(node);
+    });
+    plan_.variables.resize(uses.size());
+    for (size_t i = 0; i < uses.size(); ++i) {
+      const uint32_t length = function_.variables[i].length;
+      Promotion::VariablePlan& variable = plan_.variables[i];
+      if (!uses[i].is_indexed || (length <= kMaxSelectedLength && !uses[i].mixes_types)) continue;
+      variable.home = uses[i].is_constant ? Home::kTable : Home::kMemory;
+      if (variable.home != Home::kTable) continue;
+      budget_.spend(length);
+      variable.table.resize(length);
+      for (const auto& [index, bits] : uses[i].constants) variable.table[index % length] = bits;
+    }
+  }
+
+  bool is_open(const Block* block) const {
+    return block == nullptr ||
+           (block->depth < open_blocks_.size() && open_blocks_[block->depth] == block);
+  }
+
+  // Depths go stale when the Builder moves a construct, so they are counted again.
+  void enter(const Block& block) {
+    const_cast<Block&>(block).depth = static_cast<uint32_t>(open_blocks_.size());
+    open_blocks_.push_back(&block);
+  }
+
+  void find_escaping_nodes(const Block& block) {
+    enter(block);
+    for (const Node* node : block.nodes) {
+      for (const Node* operand : node->operands) {
+        uint32_t& cell = plan_.cell_of_node[operand->id];
+        if (!is_open(operand->block) && cell == Promotion::kNoCell) cell = add_cell(operand->type);
+      }
+      if (!node->is_construct()) continue;
+      for (const Block& arm : node->construct->arms()) find_escaping_nodes(arm);
+    }
+    open_blocks_.pop_back();
+  }
+
+  uint32_t add_cell(Type type) {
+    plan_.cell_types.push_back(type);
+    lifetimes_.emplace_back();
+    return static_cast<uint32_t>(lifetimes_.size() - 1);
+  }
+
+  void read(uint32_t cell) {
+    Lifetime& life = lifetimes_[cell];
+    if (life.home == nullptr || !is_open(life.home)) life = {.home = &function_.body};
+    life.last = position_;
+    const auto loop = std::ranges::upper_bound(open_loops_, life.first, {},
+                                               [&](uint32_t i) { return extents_[i].begin; });
+    life.last_loop = loop == open_loops_.end() ? kNoLoop : *loop;
+  }
+
+  void write(uint32_t cell) {
+    Lifetime& life = lifetimes_[cell];
+    if (life.home == nullptr) {
+      life.first = position_;
+      life.home = open_blocks_.back();
+    }
+    writes_.push_back(cell);
+  }
+
+  void define(const Node& node) {
+    if (plan_.cell_of_node[node.id] != Promotion::kNoCell) write(plan_.cell_of_node[node.id]);
+  }
+
+  void trace_access(const Node& access) {
+    Promotion::VariablePlan& variable = plan_.variables[access.immediate];
+    if (variable.home != Home::kCells) return;
+    const uint32_t length = function_.variables[access.immediate].length;
+    const bool is_known = access.operands[0]->is_constant();
+    const uint32_t first = is_known ? access.operands[0]->immediate % length : 0;
+    for (uint32_t index = first; index < (is_known ? first + 1 : length); ++index) {
+      const auto [entry, is_new] = variable.cells.try_emplace(index);
+      if (is_new) entry->second = add_cell(accessed_type(access));
+      require(plan_.cell_types[entry->second] == accessed_type(access),
+              "a variable is accessed with the wrong type");
+      if (access.op == Op::kLoadVariable || !is_known) read(entry->second);
+      if (access.op == Op::kStoreVariable) write(entry->second);
+    }
+  }
+
+  void trace(const Block& block) {
+    enter(block);
+    for (const Node* node : block.nodes) {
+      ++position_;
+      for (const Node* operand : node->operands) {
+        if (!is_open(operand->block)) read(plan_.cell_of_node[operand->id]);
+      }
+      if (is_variable_access(*node)) trace_access(*node);
+      if (node->is_construct()) trace_construct(*node->construct);
+      define(*node);
+    }
+    open_blocks_.pop_back();
+  }
+
+  void trace_construct(const Construct& construct) {
+    const auto index = static_cast<uint32_t>(extents_.size());
+    extents_.push_back({&construct, position_, 0, writes_.size(), 0});
+    if (construct.is_loop()) open_loops_.push_back(index);
+    for (const Block& arm : construct.arms()) trace(arm);
+    if (construct.is_loop()) open_loops_.pop_back();
+    extents_[index].end = ++position_;
+    extents_[index].end_write = writes_.size();
+  }
+
+  void choose_phis(const Extent& extent) {
+    const uint32_t id = extent.construct->node->id;
+    budget_.spend((extent.end_write - extent.first_write) / 16);
+    for (size_t i = extent.first_write; i < extent.end_write; ++i) {
+      Lifetime& life = lifetimes_[writes_[i]];
+      if (std::exchange(life.seen_by, id) == id || life.first > extent.begin) continue;
+      const uint32_t last = life.last_loop == kNoLoop ? life.last : extents_[life.last_loop].end;
+      if (last > (extent.construct->is_loop() ? extent.begin : extent.end)) {
+        budget_.spend(1);
+        plan_.carried_by[id].push_back(writes_[i]);
+      }
+    }
+  }
+
+  const Function& function_;
+  Promotion plan_;
+  WorkBudget budget_;
+  std::vector<const Block*> open_blocks_;
+  std::vector<uint32_t> open_loops_;  // Indices of extents_.
+  std::vector<Lifetime> lifetimes_;
+  std::vector<Extent> extents_;
+  std::vector<uint32_t> writes_;
+  uint32_t position_ = 0;
+};
+
+}  // namespace
+
+Promotion plan_promotion(const Function& function) { return Planner(function).run(); }
+
+}  // namespace scoria::compiler::passes

@@ -1,0 +1,227 @@
+#include <algorithm>
+
+#include "compiler/ir/builder.hpp"
+#include "compiler/passes/passes.hpp"
+#include "compiler/passes/promotion.hpp"
+
+namespace scoria::compiler::passes {
+namespace {
+
+using namespace ir;
+
+class Rebuilder {
+ public:
+  Rebuilder(const Function& source, Function& target)
+      : source_(source),
+        plan_(plan_promotion(source)),
+        builder_(target),
+        copies_(source.node_count),
+        targets_(source.node_count) {
+    target.stage = source.stage;
+    target.variables = source.variables;
+    for (size_t i = 0; i < plan_.variables.size(); ++i) {
+      if (!plan_.variables[i].table.empty()) target.variables[i].table = plan_.variables[i].table;
+    }
+    for (const Type type : plan_.cell_types) cells_.push_back(builder_.undefined(type));
+  }
+
+  bool run() {
+    copy_block(source_.body);
+    return unrolled_;
+  }
+
+ private:
+  struct Overwritten {
+    uint32_t cell;
+    Node* value;
+  };
+
+  Node* copy_of(const Node& node) {
+    const uint32_t cell = plan_.cell_of_node[node.id];
+    if (cell != Promotion::kNoCell && !is_inside(node.block)) return cells_[cell];
+    Node*& copy = copies_[node.id];
+    if (copy == nullptr) {
+      require(node.effect() == Effect::kLeaf, "a value is used before its definition");
+      copy = builder_.emit(node);
+    }
+    return copy;
+  }
+
+  bool is_inside(const Block* block) const {
+    return block->depth < source_blocks_.size() && source_blocks_[block->depth] == block;
+  }
+
+  std::vector<Node*> copies_of(std::span<Node* const> nodes) {
+    std::vector<Node*> copies;
+    copies.reserve(nodes.size());
+    for (const Node* node : nodes) copies.push_back(copy_of(*node));
+    return copies;
+  }
+
+  void define(const Node& node, Node* copy) {
+    copies_[node.id] = copy;
+    if (plan_.cell_of_node[node.id] != Promotion::kNoCell) set(plan_.cell_of_node[node.id], copy);
+  }
+
+  void set(uint32_t cell, Node* value) {
+    history_.push_back({cell, cells_[cell]});
+    cells_[cell] = value;
+  }
+
+  void copy_block(const Block& block) {
+    source_blocks_.push_back(&block);
+    for (const Node* node : block.nodes) {
+      if (!builder_.reachable()) break;
+      copy_node(*node);
+    }
+    source_blocks_.pop_back();
+  }
+
+  // What an arm stores reaches the code after it through phis alone.
+  void copy_arm(const Block& block) {
+    const size_t before = history_.size();
+    copy_block(block);
+    for (; history_.size() > before; history_.pop_back()) {
+      cells_[history_.back().cell] = history_.back().value;
+    }
+  }
+
+  void copy_node(const Node& node) {
+    switch (node.op) {
+      case Op::kScope:
+      case Op::kIf: return copy_branch(*node.construct);
+      case Op::kLoop: return copy_loop(*node.construct);
+      case Op::kExit: return copy_exit(node);
+      case Op::kLoadVariable: return define(node, load_variable(node));
+      case Op::kStoreVariable: return store_variable(node);
+      case Op::kOutput:
+        if (!source_.stage.info.outputs.contains(node.immediate)) return;
+        [[fallthrough]];
+      default: define(node, builder_.emit(node, copies_of(node.operands)));
+    }
+  }
+
+  Node* is_index(Node* index, uint32_t value) {
+    return builder_.apply(Op::kEqual, {index, builder_.constant(Type::kI32, value)});
+  }
+
+  Node* load_variable(const Node& load) {
+    const Promotion::VariablePlan& variable = plan_.variables[load.immediate];
+    const uint32_t length = source_.variables[load.immediate].length;
+    Node* index = copy_of(*load.operands[0]);
+    if (variable.home != Promotion::Home::kCells) {
+      Operation operation = load;
+      if (variable.home == Promotion::Home::kTable) operation.op = Op::kLoadTable;
+      return builder_.emit(operation, {index});
+    }
+    if (index->is_constant()) return cells_[variable.cells.at(index->immediate % length)];
+    Node* value = cells_[variable.cells.at(0)];
+    for (uint32_t i = 1; i < length; ++i) {
+      value = builder_.select(is_index(index, i), cells_[variable.cells.at(i)], value);
+    }
+    return value;
+  }
+
+  void store_variable(const Node& store) {
+    const Promotion::VariablePlan& variable = plan_.variables[store.immediate];
+    const uint32_t length = source_.variables[store.immediate].length;
+    Node* index = copy_of(*store.operands[0]);
+    Node* value = copy_of(*store.operands[1]);
+    if (variable.home == Promotion::Home::kMemory && value->op != Op::kUndefined) {
+      builder_.emit(store, {index, value});
+    }
+    if (variable.home != Promotion::Home::kCells) return;
+    if (index->is_constant()) return set(variable.cells.at(index->immediate % length), value);
+    for (uint32_t i = 0; i < length; ++i) {
+      const uint32_t cell = variable.cells.at(i);
+      set(cell, builder_.select(is_index(index, i), value, cells_[cell]));
+    }
+  }
+
+  std::span<const uint32_t> carried_cells(const Construct& construct) const {
+    return plan_.carried_by[construct.node->id];
+  }
+
+  // A construct's phis are those that it had, and then one for each cell that it carries.
+  std::vector<Node*> phi_values(const Construct& construct, std::span<Node* const> own) {
+    std::vector<Node*> values = copies_of(own);
+    for (const uint32_t cell : carried_cells(construct)) values.push_back(cells_[cell]);
+    return values;
+  }
+
+  void define_phis(const Construct& construct, std::span<Node* const> values) {
+    auto value = values.begin();
+    for (const Node* phi : construct.phis) copies_[phi->id] = *value++;
+    for (const uint32_t cell : carried_cells(construct)) set(cell, *value++);
+  }
+
+  void copy_exit(const Node& exit) {
+    const Construct& construct = *exit.construct;
+    const std::vector<Node*> values = phi_values(construct, exit.operands);
+    Construct* target = targets_[construct.node->id];
+    if (target == nullptr) return define_phis(construct, values);  // The next unrolled round.
+    builder_.exit(*target, values);
+  }
+
+  void copy_branch(const Construct& construct) {
+    const Node& node = *construct.node;
+    Node* condition = node.op == Op::kIf ? copy_of(*node.operands[0]) : nullptr;
+    if (condition != nullptr && !condition->is_constant()) {
+      targets_[node.id] = &builder_.begin_if(condition);
+      copy_arm(construct.blocks[0]);
+      builder_.begin_else();
+      copy_arm(construct.blocks[1]);
+    } else {
+      targets_[node.id] = &builder_.begin_scope();
+      copy_arm(construct.blocks[condition != nullptr && condition->immediate == 0 ? 1 : 0]);
+    }
+    const std::vector<Node*> values = builder_.end();
+    if (builder_.reachable()) define_phis(construct, values);
+  }
+
+  void copy_loop(const Construct& loop) {
+    const std::vector<Node*> first_values = phi_values(loop, loop.node->operands);
+    const auto known = [&](const Node& node) -> const Node* {
+      return node.is_constant() ? &node : copies_[node.id];
+    };
+    if (loop.exits.empty() || should_unroll(loop, known)) {
+      unrolled_ = true;
+      targets_[loop.node->id] = nullptr;
+      define_phis(loop, first_values);
+      while (builder_.reachable()) {
+        builder_.budget().spend(1);
+        copy_block(loop.blocks[0]);
+      }
+      return;
+    }
+    Construct& copy = builder_.begin_loop(first_values);
+    targets_[loop.node->id] = &copy;
+    define_phis(loop, copy.phis);
+    for (size_t i = 0; i < loop.phis.size(); ++i) {
+      const bool never_changes = loop.exits[0]->operands[i] == loop.phis[i];
+      if (never_changes) copies_[loop.phis[i]->id] = first_values[i];
+    }
+    copy_arm(loop.blocks[0]);
+    builder_.end();
+  }
+
+  const Function& source_;
+  const Promotion plan_;
+  Builder builder_;
+  std::vector<Node*> copies_;        // By node id.
+  std::vector<Construct*> targets_;  // By node id; null for a loop that is being unrolled.
+  std::vector<const Block*> source_blocks_;
+  std::vector<Node*> cells_;
+  std::vector<Overwritten> history_;
+  bool unrolled_ = false;
+};
+
+}  // namespace
+
+Rebuilt rebuild(const Function& source) {
+  Rebuilt result{std::make_unique<Function>()};
+  result.unrolled = Rebuilder(source, *result.function).run();
+  return result;
+}
+
+}  // namespace scoria::compiler::passes

@@ -1,0 +1,94 @@
+// The state of one translation, which every group of instructions shares.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <unordered_map>
+
+#include "common/stage_key.hpp"
+#include "compiler/spirv/value.hpp"
+
+namespace scoria::compiler::spirv {
+
+class Interface;
+
+class Context {
+ public:
+  Context(const Module& module, const StageKey& key, ir::Function& function);
+  ~Context();
+
+  const Module& module;
+  const StageKey& key;
+  ir::Stage& stage;
+  ir::Builder builder;
+  Types types;
+  std::unique_ptr<Interface> interface;
+  std::unordered_map<Id, uint32_t> shared_offsets;  // Of workgroup variables.
+
+  // Any instruction but those of control flow.
+  void translate(const Instruction& instruction);
+
+  // Constants and global variables are translated when they are first asked for.
+  const Value& value(Id id);
+  Scalars scalars(Id id);
+  Scalar scalar(Id id) { return value(id).scalars[0]; }
+  Scalars numbers(Id id);  // With halves widened, for arithmetic.
+  uint64_t constant_integer(Id id);
+
+  // Rejects scalars that do not make up the instruction's result type.
+  void define(const Instruction& instruction, Scalars scalars, PointerFacts facts = {});
+  void define_numbers(const Instruction& instruction, Scalars numbers);
+  void check_fit(const Type& type, const Scalars& scalars);
+  Scalars undefined(const Type& type);
+
+  Scalar emit(const ir::Operation& operation, const Scalars& operands = {});
+  Scalars emit_several(const ir::Operation& operation, const Scalars& operands);
+  Scalar constant(ir::Type type, uint64_t bits) { return {&builder, builder.constant(type, bits)}; }
+  Scalar word(uint64_t bits) { return constant(ir::Type::kI32, bits); }
+  Scalar lane_index() { return emit({.op = ir::Op::kLaneIndex, .type = ir::Type::kI32}); }
+  Scalar input(uint32_t slot, ir::Type type);
+
+  // Reads a field of one of the driver's structs.
+  Scalar field(Scalar address, size_t offset, ir::Type type, ir::Space space = ir::Space::kDriver);
+  Scalar batch_field(size_t offset, ir::Type type = ir::Type::kI32);
+
+  Scalars load_variable(uint32_t variable, Scalar first, const Type& type);
+  void store_variable(uint32_t variable, Scalar first, const Scalars& scalars);
+  uint32_t add_variable(const Type& type);
+
+ private:
+  void translate_global(const Instruction& instruction);
+  bool translate_constant(const Instruction& instruction);
+
+  std::unordered_map<Id, Value> values_;
+  uint32_t constant_depth_ = 0;
+};
+
+// Rounds numbers to halves, if that is what the type holds.
+Scalars narrowed(const Type& type, Scalars numbers);
+
+// Defines each component of the result from that component of each operand, as numbers. A scalar
+// operand serves every component.
+void map_components(Context& context, const Instruction& instruction, size_t first_operand,
+                    const std::function<Scalar(const Scalars&)>& function);
+
+// The bits of the scalars, lowest first, cut into scalars of another type.
+Scalars reinterpret(const Scalars& scalars, ir::Type to);
+
+Scalar dot(const Scalars& a, const Scalars& b);
+
+// Each of these gives false for an instruction of another group.
+bool translate_arithmetic(Context& context, const Instruction& instruction);
+bool translate_composite(Context& context, const Instruction& instruction);
+bool translate_conversion(Context& context, const Instruction& instruction);
+bool translate_linear_algebra(Context& context, const Instruction& instruction);
+bool translate_pointer(Context& context, const Instruction& instruction);
+bool translate_access(Context& context, const Instruction& instruction);
+bool translate_image(Context& context, const Instruction& instruction);
+bool translate_cross_lane(Context& context, const Instruction& instruction);
+void translate_glsl(Context& context, const Instruction& instruction);
+
+// Inlines the entry point's function, and all that it calls.
+void translate_body(Context& context, Id function);
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,355 @@
+// Walks SPIR-V's structured control flow into nested constructs, inlining calls on the way.
+// Phis and return values pass through variables, which the optimiser promotes.
+#include <algorithm>
+#include <unordered_set>
+#include <utility>
+
+#include "compiler/spirv/context.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+constexpr Id kNoLabel = 0;
+
+bool ends_block(spv::Op op) {
+  return (op >= spv::OpBranch && op <= spv::OpUnreachable) || op == spv::OpTerminateInvocation;
+}
+
+struct SourceBlock {
+  Id label = kNoLabel;
+  uint32_t begin = 0;  // The offsets of its ordinary instructions.
+  uint32_t end = 0;
+  Instruction merge;  // OpNop if it has none.
+  Instruction terminator;
+};
+
+struct SwitchCase {
+  Id label = kNoLabel;
+  std::vector<uint64_t> literals;
+  Id falls_to = kNoLabel;
+  bool is_fallen_into = false;
+};
+
+class FlowTranslator {
+ public:
+  explicit FlowTranslator(Context& context)
+      : context_(context), module_(context.module), builder_(context.builder) {}
+
+  void translate_entry(Id function) { inline_function(function, {}, nullptr); }
+
+ private:
+  // A label that a branch reaches by an Exit.
+  struct Target {
+    Id label;
+    ir::Construct* construct;
+    std::optional<uint32_t> fell_through = {};  // A variable to set on the way.
+  };
+  struct Call {
+    Id function;
+    ir::Construct* scope;
+    const Type* result_type;
+    uint32_t result_variable;
+  };
+
+  SourceBlock read_block(Id label) {
+    Instruction instruction = module_.definition(label);
+    require(instruction.op == spv::OpLabel, "a branch's target is not a label");
+    SourceBlock block{.label = label, .begin = instruction.next};
+    do {
+      instruction = module_.at(instruction.next);
+      builder_.budget().spend(1);
+      require(instruction.op != spv::OpLabel && instruction.op != spv::OpFunctionEnd,
+              "a block has no terminator");
+      if (instruction.op == spv::OpLoopMerge || instruction.op == spv::OpSelectionMerge) {
+        block.merge = instruction;
+      }
+    } while (!ends_block(instruction.op));
+    block.terminator = instruction;
+    block.end = block.merge.op != spv::OpNop ? block.merge.offset : instruction.offset;
+    return block;
+  }
+
+  const Target* find_target(Id label) {
+    builder_.budget().spend(targets_.size() / 64);
+    const auto found = std::find_if(targets_.rbegin(), targets_.rend(),
+                                    [&](const Target& target) { return target.label == label; });
+    return found == targets_.rend() ? nullptr : &*found;
+  }
+
+  // Translates from a label until every path has made an Exit.
+  void follow(Id label) {
+    while (builder_.reachable()) {
+      if (const Target* target = find_target(label)) {
+        if (target->fell_through) set_flag(*target->fell_through, true);
+        return builder_.exit(*target->construct);
+      }
+      const SourceBlock block = read_block(label);
+      label = block.merge.op == spv::OpLoopMerge ? translate_loop(block) : translate_block(block);
+    }
+  }
+
+  // Like the other translate_ functions, gives the label that control goes on to, if it can.
+  Id translate_block(const SourceBlock& block) {
+    for (uint32_t offset = block.begin; offset < block.end && builder_.reachable();) {
+      const Instruction instruction = module_.at(offset);
+      if (instruction.op == spv::OpPhi) {
+        const Type& type = context_.types[instruction.type];
+        context_.define(instruction,
+                        context_.load_variable(phi_variable(instruction), context_.word(0), type));
+      } else if (instruction.op == spv::OpFunctionCall) {
+        translate_call(instruction);
+      } else {
+        context_.translate(instruction);
+      }
+      offset = instruction.next;
+    }
+    return builder_.reachable() ? translate_terminator(block) : kNoLabel;
+  }
+
+  Id translate_terminator(const SourceBlock& block) {
+    const Instruction& terminator = block.terminator;
+    switch (terminator.op) {
+      case spv::OpBranch: return take_edge(block.label, terminator[0]);
+      case spv::OpBranchConditional:
+        return block.merge.op == spv::OpSelectionMerge ? translate_if(block)
+                                                       : translate_conditional_exit(block);
+      case spv::OpSwitch: return translate_switch(block);
+      case spv::OpKill:
+      case spv::OpTerminateInvocation:
+        context_.translate(terminator);
+        builder_.exit(*calls_.front().scope);
+        return kNoLabel;
+      case spv::OpReturnValue: {
+        const Scalars& result = context_.scalars(terminator[0]);
+        require(calls_.back().result_type != nullptr, "an entry point returns a value");
+        context_.check_fit(*calls_.back().result_type, result);
+        context_.store_variable(calls_.back().result_variable, context_.word(0), result);
+        [[fallthrough]];
+      }
+      default: builder_.exit(*calls_.back().scope); return kNoLabel;
+    }
+  }
+
+  uint32_t phi_variable(const Instruction& phi) {
+    const auto [entry, is_new] = phi_variables_.try_emplace(phi.result);
+    if (is_new) entry->second = context_.add_variable(context_.types[phi.type]);
+    return entry->second;
+  }
+
+  // Gives the phis of `to` their values.
+  Id take_edge(Id from, Id to) {
+    for (Instruction phi = module_.at(module_.definition(to).next);; phi = module_.at(phi.next)) {
+      builder_.budget().spend(1 + phi.size() / 16);
+      if (phi.op == spv::OpLine || phi.op == spv::OpNoLine || phi.op == spv::OpExtInst) continue;
+      if (phi.op != spv::OpPhi) return to;
+      for (size_t i = 0; i + 1 < phi.size(); i += 2) {
+        if (phi[i + 1] != from) continue;
+        const Scalars& value = context_.scalars(phi[i]);
+        context_.check_fit(context_.types[phi.type], value);
+        context_.store_variable(phi_variable(phi), context_.word(0), value);
+      }
+    }
+  }
+
+  void end_target() {
+    targets_.pop_back();
+    builder_.end();
+  }
+
+  Id translate_if(const SourceBlock& block) {
+    const Instruction& branch = block.terminator;
+    targets_.push_back({block.merge[0], &builder_.begin_if(context_.scalar(branch[0]).node)});
+    follow(take_edge(block.label, branch[1]));
+    builder_.begin_else();
+    follow(take_edge(block.label, branch[2]));
+    end_target();
+    return block.merge[0];
+  }
+
+  // One side leaves for a target. The other, which stays closer, goes on at this depth.
+  Id translate_conditional_exit(const SourceBlock& block) {
+    const Instruction& branch = block.terminator;
+    const Target* if_true = find_target(branch[1]);
+    const Target* if_false = find_target(branch[2]);
+    const bool true_stays = if_true == nullptr || (if_false != nullptr && if_true > if_false);
+    const Scalar condition = context_.scalar(branch[0]);
+    ir::Construct& construct = builder_.begin_if((true_stays ? ~condition : condition).node);
+    follow(take_edge(block.label, branch[true_stays ? 2 : 1]));
+    builder_.begin_else();
+    builder_.exit(construct);
+    builder_.end();
+    return take_edge(block.label, branch[true_stays ? 1 : 2]);
+  }
+
+  // scope { loop { scope { scope { body } continue construct } next round } }
+  Id translate_loop(const SourceBlock& header) {
+    const Id merge = header.merge[0];
+    const Id continue_target = header.merge[1];
+    targets_.push_back({merge, &builder_.begin_scope()});
+    ir::Construct& loop = builder_.begin_loop({});
+    targets_.push_back({header.label, &builder_.begin_scope()});
+    targets_.push_back({continue_target, &builder_.begin_scope()});
+    follow(translate_block(header));
+    end_target();
+    follow(continue_target);
+    end_target();
+    if (builder_.reachable()) builder_.exit(loop);
+    builder_.end();
+    end_target();
+    return merge;
+  }
+
+  // In the order of first mention, which starts with the default.
+  std::vector<SwitchCase> read_cases(const Instruction& branch) {
+    const Type& selector = context_.types[module_.definition(branch[0]).type];
+    const bool is_wide = selector.scalar == ir::Type::kI64;
+    builder_.budget().spend(branch.size());
+    std::vector<SwitchCase> cases{{.label = branch[1]}};
+    std::unordered_map<Id, size_t> indices{{branch[1], 0}};
+    for (size_t i = 2; i < branch.size(); i += is_wide ? 3 : 2) {
+      const Id label = branch[i + (is_wide ? 2 : 1)];
+      const auto [entry, is_new] = indices.try_emplace(label, cases.size());
+      if (is_new) cases.push_back({.label = label});
+      const uint64_t high = is_wide ? branch[i + 1] : 0;
+      cases[entry->second].literals.push_back(high << 32 | branch[i]);
+    }
+    return cases;
+  }
+
+  void push_successors(const Instruction& branch, std::vector<Id>& labels) {
+    if (branch.op == spv::OpBranch) {
+      labels.push_back(branch[0]);
+    } else if (branch.op == spv::OpBranchConditional) {
+      labels.insert(labels.end(), {branch[1], branch[2]});
+    } else if (branch.op == spv::OpSwitch) {
+      for (const SwitchCase& nested : read_cases(branch)) labels.push_back(nested.label);
+    }
+  }
+
+  // Puts each case just before the one that it falls through to.
+  std::vector<SwitchCase> order_cases(std::vector<SwitchCase> cases) {
+    std::unordered_map<Id, SwitchCase*> by_label;
+    for (SwitchCase& item : cases) by_label[item.label] = &item;
+    std::unordered_set<Id> visited;
+    for (SwitchCase& item : cases) {
+      for (std::vector<Id> pending{item.label}; !pending.empty();) {
+        const Id label = pending.back();
+        pending.pop_back();
+        if (find_target(label) != nullptr) continue;
+        if (label != item.label && by_label.contains(label)) {
+          item.falls_to = label;
+        } else if (visited.insert(label).second) {
+          push_successors(read_block(label).terminator, pending);
+        }
+      }
+      if (item.falls_to == kNoLabel) continue;
+      require(!std::exchange(by_label[item.falls_to]->is_fallen_into, true),
+              "two cases fall through to the same one");
+    }
+    std::vector<SwitchCase> ordered;
+    for (const SwitchCase& head : cases) {
+      if (head.is_fallen_into) continue;
+      ordered.push_back(head);
+      while (ordered.back().falls_to != kNoLabel) {
+        ordered.push_back(*by_label[ordered.back().falls_to]);
+      }
+    }
+    require(ordered.size() == cases.size(), "cases fall through in a circle");
+    return ordered;
+  }
+
+  void set_flag(uint32_t variable, bool value) {
+    context_.store_variable(variable, context_.word(0),
+                            {context_.constant(ir::Type::kBool, value)});
+  }
+
+  Scalar matches(Scalar selector, const SwitchCase& item) {
+    Scalar any = context_.constant(ir::Type::kBool, 0);
+    for (const uint64_t literal : item.literals) any = any | equal(selector, literal);
+    return any;
+  }
+
+  // A run of Ifs, of which each takes the lanes that match or that fell out of the one before.
+  Id translate_switch(const SourceBlock& block) {
+    require(block.merge.op == spv::OpSelectionMerge, "a switch has no merge block");
+    const Scalar selector = context_.scalar(block.terminator[0]);
+    const Id default_label = block.terminator[1];
+    targets_.push_back({block.merge[0], &builder_.begin_scope()});
+    const std::vector<SwitchCase> cases = order_cases(read_cases(block.terminator));
+    Scalar is_listed = context_.constant(ir::Type::kBool, 0);
+    for (const SwitchCase& item : cases) {
+      take_edge(block.label, item.label);
+      if (item.label != default_label) is_listed = is_listed | matches(selector, item);
+    }
+    const uint32_t fell_through = builder_.add_variable(1);
+    set_flag(fell_through, false);
+    for (const SwitchCase& item : std::span(cases).first(cases.size() - 1)) {
+      Scalar enters = item.label == default_label ? ~is_listed : matches(selector, item);
+      if (item.is_fallen_into) {
+        const ir::Operation load{
+            .op = ir::Op::kLoadVariable, .type = ir::Type::kBool, .immediate = fell_through};
+        enters = enters | context_.emit(load, {context_.word(0)});
+      }
+      ir::Construct& construct = builder_.begin_if(enters.node);
+      targets_.push_back({item.falls_to, &construct, fell_through});
+      follow(item.label);
+      builder_.begin_else();
+      builder_.exit(construct);
+      end_target();
+    }
+    follow(cases.back().label);
+    end_target();
+    return block.merge[0];
+  }
+
+  void translate_call(const Instruction& call) {
+    const Id function = call[0];
+    const Type& type = context_.types[call.type];
+    const uint32_t result = inline_function(function, call.operands.subspan(1), &type);
+    if (!builder_.reachable()) return;
+    context_.define(call, context_.load_variable(result, context_.word(0), type));
+  }
+
+  // Gives the variable that holds the result.
+  uint32_t inline_function(Id function, std::span<const Id> arguments, const Type* result_type) {
+    builder_.budget().spend(calls_.size() / 64);
+    require(std::ranges::find(calls_, function, &Call::function) == calls_.end(),
+            "a function calls itself");
+    Instruction instruction = module_.definition(function);
+    require(instruction.op == spv::OpFunction, "what is called is not a function");
+    for (; instruction.op != spv::OpLabel; instruction = module_.at(instruction.next)) {
+      builder_.budget().spend(1);
+      require(instruction.op != spv::OpFunctionEnd, "a function has no body");
+      if (instruction.op != spv::OpFunctionParameter) continue;
+      require(!arguments.empty(), "a call has too few arguments");
+      const Value& argument = context_.value(arguments[0]);
+      context_.define(instruction, argument.scalars, argument.facts);
+      arguments = arguments.subspan(1);
+    }
+    uint32_t result = 0;
+    if (result_type != nullptr) {
+      result = context_.add_variable(*result_type);
+      context_.store_variable(result, context_.word(0), context_.undefined(*result_type));
+    }
+    calls_.push_back({function, &builder_.begin_scope(), result_type, result});
+    follow(instruction.result);
+    builder_.end();
+    calls_.pop_back();
+    return result;
+  }
+
+  Context& context_;
+  const Module& module_;
+  ir::Builder& builder_;
+  std::vector<Target> targets_;
+  std::vector<Call> calls_;
+  std::unordered_map<Id, uint32_t> phi_variables_;
+};
+
+}  // namespace
+
+void translate_body(Context& context, Id function) {
+  FlowTranslator(context).translate_entry(function);
+}
+
+}  // namespace scoria::compiler::spirv

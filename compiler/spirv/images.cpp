@@ -1,0 +1,303 @@
+// Image instructions, as calls of the routines that descriptors point to; see common/texture.hpp.
+#include <array>
+#include <bit>
+#include <cstddef>
+
+#include "common/shader_abi.hpp"
+#include "common/texture.hpp"
+#include "compiler/spirv/pointer.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+using ir::Op;
+constexpr ir::Type kI32 = ir::Type::kI32;
+constexpr ir::Type kI64 = ir::Type::kI64;
+constexpr ir::Type kF32 = ir::Type::kF32;
+
+// The ids of an instruction's optional operands; zero for those that it lacks.
+struct ImageOperands {
+  Id bias = 0, lod = 0, ddx = 0, ddy = 0, offset = 0, offsets = 0, sample = 0, min_lod = 0;
+
+  ImageOperands(const Instruction& instruction, size_t next) {
+    const uint32_t mask = next < instruction.size() ? instruction[next++] : 0;
+    const auto take = [&](uint32_t bit, Id& id) {
+      if ((mask & bit) != 0) id = instruction[next++];
+    };
+    take(spv::ImageOperandsBiasMask, bias);
+    take(spv::ImageOperandsLodMask, lod);
+    take(spv::ImageOperandsGradMask, ddx);
+    take(spv::ImageOperandsGradMask, ddy);
+    take(spv::ImageOperandsConstOffsetMask, offset);
+    take(spv::ImageOperandsOffsetMask, offset);
+    take(spv::ImageOperandsConstOffsetsMask, offsets);
+    take(spv::ImageOperandsSampleMask, sample);
+    take(spv::ImageOperandsMinLodMask, min_lod);
+    take(spv::ImageOperandsOffsetsMask, offsets);
+  }
+};
+
+class Image {
+ public:
+  Image(Context& context, const Type& type, const Scalars& descriptors)
+      : context_(context),
+        type_(type.kind == Type::Kind::kSampledImage ? *type.element : type),
+        descriptors_(descriptors) {
+    require(type_.kind == Type::Kind::kImage, "an operand is not an image");
+    texture_ = descriptor_field(descriptors[0], offsetof(ImageDescriptor, texture));
+  }
+  Image(Context& context, Id id) : Image(context, *context.value(id).type, context.scalars(id)) {}
+
+  Scalars sample(const Instruction& instruction) {
+    const uint32_t variant = instruction.op - spv::OpImageSampleImplicitLod;
+    const bool compares = (variant & 2) != 0;
+    const bool projects = (variant & 4) != 0;
+    Scalars coordinates = context_.numbers(instruction[1]);
+    Scalars reference = compares ? context_.numbers(instruction[2]) : Scalars{};
+    if (projects) {
+      const Scalar divisor = coordinates[dimensions()];
+      for (Scalar& coordinate : coordinates) coordinate = coordinate / divisor;
+      for (Scalar& depth : reference) depth = depth / divisor;
+    }
+    set_sample_operands(coordinates, reference, ImageOperands(instruction, compares ? 3 : 2));
+    if ((flags_ & (texel_operand::kLod | texel_operand::kGradients)) == 0) need_quads();
+
+    SampleOp op = SampleOp::kGeneral;
+    if (flags_ == 0) op = SampleOp::kImplicitLod;
+    if (flags_ == texel_operand::kLod) op = SampleOp::kExplicitLod;
+    if ((flags_ & ~texel_operand::kLod) == texel_operand::kReference) op = SampleOp::kCompare;
+    return call_sampler(op, instruction);
+  }
+
+  Scalars gather(const Instruction& instruction) {
+    const bool compares = instruction.op == spv::OpImageDrefGather;
+    const ImageOperands operands(instruction, 3);
+    set_sample_operands(context_.numbers(instruction[1]),
+                        compares ? context_.numbers(instruction[2]) : Scalars{}, operands);
+    if (!compares) {
+      flags_ |= context_.constant_integer(instruction[2]) % 4
+                << texel_operand::kGatherComponentShift;
+    }
+    if (operands.offsets == 0) return call_sampler(SampleOp::kGather, instruction);
+    Scalars texels;
+    for (size_t i = 0; i < 4; ++i) {
+      set(offsetof(TexelRequest, offset), integers(operands.offsets).slice(2 * i, 2),
+          texel_operand::kOffset);
+      texels.push_back(call_sampler(SampleOp::kGather, instruction)[3]);
+    }
+    return texels;
+  }
+
+  Scalars query_lod(const Instruction& instruction) {
+    need_quads();
+    Scalars coordinates = context_.numbers(instruction[1]).slice(0, dimensions());
+    if (type_.is_arrayed) coordinates.push_back(context_.word(0));
+    set(offsetof(TexelRequest, coordinate), coordinates);
+    return call_sampler(SampleOp::kQueryLod, instruction);
+  }
+
+  Scalars fetch(const Instruction& instruction) {
+    set_texel_address(instruction[1], ImageOperands(instruction, 2));
+    return read(texture_field(offsetof(Texture, fetch), kI64), no_sampler(), instruction);
+  }
+
+  void write(const Instruction& instruction) {
+    set_texel_address(instruction[1], ImageOperands(instruction, 3));
+    const bool is_signed = context_.value(instruction[2]).type->is_signed;
+    Scalars texel = context_.numbers(instruction[2]);
+    for (Scalar& x : texel) x = x.is_float() ? x : resize(x, kI32, is_signed);
+    texel.resize(4, context_.word(0));
+    set(offsetof(TexelRequest, texel), texel);
+    call({.op = Op::kWriteTexel}, texture_field(offsetof(Texture, write), kI64), no_sampler());
+  }
+
+  // A pointer for atomics. A texel that is out of bounds gets an offset past the limit.
+  Scalars locate(const Instruction& instruction) {
+    ImageOperands operands(instruction, instruction.size());
+    operands.sample = instruction[2];
+    set_texel_address(instruction[1], operands);
+    const Scalar offset = call({.op = Op::kReadTexel, .type = kI32},
+                               texture_field(offsetof(Texture, locate), kI64), no_sampler())[0];
+    const Scalar data = texture_field(offsetof(Texture, levels) + offsetof(Surface, data), kI64);
+    return {data, offset, context_.word(kMaxResourceBytes)};
+  }
+
+  Scalars size(Scalar level) {
+    const uint32_t spatial = type_.dim == spv::DimCube ? 2 : dimensions();
+    Scalars sizes;
+    for (uint32_t i = 0; i < std::min(spatial + type_.is_arrayed, 3U); ++i) {
+      const Scalar full = texture_field(offsetof(Texture, size) + i * sizeof(uint32_t), kI32);
+      // A null descriptor's size stays zero.
+      sizes.push_back(i < spatial ? max(full >> level, min(full, 1)) : full);
+    }
+    return sizes;
+  }
+
+  Scalar texture_field(size_t offset, ir::Type type) {
+    return context_.field(texture_, offset, type);
+  }
+
+ private:
+  static constexpr size_t kRegisters = sizeof(TexelRequest) / sizeof(Register);
+
+  uint32_t dimensions() const {
+    if (type_.dim == spv::Dim1D || type_.dim == spv::DimBuffer) return 1;
+    return type_.dim == spv::Dim3D || type_.dim == spv::DimCube ? 3 : 2;
+  }
+
+  Scalar descriptor_field(Scalar descriptor, size_t offset) {
+    const bool is_first = descriptor.node->op == Op::kBinding;
+    return context_.field(descriptor, offset, kI64,
+                          is_first ? ir::Space::kInvariant : ir::Space::kDriver);
+  }
+
+  Scalar no_sampler() { return context_.constant(kI64, 0); }
+  void need_quads() {
+    context_.stage.info.uses_quads |= context_.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT;
+  }
+
+  Scalars integers(Id id) {
+    Scalars values = context_.scalars(id);
+    for (Scalar& value : values) value = resize(value, kI32, true);
+    return values;
+  }
+
+  void set(size_t offset_bytes, const Scalars& values, uint32_t flag = 0) {
+    size_t index = offset_bytes / sizeof(Register);
+    require(index + values.size() <= kRegisters, "an image operand has too many components");
+    for (const Scalar value : values) registers_[index++] = value;
+    if (!values.empty()) flags_ |= flag;
+  }
+
+  void set_sample_operands(const Scalars& coordinates, const Scalars& reference,
+                           const ImageOperands& operands) {
+    const auto set_floats = [&](Id id, size_t offset, uint32_t flag) {
+      if (id != 0) set(offset, context_.numbers(id), flag);
+    };
+    set(offsetof(TexelRequest, coordinate), coordinates.slice(0, dimensions() + type_.is_arrayed));
+    set(offsetof(TexelRequest, reference), reference, texel_operand::kReference);
+    set_floats(operands.bias, offsetof(TexelRequest, lod), texel_operand::kBias);
+    set_floats(operands.lod, offsetof(TexelRequest, lod), texel_operand::kLod);
+    set_floats(operands.ddx, offsetof(TexelRequest, ddx), texel_operand::kGradients);
+    set_floats(operands.ddy, offsetof(TexelRequest, ddy), texel_operand::kGradients);
+    set_floats(operands.min_lod, offsetof(TexelRequest, min_lod), texel_operand::kMinLod);
+    if (operands.offset != 0) {
+      set(offsetof(TexelRequest, offset), integers(operands.offset), texel_operand::kOffset);
+    }
+  }
+
+  void set_texel_address(Id coordinate, const ImageOperands& operands) {
+    Scalars address = integers(coordinate).slice(0, std::min(dimensions() + type_.is_arrayed, 3U));
+    address.resize(3, context_.word(0));
+    if (operands.offset != 0) {
+      const Scalars offset = integers(operands.offset);
+      for (size_t i = 0; i < offset.size(); ++i) address[i] = address[i] + offset[i];
+    }
+    if (type_.dim == spv::DimSubpassData) add_fragment_address(address);
+    set(offsetof(TexelRequest, coordinate), address);
+    const auto set_unless_zero = [&](Id id, size_t offset, uint32_t flag) {
+      if (id != 0 && !context_.scalar(id).node->is_constant(0)) set(offset, integers(id), flag);
+    };
+    set_unless_zero(operands.lod, offsetof(TexelRequest, lod), texel_operand::kLod);
+    set_unless_zero(operands.sample, offsetof(TexelRequest, sample), texel_operand::kSample);
+  }
+
+  void add_fragment_address(Scalars& address) {
+    context_.stage.info.reads_input_attachments = true;
+    for (uint32_t i = 0; i < 2; ++i) {
+      const Scalar position = context_.input(slot::kPosition + i, kF32);
+      address[i] = address[i] + position.convert(Op::kFloatToSigned, kI32);
+    }
+    address[2] = context_.input(slot::kLayer, kI32) +
+                 context_.batch_field(offsetof(GraphicsBatch, view_index));
+  }
+
+  Scalars call(ir::Operation operation, Scalar routine, Scalar sampler) {
+    ir::TexelCall call{.operands = flags_};
+    Scalars operands{routine, texture_, sampler};
+    for (size_t i = 0; i < kRegisters; ++i) {
+      if (registers_[i].node == nullptr) continue;
+      call.registers |= 1U << i;
+      operands.push_back(registers_[i]);
+    }
+    operation.immediate = std::bit_cast<uint64_t>(call);
+    return context_.emit_several(operation, operands);
+  }
+
+  Scalars read(Scalar routine, Scalar sampler, const Instruction& instruction) {
+    const Type& result = context_.types[instruction.type];
+    require(result.kind == Type::Kind::kScalar || result.kind == Type::Kind::kVector,
+            "an image instruction's result is not a scalar or a vector");
+    const bool is_integer = ir::is_integer(result.scalar) && !result.is_half;
+    Scalars texel = call({.op = Op::kReadTexel,
+                          .type = is_integer ? kI32 : kF32,
+                          .count = static_cast<uint8_t>(result.scalar_count)},
+                         routine, sampler);
+    for (Scalar& x : texel) x = is_integer ? resize(x, result.scalar, result.is_signed) : x;
+    return texel;
+  }
+
+  Scalars call_sampler(SampleOp op, const Instruction& instruction) {
+    const Scalar sampler = descriptor_field(descriptors_[1], offsetof(ImageDescriptor, sampler));
+    const Scalar row = context_.field(sampler, offsetof(Sampler, routine_row), kI32);
+    const Scalar routines = texture_field(offsetof(Texture, sample_routines), kI64);
+    const Scalar routine = context_.field(routines + resize(row, kI64) * sizeof(TexelRoutine),
+                                          static_cast<size_t>(op) * sizeof(TexelRoutine), kI64);
+    return read(routine, sampler, instruction);
+  }
+
+  Context& context_;
+  const Type& type_;
+  const Scalars descriptors_;
+  Scalar texture_;
+  std::array<Scalar, kRegisters> registers_;
+  uint32_t flags_ = 0;
+};
+
+Scalars query(Context& context, const Instruction& instruction) {
+  Image image(context, instruction[0]);
+  switch (instruction.op) {
+    case spv::OpImageQuerySizeLod: return image.size(resize(context.scalar(instruction[1]), kI32));
+    case spv::OpImageQuerySize: return image.size(context.word(0));
+    case spv::OpImageQueryLevels:
+      return {image.texture_field(offsetof(Texture, level_count), kI32)};
+    default: return {image.texture_field(offsetof(Texture, sample_count), kI32)};
+  }
+}
+
+}  // namespace
+
+bool translate_image(Context& context, const Instruction& instruction) {
+  const auto image = [&] { return Image(context, instruction[0]); };
+  Scalars result;
+  switch (instruction.op) {
+    case spv::OpImageFetch:
+    case spv::OpImageRead: result = image().fetch(instruction); break;
+    case spv::OpImageGather:
+    case spv::OpImageDrefGather: result = image().gather(instruction); break;
+    case spv::OpImageQueryLod: result = image().query_lod(instruction); break;
+    case spv::OpImageWrite: image().write(instruction); return true;
+    case spv::OpImageTexelPointer: {
+      const Pointer pointer = pointer_of(context, instruction[0]);
+      result = Image(context, *pointer.pointee, load(context, pointer)).locate(instruction);
+      break;
+    }
+    case spv::OpImageQuerySizeLod:
+    case spv::OpImageQuerySize:
+    case spv::OpImageQueryLevels:
+    case spv::OpImageQuerySamples:
+      result = query(context, instruction);
+      for (Scalar& x : result) x = resize(x, context.types[instruction.type].scalar);
+      break;
+    default:
+      if (instruction.op < spv::OpImageSampleImplicitLod ||
+          instruction.op > spv::OpImageSampleProjDrefExplicitLod) {
+        return false;
+      }
+      result = image().sample(instruction);
+  }
+  context.define_numbers(instruction, std::move(result));
+  return true;
+}
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,41 @@
+// Pointers, and what can be done through them.
+#pragma once
+
+#include "compiler/spirv/context.hpp"
+
+namespace scoria::compiler::spirv {
+
+// What the three scalars mean depends on what the pointer reaches:
+//
+//                  base                    offset            limit
+//   memory         an address              bytes from it     the size, for robust access
+//   descriptors    a binding's address     bytes from it
+//   a variable     its number, a constant  scalars into it   the vertex, in a patch
+//
+// A buffer is reached as a descriptor until an access chain or a load needs its memory.
+struct Pointer {
+  Scalar base;
+  Scalar offset;
+  Scalar limit;
+  const Type* pointee = nullptr;
+  uint32_t storage = 0;
+  PointerFacts facts;
+
+  bool is_in_variable() const {
+    return storage == spv::StorageClassFunction || storage == spv::StorageClassPrivate ||
+           is_in_interface();
+  }
+  bool is_in_interface() const {
+    return storage == spv::StorageClassInput || storage == spv::StorageClassOutput;
+  }
+  uint32_t variable() const;
+  ir::Space space() const;
+  Scalar address() const;
+};
+
+Pointer pointer_of(Context& context, Id id);
+
+Scalars load(Context& context, const Pointer& pointer);
+void store(Context& context, const Pointer& pointer, const Scalars& scalars);
+
+}  // namespace scoria::compiler::spirv

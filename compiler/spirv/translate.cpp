@@ -1,0 +1,122 @@
+#include "compiler/spirv/translate.hpp"
+
+#include <algorithm>
+
+#include "compiler/spirv/context.hpp"
+#include "compiler/spirv/interface.hpp"
+#include "compiler/spirv/pointer.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+spv::ExecutionModel execution_model(VkShaderStageFlagBits stage) {
+  switch (stage) {
+    case VK_SHADER_STAGE_VERTEX_BIT: return spv::ExecutionModelVertex;
+    case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT: return spv::ExecutionModelTessellationControl;
+    case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT:
+      return spv::ExecutionModelTessellationEvaluation;
+    case VK_SHADER_STAGE_GEOMETRY_BIT: return spv::ExecutionModelGeometry;
+    case VK_SHADER_STAGE_FRAGMENT_BIT: return spv::ExecutionModelFragment;
+    case VK_SHADER_STAGE_COMPUTE_BIT: return spv::ExecutionModelGLCompute;
+    default: reject("the shader stage is not supported");
+  }
+}
+
+void apply_mode(Context& context, const Instruction& mode) {
+  StageInfo& info = context.stage.info;
+  switch (mode[1]) {
+    case spv::ExecutionModeLocalSize:
+      for (int i = 0; i < 3; ++i) info.workgroup_size[i] = mode[2 + i];
+      break;
+    case spv::ExecutionModeLocalSizeId:
+      for (int i = 0; i < 3; ++i) info.workgroup_size[i] = context.constant_integer(mode[2 + i]);
+      break;
+    case spv::ExecutionModeInvocations: info.invocations = std::max(mode[2], 1U); break;
+    case spv::ExecutionModeOutputVertices: info.output_vertices = mode[2]; break;
+    case spv::ExecutionModeOutputPoints: info.output_primitive = PrimitiveKind::kPoints; break;
+    case spv::ExecutionModeOutputLineStrip: info.output_primitive = PrimitiveKind::kLines; break;
+    case spv::ExecutionModeOutputTriangleStrip:
+      info.output_primitive = PrimitiveKind::kTriangles;
+      break;
+    case spv::ExecutionModeTriangles:
+      if (context.stage.kind != VK_SHADER_STAGE_GEOMETRY_BIT) info.domain = TessDomain::kTriangles;
+      break;
+    case spv::ExecutionModeQuads: info.domain = TessDomain::kQuads; break;
+    case spv::ExecutionModeIsolines: info.domain = TessDomain::kIsolines; break;
+    case spv::ExecutionModeSpacingEqual: info.spacing = TessSpacing::kEqual; break;
+    case spv::ExecutionModeSpacingFractionalEven:
+      info.spacing = TessSpacing::kFractionalEven;
+      break;
+    case spv::ExecutionModeSpacingFractionalOdd: info.spacing = TessSpacing::kFractionalOdd; break;
+    case spv::ExecutionModeVertexOrderCw: info.winding = TessWinding::kClockwise; break;
+    case spv::ExecutionModeVertexOrderCcw: info.winding = TessWinding::kCounterClockwise; break;
+    case spv::ExecutionModePointMode: info.point_mode = true; break;
+    case spv::ExecutionModeEarlyFragmentTests: info.early_fragment_tests = true; break;
+    default: break;
+  }
+}
+
+uint32_t count_workgroup_invocations(Context& context) {
+  uint32_t(&size)[3] = context.stage.info.workgroup_size;
+  if (const Id constant = context.module.workgroup_size_constant()) {
+    for (int i = 0; i < 3; ++i) size[i] = context.scalars(constant)[i].node->immediate;
+  }
+  uint64_t invocations = 1;
+  for (const uint32_t length : size) {
+    invocations *= length;
+    require(invocations >= 1 && invocations <= kMaxWorkgroupInvocations,
+            "the workgroup size is out of range");
+  }
+  return static_cast<uint32_t>(invocations);
+}
+
+void read_modes(Context& context, const EntryPoint& entry) {
+  for (const Instruction& mode : entry.modes) apply_mode(context, mode);
+  ir::Stage& stage = context.stage;
+  const uint32_t vertices = stage.info.output_vertices;
+  if (stage.kind == VK_SHADER_STAGE_COMPUTE_BIT) {
+    stage.invocations = count_workgroup_invocations(context);
+  } else if (stage.kind == VK_SHADER_STAGE_GEOMETRY_BIT) {
+    require(vertices <= kMaxGeometryOutputVertices, "the geometry shader has too many vertices");
+    require(stage.info.invocations <= kMaxGeometryInvocations,
+            "the geometry shader has too many invocations");
+  } else {
+    require(vertices <= kMaxPatchVertices, "the patch has too many vertices");
+    if (stage.kind != VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) return;
+    require(vertices != 0, "the tessellation control shader does not give its patch's size");
+    stage.invocations = vertices;
+  }
+}
+
+void initialize_globals(Context& context) {
+  for (const Id id : context.module.initialized_globals()) {
+    const Instruction variable = context.module.definition(id);
+    const bool is_own_output =
+        variable[0] == spv::StorageClassOutput && context.interface->declares(id);
+    if (variable[0] == spv::StorageClassPrivate || is_own_output) {
+      store(context, pointer_of(context, id), context.scalars(variable[1]));
+    }
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const StageKey& key) {
+  const Module module(words);
+  const EntryPoint entry = module.entry_point(execution_model(key.stage), key.entry_point);
+
+  auto function = std::make_unique<ir::Function>();
+  function->stage = {.kind = key.stage,
+                     .tier = key.tier,
+                     .robust_buffers = key.robust_buffers,
+                     .may_fuse = key.tier != Tier::kBaseline && !module.has_invariant_outputs()};
+  Context context(module, key, *function);
+  read_modes(context, entry);
+  for (const Id variable : entry.interface) context.interface->declare(variable);
+  initialize_globals(context);
+  translate_body(context, entry.function);
+  context.interface->finish();
+  return function;
+}
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,16 @@
+// SPIR-V to IR.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "common/stage_key.hpp"
+#include "compiler/ir/ir.hpp"
+
+namespace scoria::compiler::spirv {
+
+// Gives one function with all calls inlined, for passes::optimize(). Throws a Rejection.
+std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const StageKey& key);
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,79 @@
+#include "rasterizer/compute/dispatcher.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "common/arithmetic.hpp"
+#include "common/shader_abi.hpp"
+
+namespace scoria::raster {
+namespace {
+
+// In IR instructions run for a subgroup: less work than this is not worth waking a thread for.
+constexpr uint64_t kMinTaskCost = 20'000;
+// Several tasks to a thread even out workgroups that differ in cost.
+constexpr uint64_t kTasksPerThread = 16;
+
+// A worker's shared and scratch memory. Vector loads may run past either end of the first.
+class WorkerMemory {
+ public:
+  void attach(ComputeBatch& batch, const StageInfo& info) {
+    constexpr size_t kPadding = kMemoryPaddingBytes / sizeof(Register);
+    const size_t shared = divide_up<size_t>(info.shared_bytes, sizeof(Register));
+    const size_t scratch = divide_up<size_t>(info.scratch_bytes, sizeof(Register));
+    registers_.resize(std::max(registers_.size(), kPadding + shared + kPadding + scratch));
+    batch.shared = reinterpret_cast<std::byte*>(registers_.data() + kPadding);
+    batch.scratch = batch.shared + (shared + kPadding) * sizeof(Register);
+  }
+
+ private:
+  std::vector<Register> registers_;
+};
+
+uint64_t groups_per_task(const StageInfo& info, uint64_t groups, uint32_t threads) {
+  const uint64_t even_share = divide_up(groups, threads * kTasksPerThread);
+  if (info.has_loops) return even_share;
+  const auto& size = info.workgroup_size;
+  const uint64_t cost =
+      divide_up(size[0] * size[1] * size[2], kLanes) * (info.instruction_count + 1);
+  return std::max(even_share, divide_up(kMinTaskCost, cost));
+}
+
+}  // namespace
+
+struct Dispatcher::State {
+  ThreadPool& pool;
+  std::vector<WorkerMemory> memories;
+};
+
+Dispatcher::Dispatcher(Engine engine)
+    : state_(new State{engine.pool, std::vector<WorkerMemory>(engine.pool.size())}) {}
+
+Dispatcher::~Dispatcher() = default;
+
+void Dispatcher::dispatch(const StageProgram& program, const StageResources& resources,
+                          std::array<uint32_t, 3> first_group,
+                          std::array<uint32_t, 3> group_count) {
+  const uint64_t groups = uint64_t{group_count[0]} * group_count[1] * group_count[2];
+  if (groups == 0) return;
+  const auto entry = reinterpret_cast<ComputeEntry>(const_cast<void*>(program.entry));
+  const uint64_t per_task = groups_per_task(program.info, groups, state_->pool.size());
+
+  state_->pool.for_each(divide_up(groups, per_task), [&](uint32_t task, uint32_t worker) {
+    ComputeBatch batch{.workgroup_count = {group_count[0], group_count[1], group_count[2]}};
+    state_->memories[worker].attach(batch, program.info);
+    const uint64_t first = task * per_task;
+    const uint64_t line = first / group_count[0];
+    uint32_t place[3] = {static_cast<uint32_t>(first % group_count[0]),
+                         static_cast<uint32_t>(line % group_count[1]),
+                         static_cast<uint32_t>(line / group_count[1])};
+    for (uint64_t left = std::min(per_task, groups - first); left != 0; --left) {
+      for (int axis = 0; axis < 3; ++axis)
+        batch.workgroup_id[axis] = first_group[axis] + place[axis];
+      entry(&resources, &batch);
+      for (int axis = 0; axis < 3 && ++place[axis] == group_count[axis]; ++axis) place[axis] = 0;
+    }
+  });
+}
+
+}  // namespace scoria::raster
