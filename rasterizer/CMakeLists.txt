@@ -25,7 +25,10 @@ foreach(tier IN LISTS tiers)
     SCORIA_TIER=${tier} HWY_BASELINE_TARGETS=${highway_target_${tier}}
     HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES
     $<$<BOOL:${SCORIA_ONLY_TIER}>:SCORIA_ONLY_TIER=${SCORIA_ONLY_TIER}>)
-  # Clang would turn runs of plain loads back into gather instructions, which are slower.
-  target_compile_options(scoria_kernels_${tier} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-mno-gather>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    # Plain loads must not become gather instructions, which are slower. See SCORIA_INLINE too.
+    target_compile_options(scoria_kernels_${tier} PRIVATE -mno-gather
+      "SHELL:-mllvm -inlinehint-threshold=100000" "SHELL:-mllvm -inline-cold-callsite-threshold=100000")
+  endif()
   target_sources(scoria_rasterizer PRIVATE $<TARGET_OBJECTS:scoria_kernels_${tier}>)
 endforeach()

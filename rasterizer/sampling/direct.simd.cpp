@@ -109,12 +109,15 @@ void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest*
 
   Bilinear<Format, kRepeats> first;
   first.locate(lookup, site);
-  Color color;
+  Bilinear<Format, kRepeats> second = first;
   if (two_levels) {
-    Bilinear<Format, kRepeats> second;
     site.levels = next_levels(site.levels, *texture);
     second.locate(lookup, site);
-    color = first.average(lookup);
+  } else if (first.is_single_texel()) {
+    return store_result<Format>(first.read_single_texel(lookup), *texture, *request);
+  }
+  Color color = first.average(lookup);
+  if (two_levels) {
     const Color next = second.average(lookup);
     SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
       if (kFormat<Format>.channels[c].size_bits == 0) continue;
@@ -123,8 +126,6 @@ void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest*
                      ? select(next_weight > 0.0F, both, color[c])
                      : both;
     }
-  } else {
-    color = first.is_single_texel() ? first.read_single_texel(lookup) : first.average(lookup);
   }
 
   store_result<Format>(color, *texture, *request);

@@ -29,17 +29,10 @@ template <int A, int B, int C, int D, class T>
 SCORIA_INLINE Vector<T> shuffle_quads(Vector<T> low, Vector<T> high) {
   const F32 x = low.template as<float>();
   const F32 y = high.template as<float>();
+  constexpr int kOrder = A | B << 2 | C << 4 | D << 6;
   F32 result;
-  for (uint32_t p = 0; p < kParts; ++p) {
-    constexpr int kOrder = A | B << 2 | C << 4 | D << 6;
-#if HWY_TARGET == HWY_AVX3
-    result.part[p] = {_mm512_shuffle_ps(x.part[p].raw, y.part[p].raw, kOrder)};
-#elif HWY_TARGET == HWY_AVX2
-    result.part[p] = {_mm256_shuffle_ps(x.part[p].raw, y.part[p].raw, kOrder)};
-#else
-    result.part[p] = {_mm_shuffle_ps(x.part[p].raw, y.part[p].raw, kOrder)};
-#endif
-  }
+  SCORIA_EACH_PART(
+      result.part[p] = {SCORIA_INTRINSIC(shuffle_ps)(x.part[p].raw, y.part[p].raw, kOrder)});
   return result.as<T>();
 }
 
@@ -63,7 +56,7 @@ SCORIA_INLINE void transpose_quads(U32 rows[4]) {
 // Hides a value from the optimiser, which rewrites some short chains of shuffles into long ones.
 template <class T>
 SCORIA_INLINE Vector<T> opaque(Vector<T> v) {
-  for (auto& part : v.part) asm("" : "+v"(part.raw));
+  SCORIA_EACH_PART(asm("" : "+v"(v.part[p].raw)));
   return v;
 }
 

@@ -16,4 +16,10 @@
   }                     \
   HWY_AFTER_NAMESPACE();
 
+// Clang expands always_inline functions before it simplifies them, which makes kernels four times
+// slower to compile. So CMakeLists.txt has it treat every `inline` as binding instead.
+#ifdef __clang__
+#define SCORIA_INLINE inline
+#else
 #define SCORIA_INLINE [[gnu::always_inline]] inline
+#endif

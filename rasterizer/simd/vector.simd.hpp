@@ -21,10 +21,34 @@ inline constexpr Tier kTier = kParts == 1   ? Tier::kAvx512
                               : kParts == 2 ? Tier::kAvx2
                                             : Tier::kBaseline;
 
+#if HWY_TARGET == HWY_AVX3
+#define SCORIA_INTRINSIC(name) _mm512_##name
+#elif HWY_TARGET == HWY_AVX2
+#define SCORIA_INTRINSIC(name) _mm256_##name
+#else
+#define SCORIA_INTRINSIC(name) _mm_##name
+#endif
+
+// Repeats a statement for each part p. Thousands of tiny loops would take most of the build's time.
+#define SCORIA_IN_PART(index, ...) \
+  {                                \
+    constexpr uint32_t p = index;  \
+    __VA_ARGS__;                   \
+  }
+#if HWY_TARGET == HWY_AVX3
+#define SCORIA_EACH_PART(...) SCORIA_IN_PART(0, __VA_ARGS__)
+#elif HWY_TARGET == HWY_AVX2
+#define SCORIA_EACH_PART(...) SCORIA_IN_PART(0, __VA_ARGS__) SCORIA_IN_PART(1, __VA_ARGS__)
+#else
+#define SCORIA_EACH_PART(...)    \
+  SCORIA_IN_PART(0, __VA_ARGS__) \
+  SCORIA_IN_PART(1, __VA_ARGS__) SCORIA_IN_PART(2, __VA_ARGS__) SCORIA_IN_PART(3, __VA_ARGS__)
+#endif
+
 // Returns a `Type` whose part p is the expression.
-#define SCORIA_RETURN_PARTS(Type, ...)                                                        \
-  Type result;                                                                                \
-  _Pragma("GCC unroll 4") for (uint32_t p = 0; p < kParts; ++p) result.part[p] = __VA_ARGS__; \
+#define SCORIA_RETURN_PARTS(Type, ...)            \
+  Type result;                                    \
+  SCORIA_EACH_PART(result.part[p] = __VA_ARGS__); \
   return result
 
 struct Mask {
@@ -52,19 +76,19 @@ SCORIA_INLINE Mask to_mask(LaneMask bits) { return {{{static_cast<__mmask16>(bit
 SCORIA_INLINE LaneMask to_bits(Mask mask) { return mask.part[0].raw; }
 #else
 SCORIA_INLINE Mask to_mask(LaneMask bits) {
-  uint8_t bytes[kParts][8] = {};
-  for (uint32_t p = 0; p < kParts; ++p)
-    bytes[p][0] = static_cast<uint8_t>(bits >> (p * kPartLanes));
-  SCORIA_RETURN_PARTS(Mask, hn::LoadMaskBits(Tag<float>(), bytes[p]));
+  alignas(32) static constexpr uint32_t kBits[kLanes] = {
+      0x1,   0x2,   0x4,   0x8,   0x10,   0x20,   0x40,   0x80,
+      0x100, 0x200, 0x400, 0x800, 0x1000, 0x2000, 0x4000, 0x8000};
+  const Tag<uint32_t> words;
+  SCORIA_RETURN_PARTS(
+      Mask,
+      hn::RebindMask(Tag<float>(), hn::TestBit(hn::Set(words, bits),
+                                               hn::Load(words, kBits + size_t{p} * kPartLanes))));
 }
 
 SCORIA_INLINE LaneMask to_bits(Mask mask) {
   LaneMask bits = 0;
-  for (uint32_t p = 0; p < kParts; ++p) {
-    uint8_t bytes[8] = {};
-    hn::StoreMaskBits(Tag<float>(), mask.part[p], bytes);
-    bits |= LaneMask{bytes[0]} << (p * kPartLanes);
-  }
+  SCORIA_EACH_PART(bits |= SCORIA_INTRINSIC(movemask_ps)(mask.part[p].raw) << (p * kPartLanes));
   return bits;
 }
 #endif
@@ -74,9 +98,7 @@ struct Vector {
   hn::Vec<Tag<T>> part[kParts];
 
   Vector() = default;
-  SCORIA_INLINE Vector(T value) {
-    for (auto& each : part) each = hn::Set(Tag<T>(), value);
-  }
+  SCORIA_INLINE Vector(T value) { SCORIA_EACH_PART(part[p] = hn::Set(Tag<T>(), value)); }
   SCORIA_INLINE explicit Vector(const Register& source) : Vector(load(&source)) {}
 
   SCORIA_INLINE static Vector load(const void* source) {
@@ -89,9 +111,7 @@ struct Vector {
   }
 
   SCORIA_INLINE void store(void* destination) const {
-    for (uint32_t p = 0; p < kParts; ++p) {
-      hn::StoreU(part[p], Tag<T>(), static_cast<T*>(destination) + p * kPartLanes);
-    }
+    SCORIA_EACH_PART(hn::StoreU(part[p], Tag<T>(), static_cast<T*>(destination) + p * kPartLanes));
   }
   SCORIA_INLINE void store(Register& destination) const { store(&destination); }
   SCORIA_INLINE T first() const { return hn::GetLane(part[0]); }
@@ -181,13 +201,6 @@ SCORIA_INLINE F32 to_float(I32 a) {
 }
 
 // Highway's conversions saturate, at three more instructions; these give INT32_MIN out of range.
-#if HWY_TARGET == HWY_AVX3
-#define SCORIA_INTRINSIC(name) _mm512_##name
-#elif HWY_TARGET == HWY_AVX2
-#define SCORIA_INTRINSIC(name) _mm256_##name
-#else
-#define SCORIA_INTRINSIC(name) _mm_##name
-#endif
 SCORIA_INLINE I32 round_to_int(F32 a) {
   SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(cvtps_epi32)(a.part[p].raw)});
 }

@@ -41,6 +41,8 @@ SCORIA_INLINE bool has_shared_exponent(const FormatInfo& info) {
   return info.numeric == Numeric::kUfloat && info.channels[0].size_bits == 9;
 }
 
+// Naming the format here drops the other cases before inlining, which shortens the build.
+template <VkFormat Format>
 SCORIA_INLINE F32 decode_channel(const FormatInfo& info, uint32_t c, const Words& texels) {
   const int size = info.channels[c].size_bits;
   const int shift = info.channels[c].offset_bits % 32;
@@ -51,7 +53,7 @@ SCORIA_INLINE F32 decode_channel(const FormatInfo& info, uint32_t c, const Words
   const uint32_t largest = (1U << size) - 1;
   const U32 code = (word >> shift) & largest;
   const I32 signed_code = (word << (32 - size - shift)).as<int32_t>() >> (32 - size);
-  switch (info.numeric) {
+  switch (Format == kAnyFormat ? info.numeric : kFormat<Format>.numeric) {
     case Numeric::kUnorm: return unorm_to_float(code.as<int32_t>(), static_cast<float>(largest));
     case Numeric::kSnorm:
       return max(unorm_to_float(signed_code, static_cast<float>(largest >> 1)), -1.0F);
@@ -63,15 +65,18 @@ SCORIA_INLINE F32 decode_channel(const FormatInfo& info, uint32_t c, const Words
     case Numeric::kUfloat:
       return size == 9 ? unpack_shared_exponent(word, static_cast<int>(c))
                        : ufloat_to_float(code, size);
-    case Numeric::kSrgb: break;
+    case Numeric::kSrgb: {
+      const F32 encoded = unorm_to_float(code.as<int32_t>(), 255);
+      return c == 3 ? encoded : srgb_to_linear(encoded);
+    }
   }
-  const F32 encoded = unorm_to_float(code.as<int32_t>(), 255);
-  return c == 3 ? encoded : srgb_to_linear(encoded);
+  __builtin_unreachable();
 }
 
 SCORIA_INLINE Mask is_nan(F32 value) { return abs(value).as<int32_t>() > 0x7f800000; }
 
 // Gives the channel's bits, not yet shifted into place.
+template <VkFormat Format>
 SCORIA_INLINE U32 encode_channel(const FormatInfo& info, uint32_t c, F32 value) {
   const int size = info.channels[c].size_bits;
   if (size >= 32) return value.as<uint32_t>();
@@ -79,7 +84,7 @@ SCORIA_INLINE U32 encode_channel(const FormatInfo& info, uint32_t c, F32 value) 
   const uint32_t largest = (1U << size) - 1;
   const auto largest_signed = static_cast<int32_t>(largest >> 1);
   I32 signed_code;
-  switch (info.numeric) {
+  switch (Format == kAnyFormat ? info.numeric : kFormat<Format>.numeric) {
     case Numeric::kUnorm: return float_to_unorm(value, static_cast<float>(largest));
     case Numeric::kSrgb: return float_to_unorm(c == 3 ? value : linear_to_srgb(value), 255);
     case Numeric::kUint: return min(value.as<uint32_t>(), largest);
@@ -97,15 +102,17 @@ SCORIA_INLINE U32 encode_channel(const FormatInfo& info, uint32_t c, F32 value) 
   return clamp(signed_code, -largest_signed - 1, largest_signed).as<uint32_t>() & largest;
 }
 
+template <VkFormat Format = kAnyFormat>
 SCORIA_INLINE Color decode_texels(const FormatInfo& info, const Words& texels) {
   Color color;
-  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) color[c] = decode_channel(info, c, texels);
+  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) color[c] = decode_channel<Format>(info, c, texels);
   return color;
 }
 
+template <VkFormat Format = kAnyFormat>
 SCORIA_INLINE Words encode_texels(const FormatInfo& info, const Color& color) {
   Words texels = {{0U, 0U, 0U, 0U}};
-  if (has_shared_exponent(info)) {
+  if (Format == kAnyFormat && has_shared_exponent(info)) {
     texels.word[0] = pack_shared_exponent(color[0], color[1], color[2]);
     return texels;
   }
@@ -113,7 +120,7 @@ SCORIA_INLINE Words encode_texels(const FormatInfo& info, const Color& color) {
     const Channel channel = info.channels[c];
     if (channel.size_bits == 0) continue;
     U32& word = texels.word[channel.offset_bits / 32];
-    word = word | encode_channel(info, c, color[c]) << (channel.offset_bits % 32);
+    word = word | encode_channel<Format>(info, c, color[c]) << (channel.offset_bits % 32);
   }
   return texels;
 }
@@ -129,7 +136,7 @@ SCORIA_INLINE Color decode_as(const FormatInfo& info, const Words& texels) {
     decode_any_texels(info, texels, color);
     return color;
   } else {
-    return decode_texels(kFormat<Format>, texels);
+    return decode_texels<Format>(kFormat<Format>, texels);
   }
 }
 
@@ -140,7 +147,7 @@ SCORIA_INLINE Words encode_as(const FormatInfo& info, const Color& color) {
     encode_any_texels(info, color, texels);
     return texels;
   } else {
-    return encode_texels(kFormat<Format>, color);
+    return encode_texels<Format>(kFormat<Format>, color);
   }
 }
 
