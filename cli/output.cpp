@@ -37,7 +37,11 @@ void print_table(const std::vector<std::vector<std::string>>& rows, std::string_
   for (const auto& row : rows) {
     std::string line(indent);
     for (size_t i = 0; i < row.size(); ++i) {
-      line += row[i];
+      // A cell of several lines keeps to its column.
+      const std::string line_break =
+          '\n' + std::string(indent) + std::string(line.size() - indent.size(), ' ');
+      for (const char c : row[i])
+        line += c == '\n' ? std::string_view(line_break) : std::string_view(&c, 1);
       if (i + 1 < row.size()) line.append(widths[i] + 2 - row[i].size(), ' ');
     }
     std::cout << printable(line) << '\n';

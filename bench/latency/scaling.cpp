@@ -1,5 +1,7 @@
 // How the cost of each entry changes as caches grow. Compiling so many stages would take an hour,
 // so the entries hold noise of a small stage's size, which the caches treat no differently.
+#include <malloc.h>
+
 #include <cstdio>
 #include <random>
 
@@ -46,6 +48,8 @@ void measure_cache_object(Device& device, uint32_t count) {
   for (uint32_t run = 0; run < kRuns; ++run) {
     VkPipelineCache cache = VK_NULL_HANDLE;
     size_t size = saved.size();
+    // Otherwise only the small caches would get pages that an earlier run has touched.
+    malloc_trim(0);
     load_ms.push_back(time_ms([&] { cache = device.pipeline_cache(blob); }));
     merge_ms.push_back(time_ms([&] { check(vkMergePipelineCaches(device, cache, 1, &source)); }));
     save_ms.push_back(

@@ -88,11 +88,10 @@ void show_spirv(const std::string& path, cache::ByteSpan bytes) {
   }
   std::vector<uint32_t> spirv(bytes.size() / sizeof(uint32_t));
   std::memcpy(spirv.data(), bytes.data(), bytes.size());
-  ValidationRecord record = validator_module().validate(spirv);
+  const ValidationRecord record = validator_module().validate(spirv);
   if (record.verdict == Verdict::kRejected) {
     throw std::runtime_error(path + ": the module is rejected: " + printable(record.message));
   }
-  std::ranges::replace(record.message, '\n', ' ');
   Rows rows = {{"module", to_hex(hash_bytes(bytes))}};
   add_record(rows, record);
   print_table(rows, "// ");

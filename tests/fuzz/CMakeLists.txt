@@ -16,3 +16,5 @@ function(scoria_add_fuzzer name)
 endfunction()
 
 scoria_add_fuzzer(blob scoria_cache scoria_common)
+scoria_add_fuzzer(spirv scoria_validator scoria_compiler_front)
+target_sources(fuzz_spirv PRIVATE ${PROJECT_SOURCE_DIR}/icd/shaders/module_identifier.cpp)
