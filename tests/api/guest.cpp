@@ -61,10 +61,8 @@ Lines complaints_about(const Lines& variables) {
 }  // namespace
 
 TEST_CASE("child that draws", "[.]") {
-  for (int i = 0; i < 2; ++i) {
-    TestDevice device({.validate = false});
-    CHECK(draw_inexact_values(device)[0] != 0);
-  }
+  TestDevice device({.validate = false});
+  CHECK(draw_inexact_values(device) == draw_inexact_values(device));
 }
 
 TEST_CASE("settings are read whatever their case and spaces, and in silence") {
