@@ -27,7 +27,9 @@ def one_entry_for_each_source(build: Path) -> list[Entry]:
     entries: dict[str, Entry] = {}
     for entry in json.loads(Path(build, "compile_commands.json").read_text()):
         if not Path(entry["file"]).is_relative_to(build):
-            entries.setdefault(entry["file"], entry)
+            # Warnings are the compiler's job, so builds with and without this share verdicts.
+            entry["command"] = entry["command"].replace(" -Werror ", " ")
+            entries[entry["file"]] = entry
     return list(entries.values())
 
 
