@@ -134,8 +134,13 @@ class PatchBuilder {
     for (int32_t y = 0; y <= rows; ++y) {
       for (int32_t x = 0; x <= columns; ++x) {
         add_point({us[x + 1], vs[y + 1], 0});
-        if (x > 0 && y > 0)
+        if (x == 0 || y == 0) continue;
+        // Diagonals point to the middle, so that no triangle lies within one concentric ring.
+        if ((2 * x <= columns) == (2 * y <= rows)) {
           add_quad(grid(x - 1, y - 1), grid(x, y - 1), grid(x, y), grid(x - 1, y));
+        } else {
+          add_quad(grid(x, y - 1), grid(x, y), grid(x - 1, y), grid(x - 1, y - 1));
+        }
       }
     }
     for (uint32_t side = 0; side < 4; ++side) {

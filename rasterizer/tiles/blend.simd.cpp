@@ -6,7 +6,8 @@
 SCORIA_TIER_BEGIN
 namespace {
 
-// A fixed-point attachment clamps whatever takes part in blending to its own range.
+// A fixed-point attachment clamps the colors that take part in blending to its own range. A factor
+// is one minus the clamped color, as in the CTS, and so may reach two for a signed format.
 SCORIA_INLINE F32 clamp_to_range(const FormatInfo& format, F32 value) {
   if (format.numeric == Numeric::kSfloat || format.numeric == Numeric::kUfloat) return value;
   return clamp(value, format.numeric == Numeric::kSnorm ? -1.0F : 0.0F, 1.0F);
@@ -66,8 +67,8 @@ struct BlendInputs {
         c == 3 ? state.srcAlphaBlendFactor : state.srcColorBlendFactor;
     const VkBlendFactor from_target =
         c == 3 ? state.dstAlphaBlendFactor : state.dstColorBlendFactor;
-    const F32 source = in.source[c] * clamp_to_range(in.format, in.factor(from_source, c));
-    const F32 target = in.destination[c] * clamp_to_range(in.format, in.factor(from_target, c));
+    const F32 source = in.source[c] * in.factor(from_source, c);
+    const F32 target = in.destination[c] * in.factor(from_target, c);
     result[c] = op == VK_BLEND_OP_ADD        ? source + target
                 : op == VK_BLEND_OP_SUBTRACT ? source - target
                                              : target - source;
@@ -200,9 +201,7 @@ struct ColorRoutines {
     const bool is_plain = !plan.logic_op && !plan.keeps_bits;
     writer.write_ = for_each<combine>;
     if (is_plain && plan.blending == Blending::kNone) writer.write_ = for_each<replace>;
-    // Signed formats also clamp their factors.
-    if (is_plain && plan.blending == Blending::kBySourceAlpha &&
-        writer.format_->numeric != Numeric::kSnorm) {
+    if (is_plain && plan.blending == Blending::kBySourceAlpha) {
       writer.write_ = for_each<blend_by_source_alpha>;
     }
   }

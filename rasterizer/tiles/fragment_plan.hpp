@@ -41,7 +41,7 @@ struct DepthPlan {
   // 1 if only depths that are no greater pass, -1 if only those that are no less, else zero.
   int8_t direction = 0;
   Comparison comparison;
-  float unit = 0;  // The resolution of a fixed-point format, else zero.
+  float unit = 0;  // The least difference that a fixed-point format resolves, else zero.
 };
 
 enum class Blending : uint8_t {

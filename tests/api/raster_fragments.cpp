@@ -68,6 +68,31 @@ TEST_CASE("Depth bias has a constant, a slope and a clamp") {
   CHECK(drawing.device.read<float>(depth)[0] == Approx(0.5f + 0.5f / 32 + bias));
 }
 
+TEST_CASE("A depth bias of one unit always tells two surfaces apart") {
+  Drawing drawing(8);
+  drawing.add_depth(
+      GENERATE(VK_FORMAT_D16_UNORM, VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_D32_SFLOAT));
+  drawing.desc.depth_stencil = kDepthLess;
+  for (const float value : {1.0f, 2.0f}) {
+    std::vector<PixelVertex> ramp = rectangle(0, 0, 8, 8, value);
+    for (PixelVertex& vertex : ramp) vertex.z = 0.3f + vertex.x / 29 + vertex.y / 31;
+    drawing.desc.rasterization = {.depthBiasEnable = VK_TRUE, .depthBiasConstantFactor = 1 - value};
+    drawing.draw(ramp);
+  }
+  CHECK(drawing.picture() == Picture(8, "22222222"));
+}
+
+TEST_CASE("One minus a negative color is a factor above one") {
+  TestDevice device;
+  const Image target = device.image({.format = VK_FORMAT_R8_SNORM});
+  device.draw(target,
+              {.fragment = "layout(location = 0) out vec4 c; void main() { c = vec4(-0.5); }",
+               .blend = {{.blendEnable = VK_TRUE,
+                          .srcColorBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR,
+                          .colorWriteMask = 0xf}}});
+  CHECK(int{device.read<int8_t>(target)[0]} == -95);
+}
+
 TEST_CASE("Each stencil operation applies to its own face, under the write mask") {
   const uint8_t results[] = {0xff, 0x80, 0xaa, 0xff, 0xfe, 0x80, 0x80, 0xfe};
   Drawing drawing(1);
