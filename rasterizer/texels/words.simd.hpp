@@ -28,7 +28,8 @@ SCORIA_INLINE T load_unaligned(const std::byte* source) {
 // Gather instructions are slower than plain loads on AMD, and on Intel with current microcode.
 template <uint32_t kWords>
 SCORIA_INLINE void gather_words(const std::byte* base, const Register& offsets, U32 words[]) {
-  __m128i blocks[kWords == 3 ? 4 : kWords][4];
+  constexpr uint32_t kRows = kWords == 3 ? 4 : kWords;
+  __m128i blocks[kRows][4];
   SCORIA_UNROLL for (uint32_t quad = 0; quad < 4; ++quad) {
     const std::byte* texels[4];
     SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) texels[i] = base + offsets.i[4 * quad + i];
@@ -47,8 +48,8 @@ SCORIA_INLINE void gather_words(const std::byte* base, const Register& offsets, 
       }
     }
   }
-  U32 rows[std::size(blocks)];
-  SCORIA_UNROLL for (uint32_t i = 0; i < std::size(blocks); ++i) {
+  U32 rows[kRows];
+  SCORIA_UNROLL for (uint32_t i = 0; i < kRows; ++i) {
     rows[i] = join_blocks(blocks[i][0], blocks[i][1], blocks[i][2], blocks[i][3]);
   }
   if constexpr (kWords == 2) {

@@ -226,11 +226,11 @@ TEST_CASE("Storage images are written and read, with nothing out of bounds") {
 
 TEST_CASE("A texel buffer is read beyond 65536 texels") {
   TestDevice device;
-  const Buffer buffer = device.buffer(counting(size_t{3} * 70000));
+  const Buffer buffer = device.buffer(counting(size_t{4} * 70000));
   const auto texels =
       evaluate(device, "layout(binding = 1) uniform samplerBuffer t;", "texelFetch(t, 69999)",
-               {uniform_texel_buffer(device.view(buffer, VK_FORMAT_R32G32B32_SFLOAT))});
-  CHECK(texels[0] == Float4{209997, 209998, 209999, 1});
+               {uniform_texel_buffer(device.view(buffer, VK_FORMAT_R32G32B32A32_SFLOAT))});
+  CHECK(texels[0] == Float4{279996, 279997, 279998, 279999});
 }
 
 }  // namespace
