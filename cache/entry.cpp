@@ -1,8 +1,8 @@
 #include "cache/entry.hpp"
 
 #include <zstd.h>
-#include <zstd_errors.h>
 
+#include <atomic>
 #include <new>
 
 namespace scoria::cache {
@@ -55,6 +55,23 @@ std::optional<Bytes> compress(ByteSpan payload) {
   if (size >= payload.size() || payload.size() > size * kMaxExpansion) return std::nullopt;
   packed.resize(size);
   return packed;
+}
+
+// Making a context runs CPUID, which under a hypervisor costs more than a whole hit. So one is
+// kept.
+constinit std::atomic<ZSTD_DCtx*> spare_context{nullptr};
+
+[[gnu::destructor]] void free_spare_context() { ZSTD_freeDCtx(spare_context.exchange(nullptr)); }
+
+// Tells whether exactly `out` was filled.
+bool decompress(ByteSpan packed, std::span<std::byte> out) {
+  ZSTD_DCtx* context = spare_context.exchange(nullptr);
+  if (context == nullptr) context = ZSTD_createDCtx();
+  if (context == nullptr) throw std::bad_alloc();
+  const size_t size =
+      ZSTD_decompressDCtx(context, out.data(), out.size(), packed.data(), packed.size());
+  ZSTD_freeDCtx(spare_context.exchange(context));
+  return size == out.size();
 }
 
 }  // namespace
@@ -110,9 +127,7 @@ std::optional<Bytes> EntryView::payload() const {
   }
   if (header.codec != kZstd) return std::nullopt;
   Bytes payload(header.payload_bytes);
-  const size_t size = ZSTD_decompress(payload.data(), payload.size(), stored.data(), stored.size());
-  if (ZSTD_getErrorCode(size) == ZSTD_error_memory_allocation) throw std::bad_alloc();
-  if (size != payload.size()) return std::nullopt;
+  if (!decompress(stored, payload)) return std::nullopt;
   return payload;
 }
 
