@@ -49,21 +49,21 @@ void Bins::discard_all() {
   reset();
 }
 
-void Bins::grow(BinList& list, Box tiles) {
+void Bins::grow(BinList& list, const Primitive* primitive) {
   list.add_chunk(arena_.allocate<BinList::Chunk>());
-  touched_tiles_ = touched_tiles_ | tiles;
+  touched_tiles_ = touched_tiles_ | primitive->bounds() >> kTileShift;
 }
 
-void Bins::add_to_many(int32_t layer_base, Box tiles, const Primitive* primitive) {
+void Bins::add(int32_t layer_base, const Primitive* primitive) {
+  const Box tiles = primitive->bounds() >> kTileShift;
   if (tiles.area() > kMaxListedTiles) {
     touched_tiles_ = touched_tiles_ | tiles;
-    push(wide_, tiles, primitive);
+    push(wide_, primitive);
     return;
   }
   for (int32_t y = tiles.top; y <= tiles.bottom; ++y) {
-    for (int32_t x = tiles.left; x <= tiles.right; ++x) {
-      push(lists_[layer_base + y * columns_ + x], tiles, primitive);
-    }
+    for (int32_t x = tiles.left; x <= tiles.right; ++x)
+      add_to(layer_base + y * columns_ + x, primitive);
   }
 }
 
@@ -79,7 +79,7 @@ uint32_t BinReader::read(std::span<const Primitive*> primitives) {
     uint64_t earliest_order = std::numeric_limits<uint64_t>::max();
     uint64_t limit = earliest_order;
     for (Cursor& cursor : cursors_) {
-      const uint64_t order = (*cursor.position)->order();
+      const uint64_t order = cursors_.size() > 1 ? (*cursor.position)->order() : 0;
       limit = std::min(limit, std::max(order, earliest_order));
       if (order < earliest_order) {
         earliest = &cursor;
@@ -87,14 +87,20 @@ uint32_t BinReader::read(std::span<const Primitive*> primitives) {
       }
     }
 
+    // One look usually shows that the rest of a chunk may go, which spares a miss for each entry.
     const Primitive* const* position = earliest->position;
-    do {
-      __builtin_prefetch(*position);
-      __builtin_prefetch(&(*position)->varyings);
-      primitives[count++] = *position++;
-      if (position == earliest->end) break;
-      if (BinList::ends_chunk(position)) position = chunk_ending_at(position)->next->entries;
-    } while (count < primitives.size() && (cursors_.size() == 1 || (*position)->order() < limit));
+    const Primitive* const* chunk_end = BinList::end_of_chunk(position);
+    const bool is_last_chunk = BinList::end_of_chunk(earliest->end - 1) == chunk_end;
+    const auto left = static_cast<size_t>((is_last_chunk ? earliest->end : chunk_end) - position);
+    const Primitive* const* stop = position + std::min(left, primitives.size() - count);
+    if (cursors_.size() > 1 && stop[-1]->order() > limit) {
+      stop = std::find_if(position + 1, stop,
+                          [limit](const Primitive* each) { return each->order() > limit; });
+    }
+    while (position != stop) primitives[count++] = *position++;
+    if (position == chunk_end && !is_last_chunk) {
+      position = chunk_ending_at(position)->next->entries;
+    }
 
     earliest->position = position;
     if (position == earliest->end) {

@@ -38,6 +38,11 @@ class BinList {
     return reinterpret_cast<uintptr_t>(position) % sizeof(Chunk) == 0;
   }
 
+  static const Primitive* const* end_of_chunk(const Primitive* const* position) {
+    return position + (sizeof(Chunk) - reinterpret_cast<uintptr_t>(position) % sizeof(Chunk)) /
+                          sizeof(Primitive*);
+  }
+
   bool empty() const { return tail_ == nullptr; }
   bool needs_chunk() const { return ends_chunk(tail_); }
   void add_chunk(Chunk* chunk);
@@ -58,14 +63,9 @@ class Bins {
   void use_grid(const BinGrid& grid);
   const BinGrid& grid() const { return grid_; }
 
-  void add(int32_t layer_base, const Primitive* primitive) {
-    const Box tiles = primitive->bounds() >> kTileShift;
-    if (tiles.left == tiles.right && tiles.top == tiles.bottom) [[likely]] {
-      push(lists_[layer_base + tiles.top * columns_ + tiles.left], tiles, primitive);
-    } else {
-      add_to_many(layer_base, tiles, primitive);
-    }
-  }
+  void add(int32_t layer_base, const Primitive* primitive);
+  // For a primitive within one tile.
+  void add_to(int32_t bin, const Primitive* primitive) { push(lists_[bin], primitive); }
 
   const Box& touched_tiles() const { return touched_tiles_; }
   BinList take(uint32_t bin);
@@ -76,13 +76,12 @@ class Bins {
   void discard_all();
 
  private:
-  void push(BinList& list, const Box& tiles, const Primitive* primitive) {
+  void push(BinList& list, const Primitive* primitive) {
     if (list.needs_chunk()) [[unlikely]]
-      grow(list, tiles);
+      grow(list, primitive);
     list.push(primitive);
   }
-  void grow(BinList& list, Box tiles);
-  void add_to_many(int32_t layer_base, Box tiles, const Primitive* primitive);
+  void grow(BinList& list, const Primitive* primitive);
 
   Arena arena_;
   BinGrid grid_;

@@ -1,6 +1,5 @@
 // Lines and points. Each becomes one primitive, or one for each dash of a stipple.
 #include <cmath>
-#include <cstring>
 
 #include "rasterizer/geometry/primitive_writer.hpp"
 
@@ -206,10 +205,7 @@ void PrimitiveWriter::write_outline(const Source& source, Primitive outline, con
   outline.varyings[0] = outline.varyings[2] = varyings_at(source, origin.vertex);
   outline.varyings[1] = varyings_at(source, end.vertex);
   outline.flat_varyings = provoking_varyings(source);
-
-  Primitive* primitive = allocate();
-  std::memcpy(static_cast<void*>(primitive), &outline, primitive_bytes_);
-  bin(primitive);
+  write_one(outline);
 }
 
 }  // namespace scoria::raster

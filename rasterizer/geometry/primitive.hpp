@@ -91,21 +91,21 @@ enum class Shape : uint8_t {
   kBand,           // Bresenham lines: the pixels whose centres lie between two parallel edges.
 };
 
-// The words of a primitive's tag.
+// The fields of a primitive's tag.
 namespace tag {
 inline constexpr uint32_t kShapeMask = 3;
 inline constexpr uint32_t kFrontFacing = 1 << 2;
-inline constexpr uint32_t kViewportShift = 4;
+
 inline constexpr uint32_t kOrderShift = 8;
 }  // namespace tag
 
 // The first cache line settles coverage and depth. The second is for shading, and primitives
 // that are not shaded lack it. Lengths are in sub-pixels, and planes are about the origin.
 struct alignas(64) Primitive {
-  // A point p is inside where normal . (p - origin) > threshold, for all three edges.
+  // A point p is inside where normal . (p - origin) + at_origin >= 0, for all three edges.
   struct SmallEdges {
     int32_t normals[3];  // Pairs of 16 bits.
-    int32_t thresholds[3];
+    int32_t at_origin[3];
   };
   // The two sides that leave the origin; the second is clockwise from the first.
   struct Sides {

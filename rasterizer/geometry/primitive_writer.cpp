@@ -2,6 +2,7 @@
 #include "rasterizer/geometry/primitive_writer.hpp"
 
 #include <cmath>
+#include <cstring>
 
 #include "common/arithmetic.hpp"
 
@@ -40,7 +41,7 @@ void PrimitiveWriter::open_group() {
   wanted_group_.first_order = next_order_;
   next_order_ += uint64_t{1} << kGroupOrderShift;
   group_ = primitives_.copy(wanted_group_);
-  next_tag_ = wanted_group_.viewport << tag::kViewportShift;
+  next_tag_ = 0;
   layer_base_ = bins_.grid().layer_base(wanted_group_.layer);
 }
 
@@ -49,10 +50,19 @@ void PrimitiveWriter::write_clear(const QueuedClear& clear, uint32_t layer) {
   next_tag_ = kLastTag;
   primitive_bytes_ = kUnshadedPrimitiveBytes;
   cell_cost_ = kCellCycles / 4;
-  Primitive* primitive = allocate();
-  primitive->tag = 0;
-  primitive->set_bounds(clear.box);
-  bin(primitive);
+  Primitive primitive = {};
+  primitive.set_bounds(clear.box);
+  write_one(primitive);
+}
+
+void PrimitiveWriter::write_one(const Primitive& primitive) {
+  const Reservation room = reserve(1);
+  std::memcpy(room.memory, &primitive, room.primitive_bytes);
+  auto* stored = reinterpret_cast<Primitive*>(room.memory);
+  stored->group = room.group;
+  stored->tag |= room.first_tag;
+  bins_.add(room.layer_base, stored);
+  add_tile_cost(static_cast<uint32_t>(primitive.bounds().area()) / kLanes + 1);
 }
 
 void PrimitiveWriter::begin_draw(const QueuedDraw& draw, uint32_t view) {

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include "rasterizer/geometry/bins.hpp"
 #include "rasterizer/geometry/clipper.hpp"
@@ -38,23 +39,24 @@ class PrimitiveWriter {
   const ViewportPlan& viewport() const { return *viewport_; }
   void write_clipped_triangle(const uint32_t* corners, uint32_t id);
 
-  Primitive* allocate() {
-    return reinterpret_cast<Primitive*>(primitives_.allocate(primitive_bytes_, alignof(Primitive)));
-  }
-
-  // Completes a primitive whose tag has its shape and facing.
-  void bin(Primitive* primitive) {
+  // Room for consecutive primitives, which the caller fills and bins.
+  struct Reservation {
+    std::byte* memory;
+    size_t primitive_bytes;
+    const PrimitiveGroup* group;
+    uint32_t first_tag;  // Lacks the shape and the facing.
+    int32_t layer_base;
+  };
+  Reservation reserve(uint32_t count) {
     if (next_tag_ >= kLastTag) [[unlikely]]
       open_group();
-    primitive->group = group_;
-    primitive->tag |= next_tag_;
-    next_tag_ += 1 << tag::kOrderShift;
-    tile_cost_ += (static_cast<uint32_t>(primitive->bounds().area()) / kLanes + 1) * cell_cost_;
-    bins_.add(layer_base_, primitive);
+    return {primitives_.allocate(primitive_bytes_ * count, alignof(Primitive)), primitive_bytes_,
+            group_, std::exchange(next_tag_, next_tag_ + (count << tag::kOrderShift)), layer_base_};
   }
+  void add_tile_cost(uint64_t cells) { tile_cost_ += cells * cell_cost_; }
 
  private:
-  static constexpr uint32_t kLastTag = ~0U << tag::kOrderShift;
+  static constexpr uint32_t kLastTag = 1U << 31;
 
   // The primitive that is being clipped.
   struct Source {
@@ -65,6 +67,8 @@ class PrimitiveWriter {
   };
 
   void open_group();
+  // Its tag has the shape and the facing.
+  void write_one(const Primitive& primitive);
   // Selects the primitive's layer and viewport; false if there is no such layer.
   bool select_destination(const uint32_t* corners, uint32_t corner_count);
   bool is_culled(const Source& source) const;

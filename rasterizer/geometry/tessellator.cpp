@@ -39,7 +39,13 @@ class Subdivision {
 
   // Unless the whole patch is one primitive, an inner level of one counts as slightly more.
   static Subdivision inner(float level, TessSpacing spacing) {
-    return {std::max(std::nextafter(1.0F, 2.0F), level), spacing};
+    Subdivision cuts(std::max(std::nextafter(1.0F, 2.0F), level), spacing);
+    // The inner points then lie on the edges, so the outer levels add no triangle that is inside.
+    if (spacing == TessSpacing::kFractionalOdd && !(level > 1)) {
+      cuts.cuts_[1] = 0;
+      cuts.cuts_[2] = kOne;
+    }
+    return cuts;
   }
 
   uint32_t segments() const { return segments_; }

@@ -1,6 +1,5 @@
 // Triangle setup, 16 at a time: culling, bounds, edges and planes.
 #include <bit>
-#include <cstring>
 
 #include "rasterizer/geometry/primitive_writer.hpp"
 #include "rasterizer/simd/pairs.simd.hpp"
@@ -11,8 +10,8 @@ namespace {
 
 // Up to here a cross product is exact in 32 bits.
 constexpr int32_t kExactExtent = 127 * kSubpixels;
-// Beyond this, rejecting empty cells row by row repays its setup.
-constexpr int32_t kSmallExtent = 20 * kSubpixels;
+// Below this, the way from a vertex to the corner of any tile that it touches fits 16 bits.
+constexpr int32_t kSmallExtent = 62 * kSubpixels;
 
 struct Triangles {
   I32 x, y;            // Vertex 0.
@@ -41,14 +40,14 @@ SCORIA_INLINE F32 cross_product(const Triangles& t, LaneMask wanted) {
 
 struct SmallEdge {
   I32 normal;
-  I32 threshold;
+  I32 at_origin;
 };
 
 // The edge that runs along (dx, dy), and whose function is `at_origin` at vertex 0.
 SCORIA_INLINE SmallEdge small_edge(I32 dx, I32 dy, I32 at_origin) {
   // The top-left rule: such an edge owns the samples that lie on it.
   const Mask top_left = (dy < 0) | ((dy == 0) & (dx > 0));
-  return {make_pairs(-dy, dx), select(top_left, I32(-1), I32(0)) - at_origin};
+  return {make_pairs(-dy, dx), select(top_left, at_origin, at_origin - 1)};
 }
 
 // Whether a triangle covers any of the 2x2 pixels at the corner of its bounds.
@@ -58,9 +57,10 @@ SCORIA_INLINE Mask covers_first_quad(const Triangles& t, const SmallEdge (&edges
   Mask covered = to_mask(0);
   for (const int32_t step : {0, kSubpixels, kSubpixels << 16, kSubpixels << 16 | kSubpixels}) {
     const I32 centre = add_pairs(corner, step);
-    covered = covered | ((dot_pairs(edges[0].normal, centre) > edges[0].threshold) &
-                         (dot_pairs(edges[1].normal, centre) > edges[1].threshold) &
-                         (dot_pairs(edges[2].normal, centre) > edges[2].threshold));
+    I32 signs = 0;
+    for (const SmallEdge& edge : edges)
+      signs = signs | (dot_pairs(edge.normal, centre) + edge.at_origin);
+    covered = covered | (signs > -1);
   }
   return covered;
 }
@@ -79,11 +79,13 @@ SCORIA_INLINE F32 depth_bias(const QueuedDraw& draw, F32 largest_z, F32 z_per_x,
 // The rows of 16 Primitives, up to their pointers.
 struct PrimitiveRows {
   LaneRows rows[6];
+  Register tile;  // Its bin in layer 0 less that layer's base, or -1 if it is in several.
+  Register cells;
 };
 
 // Returns the lanes that may cover a sample, and fills their rows.
-SCORIA_INLINE LaneMask set_up(const PrimitiveWriter& writer, const Columns (&v)[3],
-                              const uint32_t* ids, LaneMask live, PrimitiveRows& out) {
+SCORIA_INLINE LaneMask set_up(PrimitiveWriter& writer, const Columns (&v)[3], const uint32_t* ids,
+                              LaneMask live, PrimitiveRows& out) {
   const QueuedDraw& draw = writer.draw();
   const RasterState& raster = draw.state->raster;
   const FragmentPlan& fragments = draw.plan->fragments;
@@ -159,8 +161,13 @@ SCORIA_INLINE LaneMask set_up(const PrimitiveWriter& writer, const Columns (&v)[
   out.rows[0].assign(t.x, t.y, z, tags);
   out.rows[1].assign(z_per_x, z_per_y, t.left | t.top << 16, t.right | t.bottom << 16);
   out.rows[2].assign(select(small, edges[0].normal, ax), select(small, edges[1].normal, ay),
-                     select(small, edges[2].normal, bx), select(small, edges[0].threshold, by));
-  out.rows[3].assign(edges[1].threshold, edges[2].threshold, I32(0), I32(0));
+                     select(small, edges[2].normal, bx), select(small, edges[0].at_origin, by));
+  out.rows[3].assign(edges[1].at_origin, edges[2].at_origin, I32(0), I32(0));
+  const Mask one_tile = ((t.left ^ t.right) | (t.top ^ t.bottom)) < kTileSize;
+  const I32 tile =
+      (t.top >> kTileShift) * writer.bins().grid().tiles.width() + (t.left >> kTileShift);
+  select(one_tile, tile, I32(-1)).store(out.tile);
+  dot_pairs(((t.right - t.left) >> 2) + 1, ((t.bottom - t.top) >> 2) + 1).store(out.cells);
   if (fragments.shader != nullptr) {
     out.rows[4].assign(b1_per_x, b1_per_y, b2_per_x, b2_per_y);
     out.rows[5].assign(v[0][3], v[1][3], v[2][3], U32::load(ids));
@@ -168,17 +175,46 @@ SCORIA_INLINE LaneMask set_up(const PrimitiveWriter& writer, const Columns (&v)[
   return live;
 }
 
+template <bool kShaded>
+SCORIA_INLINE void write_lanes(PrimitiveWriter& writer, const ShadedVertices& vertices,
+                               const uint32_t* corners, const PrimitiveRows& set, LaneMask lanes) {
+  const PrimitiveWriter::Reservation room =
+      writer.reserve(static_cast<uint32_t>(std::popcount(lanes)));
+  const uint32_t provoking = writer.draw().plan->geometry.topology.provoking_last ? 2 : 0;
+  const Row* const* const varyings = vertices.varyings;
+  const Row* const flat = vertices.flat_varyings;
+  Bins& bins = writer.bins();
+  Row* rows = reinterpret_cast<Row*>(room.memory);
+  uint64_t cells = 0;
+  for (uint32_t order = room.first_tag; lanes != 0;
+       lanes &= lanes - 1, order += 1 << tag::kOrderShift) {
+    const auto lane = static_cast<uint32_t>(std::countr_zero(lanes));
+    auto* primitive = reinterpret_cast<Primitive*>(rows);
+    for (uint32_t row = 0; row < (kShaded ? 6 : 4); ++row) rows[row] = set.rows[row][lane];
+    primitive->tag = set.rows[0][lane].u[3] | order;
+    primitive->group = room.group;
+    if (kShaded) {
+      const uint32_t* corner = corners + lane * 3;
+      for (uint32_t k = 0; k < 3; ++k) primitive->varyings[k] = varyings[corner[k]];
+      primitive->flat_varyings = flat != nullptr ? flat : varyings[corner[provoking]];
+    }
+    if (set.tile.i[lane] >= 0) {
+      bins.add_to(room.layer_base + set.tile.i[lane], primitive);
+    } else {
+      bins.add(room.layer_base, primitive);
+    }
+    cells += set.cells.u[lane];
+    rows += (kShaded ? sizeof(Primitive) : kUnshadedPrimitiveBytes) / sizeof(Row);
+  }
+  writer.add_tile_cost(cells);
+}
+
 }  // namespace
 
 void set_up_triangles(PrimitiveWriter& writer, const ShadedVertices& vertices,
                       const PrimitiveList& triangles) {
-  const DrawPlan& plan = *writer.draw().plan;
-  const bool shaded = plan.fragments.shader != nullptr;
-  const uint32_t provoking = plan.geometry.topology.provoking_last ? 2 : 0;
+  const bool shaded = writer.draw().plan->fragments.shader != nullptr;
   const Row* const projected = vertices.projected;
-  const Row* const* const varyings = vertices.varyings;
-  const Row* const flat = vertices.flat_varyings;
-
   for (uint32_t first = 0; first < triangles.count; first += kLanes) {
     const uint32_t* corners = triangles.corners + size_t{first} * 3;
     Columns v[3];
@@ -192,28 +228,21 @@ void set_up_triangles(PrimitiveWriter& writer, const ShadedVertices& vertices,
     const LaneMask live = to_bits(all_outside == 0) &
                           kAllLanes >> (kLanes - std::min(triangles.count - first, kLanes));
     if (live == 0) continue;
-    const LaneMask clipped =
+    LaneMask clipped =
         live & to_bits(((x_codes[0] | x_codes[1] | x_codes[2]) & outcode::kNeedsClipping) != 0);
 
     PrimitiveRows set;
-    const LaneMask visible = set_up(writer, v, triangles.ids + first, live & ~clipped, set);
-    for (LaneMask rest = visible | clipped; rest != 0; rest &= rest - 1) {
-      const auto lane = static_cast<uint32_t>(std::countr_zero(rest));
-      const uint32_t* corner = corners + lane * 3;
-      if ((clipped >> lane & 1) != 0) [[unlikely]] {
-        writer.write_clipped_triangle(corner, triangles.ids[first + lane]);
-        continue;
+    LaneMask visible = set_up(writer, v, triangles.ids + first, live & ~clipped, set);
+    for (;; clipped &= clipped - 1) {
+      const LaneMask before_next_clipped = visible & (clipped ^ (clipped - 1));
+      if (before_next_clipped != 0) {
+        shaded ? write_lanes<true>(writer, vertices, corners, set, before_next_clipped)
+               : write_lanes<false>(writer, vertices, corners, set, before_next_clipped);
       }
-      Primitive* primitive = writer.allocate();
-      Row* rows = reinterpret_cast<Row*>(primitive);
-      for (uint32_t row = 0; row < 4; ++row) rows[row] = set.rows[row][lane];
-      if (shaded) {
-        rows[4] = set.rows[4][lane];
-        rows[5] = set.rows[5][lane];
-        for (uint32_t k = 0; k < 3; ++k) primitive->varyings[k] = varyings[corner[k]];
-        primitive->flat_varyings = flat != nullptr ? flat : varyings[corner[provoking]];
-      }
-      writer.bin(primitive);
+      if (clipped == 0) break;
+      visible &= ~before_next_clipped;
+      const auto lane = static_cast<uint32_t>(std::countr_zero(clipped));
+      writer.write_clipped_triangle(corners + lane * 3, triangles.ids[first + lane]);
     }
   }
 }

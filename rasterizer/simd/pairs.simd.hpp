@@ -5,6 +5,8 @@
 
 SCORIA_TIER_BEGIN
 
+constexpr int32_t pair(int32_t low, int32_t high) { return (low & 0xffff) | high << 16; }
+
 SCORIA_INLINE I32 make_pairs(I32 low, I32 high) { return (low & 0xffff) | high << 16; }
 
 // Each half wraps on its own.

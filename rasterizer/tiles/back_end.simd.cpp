@@ -25,6 +25,8 @@ class TileDrawer final : public BackEnd {
     targets_.open(tile_, visit, !primitives.empty());
     const Primitive* window[kWindow];
     for (uint32_t count; (count = primitives.read(window)) != 0;) {
+      for (size_t i = 0; i < std::min<size_t>(count, kPrefetchDistance); ++i)
+        prefetch_primitive(window[i]);
       for (uint32_t done = 0; done < count;) done += draw({window + done, count - done});
     }
     shade();
@@ -32,7 +34,7 @@ class TileDrawer final : public BackEnd {
   }
 
  private:
-  static constexpr uint32_t kWindow = 128;
+  static constexpr uint32_t kWindow = 512;
 
   // Takes one or more primitives, and returns how many.
   uint32_t draw(std::span<const Primitive* const> primitives) {

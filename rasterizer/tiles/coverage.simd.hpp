@@ -23,8 +23,16 @@ struct CoverageTile {
   uint64_t samples_passed = 0;
 };
 
-// Takes primitives while they are of the first one's group and the list has room, and returns
-// their number.
+// cover() fetches this far ahead; its caller fetches the first primitives.
+inline constexpr size_t kPrefetchDistance = 24;
+
+SCORIA_INLINE void prefetch_primitive(const Primitive* primitive) {
+  __builtin_prefetch(primitive);
+  __builtin_prefetch(reinterpret_cast<const std::byte*>(primitive) + kUnshadedPrimitiveBytes);
+}
+
+// Takes one or more primitives of the first one's group, and returns their number. The list must
+// have room for one.
 uint32_t cover(CoverageTile& state, std::span<const Primitive* const> primitives);
 
 SCORIA_TIER_END

@@ -1,9 +1,10 @@
 // Keeps the shader's lanes full. A cell that is mostly covered is shaded as it is. The rest are
 // gathered from several primitives: as quads if the shader takes derivatives, else as pixels.
-#include <array>
+
 #include <bit>
 #include <cstring>
 
+#include "rasterizer/simd/compress.simd.hpp"
 #include "rasterizer/texels/words.simd.hpp"
 #include "rasterizer/tiles/shading.simd.hpp"
 
@@ -14,17 +15,6 @@ namespace {
 constexpr uint32_t kPackingInstructions = 64;
 
 static_assert(FragmentList::kCapacity * kLanes <= 1 << 16);
-
-// For each byte, the numbers of its set bits, a byte each.
-constexpr std::array<uint64_t, 256> kSetBits = [] {
-  std::array<uint64_t, 256> table = {};
-  for (uint32_t bits = 0; bits < table.size(); ++bits) {
-    for (uint32_t bit = 8; bit-- != 0;) {
-      if ((bits >> bit & 1) != 0) table[bits] = table[bits] << 8 | bit;
-    }
-  }
-  return table;
-}();
 
 constexpr LaneMask first_lane_of_touched_quads(LaneMask pixels) {
   pixels |= pixels >> 2;
@@ -65,7 +55,8 @@ class Packer {
         continue;
       }
       waiting_pixels_[cell] |= static_cast<uint16_t>(pixels);
-      append_units(i, units);
+      const __m128i lanes = _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+      count_ += compress(units, lanes, i * kLanes, units_ + count_);
       if (count_ >= kUnits) flush();
     }
     flush_all();
@@ -86,19 +77,6 @@ class Packer {
       waiting |= waiting_pixels_[list_.cells[i]];
     }
     return lanes_of_any_sample(live) == kAllLanes && waiting == 0;
-  }
-
-  // Without a branch for each unit, which would be unpredictable.
-  SCORIA_INLINE void append_units(uint32_t fragment, LaneMask units) {
-    const uint32_t base = fragment * kLanes;
-    for (uint32_t half = 0; half < 2; ++half) {
-      const uint32_t bits = units >> (half * 8) & 0xff;
-      const __m128i lanes =
-          _mm_cvtepu8_epi16(_mm_cvtsi64_si128(static_cast<int64_t>(kSetBits[bits])));
-      const __m128i first = _mm_set1_epi16(static_cast<int16_t>(base + half * 8));
-      _mm_storeu_si128(reinterpret_cast<__m128i*>(units_ + count_), _mm_add_epi16(lanes, first));
-      count_ += static_cast<uint32_t>(std::popcount(bits));
-    }
   }
 
   SCORIA_INLINE void flush_all() {

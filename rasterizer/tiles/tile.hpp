@@ -10,6 +10,7 @@
 
 namespace scoria::raster {
 
+inline constexpr int32_t kCellSubpixels = kCellSize * kSubpixels;
 inline constexpr uint32_t kTileCellsAcross = kTileSize / kCellSize;
 inline constexpr uint32_t kTileCells = kTileCellsAcross * kTileCellsAcross;
 static_assert(kTileCellsAcross == kLanes, "A vector holds a value for each cell of a row");

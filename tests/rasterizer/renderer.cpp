@@ -51,7 +51,7 @@ std::vector<Triangle> random_triangles(size_t count) {
   };
   std::vector<Triangle> triangles(count);
   for (size_t i = 0; i < count; ++i) {
-    const int64_t reach = i % 200 == 0 ? 1500000 : i % 40 == 0 ? 30000 : int64_t{200} << i % 5;
+    const int64_t reach = i % 200 == 0 ? 1500000 : i % 40 == 0 ? 30000 : int64_t{130} << i % 7;
     const int64_t grid = i % 3 == 0 ? 128 : i % 3 == 1 ? 32 : 1;
     const Point centre = {kWidth * 128 + within(kWidth * 130),
                           kHeight * 128 + within(kHeight * 130)};

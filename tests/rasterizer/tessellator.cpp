@@ -55,13 +55,27 @@ TEST_CASE("tessellated triangles cover the domain once, with one winding and sym
     total += area;
     least = std::min(least, area);
   }
-  CHECK(least > 0);
+  // With odd spacing, an inner level of one puts the inner points on the edges.
+  const bool ring_is_flat = spacing == TessSpacing::kFractionalOdd && inner == 1;
+  CHECK((ring_is_flat ? least == 0 : least > 0));
   CHECK(total == (domain == TessDomain::kQuads ? 1.0 : 0.5));
 
   std::set<float> edge;
   for (const auto& point : patch.points) {
     if (point[0] == 0) edge.insert(point[1]);
   }
-  CHECK(edge.size() == (spacing == TessSpacing::kFractionalOdd ? 10 : 9));
+  if (!ring_is_flat) CHECK(edge.size() == (spacing == TessSpacing::kFractionalOdd ? 10 : 9));
   for (float v : edge) CHECK(edge.contains(1 - v));
+}
+
+TEST_CASE("every triangle of a quad patch joins two concentric rings") {
+  const TessellatedPatch patch = make_patch({TessDomain::kQuads}, {8, 8, 8, 8}, {8, 8});
+  for (size_t i = 0; i < patch.indices.size(); i += 3) {
+    std::set<float> rings;
+    for (size_t k = i; k < i + 3; ++k) {
+      const auto& point = patch.points[patch.indices[k]];
+      rings.insert(std::max(std::abs(point[0] - 0.5F), std::abs(point[1] - 0.5F)));
+    }
+    CHECK(rings.size() == 2);
+  }
 }
