@@ -1,35 +1,91 @@
 // The commonest sampling, with all stages in one routine and in registers: a tiled 2D texture of a
-// common format, without anisotropy, repeating or clamped to the edge.
+// common format, without anisotropy, repeating or clamped.
 #include "rasterizer/sampling/averaging.simd.hpp"
 #include "rasterizer/sampling/detail.simd.hpp"
 #include "rasterizer/sampling/footprint.simd.hpp"
+#include "rasterizer/sampling/neighbours.simd.hpp"
 #include "rasterizer/sampling/routine_table.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
 
-// One site's texels, from finding them to averaging them. With kRepeats, sizes are powers of two.
+// A site in subtexels from the centre of the first texel. With kRepeats, sizes are powers of two.
+template <bool kRepeats>
+struct Position {
+  SCORIA_INLINE Position(const Lookup& lookup, const Site& site)
+      : plane(find_plane(lookup.texture, site.levels, site.layer)) {
+    x = to_subtexels(site.coordinate[0], plane.width());
+    y = to_subtexels(site.coordinate[1], plane.height());
+  }
+
+  SCORIA_INLINE bool touches_border(const Lookup& lookup) const {
+    return !kRepeats &&
+           lookup.sampler.address_modes[0] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER &&
+           (clamped & lookup.active) != 0;
+  }
+
+  SCORIA_INLINE U32 to_subtexels(F32 coordinate, I32 texels) {
+    const F32 size = to_float(texels << kSubtexelBits);
+    const F32 position = mul_add(coordinate, size, -kSubtexels / 2.0F);
+    if (kRepeats) return round_to_int(position).as<uint32_t>();
+    const F32 inside = clamp(position, 0.0F, size - float{kSubtexels});
+    clamped |= to_bits(inside != position);
+    return round_to_int(inside).as<uint32_t>();
+  }
+
+  Plane plane;
+  U32 x;
+  U32 y;
+  LaneMask clamped = 0;
+};
+
+// Whether pixels map one to one to texels, as in post-processing, and all those are on the surface.
+SCORIA_INLINE bool is_shifted_cell(const Surface& surface, U32 x, U32 y) {
+  const U32 first_x = x - (column_in_cell() << kSubtexelBits).as<uint32_t>();
+  const U32 first_y = y - (row_in_cell() << kSubtexelBits).as<uint32_t>();
+  if (any(((first_x ^ x.first()) | (first_y ^ y.first())) != 0U)) return false;
+  constexpr uint64_t kSquare = kCellSize * kSubtexels;
+  return surface.slices == 1 && x.first() + kSquare <= surface.width * kSubtexels &&
+         y.first() + kSquare <= surface.height * kSubtexels;
+}
+
+// All lanes then have the same weights, and an axis that needs no filtering gets none.
+template <VkFormat Format>
+SCORIA_INLINE Color average_shifted_cell(const Lookup& lookup, uint32_t x, uint32_t y) {
+  const uint32_t fractions[2] = {x % kSubtexels, y % kSubtexels};
+  const uint32_t more_x = fractions[0] != 0;
+  const uint32_t more_y = fractions[1] != 0;
+  const ShiftedCell<kFormat<Format>.block_bytes> cell(lookup.texture.levels[0], x / kSubtexels,
+                                                      y / kSubtexels, more_x, more_y);
+  const Words first = cell.read(0, 0);
+  if (more_x + more_y == 0) return to_color<Format>(lookup, first);
+
+  const Words last = cell.read(more_x, more_y);
+  if (kIsUnorm8<Format> || more_x + more_y == 2) {
+    Words texels[4] = {first, cell.read(more_x, 0), cell.read(0, more_y), last};
+    if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
+    return average_texels<Format>(lookup, texels, fractions[0] | fractions[1] << 16);
+  }
+  const F32 weight = static_cast<float>(fractions[0] | fractions[1]) / kSubtexels;
+  Color color = to_color<Format>(lookup, first);
+  const Color other = to_color<Format>(lookup, last);
+  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+    if (kFormat<Format>.channels[c].size_bits != 0)
+      color[c] = weighted_sum(color[c], other[c], weight);
+  }
+  return color;
+}
+
+// One site's texels, from finding them to averaging them.
 template <VkFormat Format, bool kRepeats>
 class Bilinear {
  public:
-  SCORIA_INLINE void locate(const Lookup& lookup, const Site& site) {
-    plane_ = find_plane(lookup.texture, site.levels, site.layer);
-    const U32 x = to_subtexels(site.coordinate[0], plane_.width());
-    const U32 y = to_subtexels(site.coordinate[1], plane_.height());
-    fractions_ = fractions_of(x, y);
-    corners_ = corners_around(x, y);
+  SCORIA_INLINE Bilinear(const Lookup& lookup, const Position<kRepeats>& position)
+      : plane_(position.plane),
+        corners_(corners_around(position.x, position.y)),
+        fractions_(fractions_of(position.x, position.y)) {
     fits_ = has_windows(kBytes) &&
             find_windows<kRepeats>(kBytes, plane_, corners_, lookup.active, windows_);
-  }
-
-  // So it is in a full-screen pass that samples the centres of texels.
-  SCORIA_INLINE bool is_single_texel() const { return !any(fractions_ != 0U); }
-
-  SCORIA_INLINE Color read_single_texel(const Lookup& lookup) const {
-    const U32 corner = wrapped(corners_.first);
-    const I32 offsets =
-        element_offset(true, kBytes, plane_, low_halves(corner), high_halves(corner));
-    return to_color<Format>(lookup, read_elements(kBytes, lookup.texture.levels[0].data, offsets));
   }
 
   SCORIA_INLINE Color average(const Lookup& lookup) const {
@@ -50,13 +106,6 @@ class Bilinear {
 
  private:
   static constexpr uint32_t kBytes = kFormat<Format>.block_bytes;
-
-  SCORIA_INLINE static U32 to_subtexels(F32 coordinate, I32 texels) {
-    const F32 size = to_float(texels << kSubtexelBits);
-    const F32 position = mul_add(coordinate, size, -kSubtexels / 2.0F);
-    return round_to_int(kRepeats ? position : clamp(position, 0.0F, size - float{kSubtexels}))
-        .as<uint32_t>();
-  }
 
   SCORIA_INLINE U32 wrapped(U32 corner) const {
     return kRepeats ? corner & (plane_.extent - 0x00010001) : corner;
@@ -93,7 +142,8 @@ void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest*
   Site site = first_site(*texture, *request);
   F32 next_weight = 0.0F;
   bool two_levels = false;
-  if (has_mipmaps(*texture, *sampler)) {
+  const bool mipmapped = has_mipmaps(*texture, *sampler);
+  if (mipmapped) {
     F32 lod(request->lod);
     if ((operands & texel_operand::kLod) == 0) {
       const SquaredSteps steps =
@@ -107,14 +157,25 @@ void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest*
     two_levels = (to_bits(next_weight > 0.0F) & mask) != 0;
   }
 
-  Bilinear<Format, kRepeats> first;
-  first.locate(lookup, site);
+  const Position<kRepeats> position(lookup, site);
+  if (position.touches_border(lookup)) [[unlikely]] {
+    return sample_planar(texture, sampler, request, mask, operands);
+  }
+  if (!mipmapped && is_shifted_cell(texture->levels[0], position.x, position.y)) {
+    const Color color =
+        average_shifted_cell<Format>(lookup, position.x.first(), position.y.first());
+    return store_result<Format>(color, *texture, *request);
+  }
+
+  const Bilinear<Format, kRepeats> first(lookup, position);
   Bilinear<Format, kRepeats> second = first;
   if (two_levels) {
     site.levels = next_levels(site.levels, *texture);
-    second.locate(lookup, site);
-  } else if (first.is_single_texel()) {
-    return store_result<Format>(first.read_single_texel(lookup), *texture, *request);
+    const Position<kRepeats> next_position(lookup, site);
+    if (next_position.touches_border(lookup)) [[unlikely]] {
+      return sample_planar(texture, sampler, request, mask, operands);
+    }
+    second = {lookup, next_position};
   }
   Color color = first.average(lookup);
   if (two_levels) {
@@ -182,8 +243,8 @@ const RoutineTable* find_direct_routines(const Texture& texture) {
   return choose_among<VK_FORMAT_R8G8B8A8_UNORM>(texture.levels[0]);
 #else
   return choose_among<VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_R8_UNORM,
-                      VK_FORMAT_R16_UNORM, VK_FORMAT_R32_SFLOAT, VK_FORMAT_R16G16B16A16_SFLOAT>(
-      texture.levels[0]);
+                      VK_FORMAT_R16_UNORM, VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_R32_SFLOAT,
+                      VK_FORMAT_R16G16B16A16_SFLOAT>(texture.levels[0]);
 #endif
 }
 

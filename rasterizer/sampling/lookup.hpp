@@ -56,8 +56,8 @@ enum class SamplerKind : uint32_t {
   kGeneral,
   kAveraging,     // Any but a minimum or maximum.
   kLinearRepeat,  // Averaging, normalised, isotropic, linear, and repeating in u and v.
-  kLinearClamp,   // Likewise, but clamping to the edge.
-  kNearest,       // Averaging, normalised, isotropic, nearest, and either of those in u and v.
+  kLinearClamp,   // Likewise, but clamping to the edge or to the border.
+  kNearest,       // Averaging, normalised, isotropic, nearest, repeating or clamping to the edge.
   kCount,
 };
 

@@ -51,14 +51,20 @@ void set_level_tables(Texture& texture) {
 SamplerKind kind_of(const Sampler& sampler) {
   const VkSamplerAddressMode mode = sampler.address_modes[0];
   if (sampler.reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE) return SamplerKind::kGeneral;
-  const bool repeats = mode == VK_SAMPLER_ADDRESS_MODE_REPEAT;
-  if ((!repeats && mode != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE) ||
-      sampler.address_modes[1] != mode || sampler.min_filter != sampler.mag_filter ||
+  if (sampler.address_modes[1] != mode || sampler.min_filter != sampler.mag_filter ||
       sampler.unnormalized || sampler.max_anisotropy > 1) {
     return SamplerKind::kAveraging;
   }
-  if (sampler.mag_filter == VK_FILTER_NEAREST) return SamplerKind::kNearest;
-  return repeats ? SamplerKind::kLinearRepeat : SamplerKind::kLinearClamp;
+  const bool linear = sampler.mag_filter == VK_FILTER_LINEAR;
+  switch (mode) {
+    case VK_SAMPLER_ADDRESS_MODE_REPEAT:
+      return linear ? SamplerKind::kLinearRepeat : SamplerKind::kNearest;
+    case VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE:
+      return linear ? SamplerKind::kLinearClamp : SamplerKind::kNearest;
+    case VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER:
+      return linear ? SamplerKind::kLinearClamp : SamplerKind::kAveraging;
+    default: return SamplerKind::kAveraging;
+  }
 }
 
 void give_zeroes(const Texture*, const Sampler*, TexelRequest* request, LaneMask, uint32_t) {

@@ -1,5 +1,6 @@
 // The TexelRoutines that take integer coordinates and no sampler: fetch, write and locate.
 #include "rasterizer/sampling/filtering.simd.hpp"
+#include "rasterizer/sampling/neighbours.simd.hpp"
 #include "rasterizer/sampling/routines.hpp"
 
 SCORIA_TIER_BEGIN
@@ -58,8 +59,8 @@ SCORIA_INLINE I32 offsets_of(const Place& place, const Surface& surface, const F
 }
 
 template <VkFormat Format>
-void fetch(const Texture* texture, const Sampler*, TexelRequest* request, LaneMask mask,
-           uint32_t operands) {
+[[gnu::noinline]] void fetch(const Texture* texture, const Sampler*, TexelRequest* request,
+                             LaneMask mask, uint32_t operands) {
   const FormatInfo& info = constant_or<Format>(*texture->prepared.decoded);
   const Surface& surface = texture->levels[0];
   const Place place = find_place(*texture, *request, operands);
@@ -76,6 +77,20 @@ void fetch(const Texture* texture, const Sampler*, TexelRequest* request, LaneMa
   }
   color.store(request->texel);
   apply_swizzle(texture->prepared, request->texel);
+}
+
+// For tiled views of 4-byte texels without a swizzle.
+template <VkFormat Format>
+void fetch_neighbours(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+                      LaneMask mask, uint32_t operands) {
+  const bool first_plane =
+      operands == 0 || (operands == texel_operand::kLod && !any(U32(request->lod) != 0U));
+  Words texels = {{0U, 0U, 0U, 0U}};
+  if (!first_plane ||
+      !read_near_first_lane(texture->levels[0], request->coordinate, texels.word[0])) {
+    return fetch<Format>(texture, sampler, request, mask, operands);
+  }
+  decode_as<Format>(*texture->prepared.decoded, texels).store(request->texel);
 }
 
 template <VkFormat Format>
@@ -104,6 +119,13 @@ template <VkFormat Format>
 void use_routines_of(Texture& texture) {
   texture.fetch = fetch<Format>;
   texture.write = write<Format>;
+  if constexpr (kTier == Tier::kAvx512 &&
+                (Format == kAnyFormat || kFormat<Format>.block_bytes == 4)) {
+    const PreparedTexture& prepared = texture.prepared;
+    if (prepared.in_cells && !prepared.swizzled && prepared.stored->block_bytes == 4) {
+      texture.fetch = fetch_neighbours<Format>;
+    }
+  }
 }
 
 }  // namespace

@@ -53,29 +53,23 @@ bool has_atomics(VkFormat format) {
 
 FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
   if (info.channels[0].size_bits == 64) return {};
-  if (info.numeric == Numeric::kUscaled || info.numeric == Numeric::kSscaled) {
-    return {.buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT};
-  }
-
-  Features image = kReadable | (info.is_integer() ? 0 : kFiltered);
-  Features buffer = 0;
   const bool shared_exponent = format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
   const bool three_components = info.block_bytes % 3 == 0;
-  const bool padded = is_plane_of_padded_channels(format);
+  const bool scaled = info.numeric == Numeric::kUscaled || info.numeric == Numeric::kSscaled;
   const bool srgb = info.numeric == Numeric::kSrgb;
 
-  if (!srgb && !padded) {
+  Features image =
+      kReadable | VK_FORMAT_FEATURE_2_BLIT_DST_BIT | (info.is_integer() ? 0 : kFiltered);
+  Features buffer = 0;
+  if (!srgb && !is_plane_of_padded_channels(format)) {
     buffer |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
     if (!shared_exponent) buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
   }
-  if (!padded) image |= VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
-  if (!three_components && !shared_exponent && !padded) {
+  if (!three_components && !shared_exponent && !scaled) {
     image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
     if (!info.is_integer()) image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
-    if (!srgb) {
-      image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormat;
-      buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormat;
-    }
+    if (!srgb) image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormat;
+    if (buffer != 0) buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormat;
   }
   if (has_atomics(format)) {
     image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;

@@ -1,6 +1,6 @@
 #include "rasterizer/transfer/cell_kernels.hpp"
 
-#include "rasterizer/sampling/addressing.simd.hpp"
+#include "rasterizer/sampling/neighbours.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -8,10 +8,9 @@ namespace {
 // The 16 texels of a band that share a cell, whether or not the surface is tiled.
 struct BandCell {
   SCORIA_INLINE BandCell(const Band& band, uint32_t left) : left(left) {
-    const I32 lane = I32::iota();
     top = band.rows.begin / kCellSize * kCellSize;
-    x = static_cast<int32_t>(left) + ((lane & 1) | (lane >> 1 & 2));
-    y = static_cast<int32_t>(top) + ((lane >> 1 & 1) | (lane >> 2 & 2));
+    x = static_cast<int32_t>(left) + column_in_cell();
+    y = static_cast<int32_t>(top) + row_in_cell();
     mask = to_bits(((x.as<uint32_t>() - band.columns.begin) < band.columns.size()) &
                    ((y.as<uint32_t>() - band.rows.begin) < band.rows.size()));
   }

@@ -191,6 +191,36 @@ TEST_CASE("A quad's texels depend neither on the other quads nor on the tier") {
   }
 }
 
+TEST_CASE("A batch that maps one to one to texels gets the bits that its quads get alone") {
+  for (const VkFormat format : kFilterable) {
+    const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, 16, 8});
+    uint32_t differences = 0;
+    for (const Tier tier : runnable_tiers()) {
+      const Texture texture = picture.view(tier);
+      // In quarters of a texel, from before the picture to beyond it.
+      for (int i = 0; i < 3 * 64 * 32; ++i) {
+        const VkSamplerAddressMode modes[] = {VK_SAMPLER_ADDRESS_MODE_REPEAT,
+                                              VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
+                                              VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER};
+        const Sampler sampler = make_sampler(VK_FILTER_LINEAR, modes[i >> 11]);
+        TexelRequest together =
+            batch(static_cast<float>(i % 64 - 4) / 64, static_cast<float>((i >> 6) % 32 - 4) / 32,
+                  1.0F / 16, 1.0F / 8);
+        TexelRequest apart = together;
+        apart.coordinate[0].f[kLanes - 1] = -1;
+        run(texture, sampler, SampleOp::kImplicitLod, together);
+        run(texture, sampler, SampleOp::kImplicitLod, apart);
+        for (int c = 0; c < 4; ++c) {
+          differences +=
+              !std::equal(apart.texel[c].u, apart.texel[c].u + kLanes - 1, together.texel[c].u);
+        }
+      }
+    }
+    CAPTURE(format);
+    CHECK(differences == 0);
+  }
+}
+
 TEST_CASE("The level of detail follows derivatives, bias, clamps and anisotropy") {
   // Each level holds its own number.
   const Picture picture({VK_FORMAT_R32_SFLOAT, VK_IMAGE_VIEW_TYPE_2D, 64, 64, 1, 7});
@@ -364,7 +394,7 @@ TEST_CASE("Fetches, writes and atomics find their texel, and nothing out of boun
         }
         TexelRequest located = request;
         from.locate(&from, nullptr, &located, kAllLanes, kSample);
-        from.fetch(&from, nullptr, &request, kAllLanes, kSample);
+        from.fetch(&from, nullptr, &request, kAllLanes, sample == 0 ? 0 : kSample);
         to.write(&to, nullptr, &request, kAllLanes, kSample);
         for (uint32_t lane = 0; lane < kLanes; ++lane) {
           const uint32_t x = request.coordinate[0].u[lane];
