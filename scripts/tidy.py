@@ -36,8 +36,8 @@ def one_entry_for_each_source(build: Path) -> list[Entry]:
 def included_files(database: Path) -> dict[str, list[str]]:
     """Maps each source to all the files that it reads, itself first."""
     rules = subprocess.run(
-        ["clang-scan-deps-19", f"--compilation-database={database}", f"-j={JOBS}"],
-        stdout=subprocess.PIPE, text=True).stdout
+        ["clang-scan-deps-19", f"--compilation-database={database}", "-j", str(JOBS)],
+        stdout=subprocess.PIPE, text=True, check=True).stdout
     inputs = [shlex.split(rule)[1:] for rule in rules.replace("\\\n", " ").splitlines()]
     return {files[0]: files for files in inputs}
 
@@ -64,17 +64,15 @@ def main() -> int:
     VERDICTS.mkdir(parents=True, exist_ok=True)
 
     def check(entry: Entry) -> str:
-        files = inputs.get(entry["file"])  # Absent if an included file is missing.
-        verdict = verdict_path(settings, entry, files) if files else None
-        if verdict and verdict.exists():
+        verdict = verdict_path(settings, entry, inputs[entry["file"]])
+        if verdict.exists():
             return "cached"
         run = subprocess.run([*TIDY, "-p", database.parent, entry["file"]],
                              capture_output=True, text=True)
         if run.returncode != 0:
             print(run.stdout or run.stderr, flush=True)
             return "faulty"
-        if verdict:
-            verdict.touch()
+        verdict.touch()
         return "clean"
 
     with ThreadPoolExecutor(JOBS) as pool:
