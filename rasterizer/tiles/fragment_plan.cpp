@@ -29,7 +29,7 @@ DepthPlan plan_depth(const DepthStencilState& state, const PassPlan& pass) {
   const uint32_t bits = pass.targets[kDepthTarget].codec.info->channels[0].size_bits;
   const VkCompareOp op = state.depth_test ? state.depth_compare : VK_COMPARE_OP_ALWAYS;
   // More than one step, so that rounding cannot swallow it; the specification allows two.
-  plan.unit = bits == 32 ? 0 : bits == 24 ? 0x1p-23F : 0x1.1p-16F;
+  plan.unit = bits == 32 ? 0 : bits == 24 ? 0x1p-23F : 0x1.02p-16F;
   plan.write = state.depth_test && state.depth_write;
   plan.bounds_test = state.bounds_test;
   plan.comparison = Comparison::of(op);

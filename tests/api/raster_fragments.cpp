@@ -82,6 +82,15 @@ TEST_CASE("A depth bias of one unit always tells two surfaces apart") {
   CHECK(drawing.picture() == Picture(8, "22222222"));
 }
 
+TEST_CASE("A unit of depth bias is close to one step of a 16-bit format") {
+  Drawing drawing(1);
+  const Image depth = drawing.add_depth(VK_FORMAT_D16_UNORM);
+  drawing.desc.depth_stencil = kDepthLess;
+  drawing.desc.rasterization = {.depthBiasEnable = VK_TRUE, .depthBiasConstantFactor = 1000};
+  drawing.draw(rectangle(0, 0, 8, 1));
+  CHECK(drawing.device.read<uint16_t>(depth)[0] == Approx(1000).epsilon(0.01));
+}
+
 TEST_CASE("One minus a negative color is a factor above one") {
   TestDevice device;
   const Image target = device.image({.format = VK_FORMAT_R8_SNORM});
