@@ -35,19 +35,23 @@ class AtomicAccess : Access {
     Value* mask =
         within_bounds(node_.atomic == AtomicOp::kLoad ? emitter_.mask() : emitter_.effect_mask());
     if (shape_.is_uniform() && node_.atomic == AtomicOp::kAdd) return add_at_once(value, mask);
+    const bool keeps_results = node_.used_results != 0;
+    if (!keeps_results && node_.atomic == AtomicOp::kAdd && Lanes::is_vector(value)) {
+      mask = lanes_.both(mask, lanes_.from_predicate(lanes_.CreateIsNotNull(value)));
+    }
     const AddressReader address(lanes_, addresses());
     const LaneReader values(lanes_, value, AddressReader::kTemporaries);
     const LaneReader comparators(lanes_, emitter_.value(node_.operands[4]),
                                  AddressReader::kTemporaries + 1);
     Value* results = lanes_.temporary(AddressReader::kTemporaries + 2);
-    const bool keeps_results = node_.is_used;
-    if (keeps_results) lanes_.CreateStore(Lanes::zero(vector_of(kLanes)), results);
+    
+    if (keeps_results) lanes_.CreateAlignedStore(Lanes::zero(vector_of(kLanes)), results, kUnaligned);
     lanes_.for_each_lane(mask, [&](Value* lane) {
       Value* operands[] = {address[lane], values[lane], comparators[lane]};
       Value* old = update(operands[0], operands[1], operands[2]);
       if (keeps_results) lanes_.CreateStore(old, lanes_.element(element_, results, lane));
     });
-    return lanes_.CreateLoad(vector_of(kLanes), results);
+    return lanes_.CreateAlignedLoad(vector_of(kLanes), results, kUnaligned);
   }
 
  private:

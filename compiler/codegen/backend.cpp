@@ -3,6 +3,9 @@
 #include <llvm-c/Target.h>
 #include <llvm/Analysis/TargetLibraryInfo.h>
 #include <llvm/Analysis/TargetTransformInfo.h>
+#include <llvm/CodeGen/MachineModuleInfo.h>
+#include <llvm/CodeGen/Passes.h>
+#include <llvm/CodeGen/TargetPassConfig.h>
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Verifier.h>
@@ -25,6 +28,12 @@ constexpr const char* kOptions[] = {
     "scoria",
     // Another thread may write what a loop without stores is waiting to read.
     "-hoist-const-loads=false",
+    // These passes can only be left out by name.
+    "-disable-x86-domain-reassignment",
+    "-disable-x86-lea-opt",
+    "-x86-cmov-converter=false",
+    "-x86-disable-avoid-SFB",
+    "-no-x86-call-frame-opt",
 };
 
 const char* cpu_name(Tier tier) {
@@ -51,10 +60,7 @@ class Backend {
     library.disableAllFunctions();
     passes_.add(new llvm::TargetLibraryInfoWrapperPass(library));
     passes_.add(llvm::createTargetTransformInfoWrapperPass(machine_->getTargetIRAnalysis()));
-    passes_.add(llvm::createCFGSimplificationPass());
-    passes_.add(llvm::createEarlyCSEPass());
-    passes_.add(llvm::createDeadCodeEliminationPass());
-    machine_->addPassesToEmitFile(passes_, stream_, nullptr, llvm::CodeGenFileType::ObjectFile);
+    add_passes();
   }
 
   Tier tier() const { return tier_; }
@@ -82,6 +88,41 @@ class Backend {
   }
 
  private:
+  // The IR comes optimised, and has only what the target can select, so nearly all of LLVM's own
+  // passes over it are left out. So are the machine passes that shaders have no use for.
+  void add_passes() {
+    auto& machine = static_cast<llvm::LLVMTargetMachine&>(*machine_);
+    llvm::TargetPassConfig* config = machine.createPassConfig(passes_);
+    auto* machine_module = new llvm::MachineModuleInfoWrapperPass(&machine);
+    config->setDisableVerify(true);
+    for (const llvm::AnalysisID pass :
+         {&llvm::EarlyTailDuplicateID, &llvm::TailDuplicateID, &llvm::StackColoringID,
+          &llvm::EarlyIfConverterID, &llvm::MachineCombinerID, &llvm::LiveRangeShrinkID,
+          &llvm::MachineLICMID, &llvm::PostRAMachineSinkingID, &llvm::ShrinkWrapID,
+          &llvm::MachineLateInstrsCleanupID, &llvm::PostRASchedulerID, &llvm::FuncletLayoutID,
+          &llvm::RemoveRedundantDebugValuesID, &llvm::LiveDebugValuesID, &llvm::StackMapLivenessID,
+          &llvm::FEntryInserterID, &llvm::XRayInstrumentationID, &llvm::PatchableFunctionID,
+          &llvm::FixupStatepointCallerSavedID, &llvm::MachineSanitizerBinaryMetadataID,
+          &llvm::GCMachineCodeAnalysisID, &llvm::DetectDeadLanesID, &llvm::InitUndefID,
+          &llvm::RenameIndependentSubregsID, &llvm::LocalStackSlotAllocationID}) {
+      config->disablePass(pass);
+    }
+    passes_.add(config);
+    passes_.add(machine_module);
+    passes_.add(llvm::createCFGSimplificationPass());
+    passes_.add(llvm::createEarlyCSEPass());
+    passes_.add(llvm::createAtomicExpandLegacyPass());
+    passes_.add(llvm::createCodeGenPrepareLegacyPass());
+    passes_.add(llvm::createStackProtectorPass());  // Instruction selection asks for its results.
+    config->addInstSelector();
+    passes_.add(llvm::Pass::createPass(&llvm::FinalizeISelID));
+    config->addMachinePasses();
+    config->setInitialized();
+    machine.addAsmPrinter(passes_, stream_, nullptr, llvm::CodeGenFileType::ObjectFile,
+                          machine_module->getMMI().getContext());
+    passes_.add(llvm::createFreeMachineFunctionPass());
+  }
+
   const Tier tier_;
   llvm::SmallVector<char, 0> object_;
   llvm::raw_svector_ostream stream_{object_};

@@ -8,8 +8,37 @@
 
 namespace scoria::compiler::codegen {
 
+namespace {
+
 using ir::Node;
 using ir::Op;
+
+struct Routine {
+  Value* code;
+  Value* texture;
+  Value* sampler;
+};
+
+Routine find_routine(Lanes& lanes, ir::TexelCall call, Value* image, Value* sampler) {
+  llvm::Type* pointer = lanes.getPtrTy();
+  const auto field = [&](Value* object, size_t offset) {
+    return lanes.CreateLoad(pointer, lanes.offset(lanes.CreateIntToPtr(object, pointer), offset));
+  };
+  Value* texture = field(image, offsetof(ImageDescriptor, texture));
+  Value* none = Lanes::zero(pointer);
+  switch (call.action) {
+    case ir::TexelAction::kFetch: return {field(texture, offsetof(Texture, fetch)), texture, none};
+    case ir::TexelAction::kWrite: return {field(texture, offsetof(Texture, write)), texture, none};
+    case ir::TexelAction::kLocate: return {field(texture, offsetof(Texture, locate)), texture, none};
+    case ir::TexelAction::kSample: break;
+  }
+  sampler = field(sampler, offsetof(ImageDescriptor, sampler));
+  Value* row = lanes.CreateLoad(lanes.getInt32Ty(), lanes.offset(sampler, offsetof(Sampler, routine_row)));
+  Value* routines = lanes.element(pointer, field(texture, offsetof(Texture, sample_routines)), row);
+  return {field(routines, call.sample_op * sizeof(TexelRoutine)), texture, sampler};
+}
+
+}  // namespace
 
 Value* Emitter::request(size_t offset) {
   static_assert(sizeof(TexelRequest) >= sizeof(InterpolationRequest));
@@ -26,7 +55,7 @@ void Emitter::call(Value* function, llvm::ArrayRef<Value*> arguments) {
   lanes.CreateCall(llvm::FunctionType::get(lanes.getVoidTy(), types, false), function, arguments);
 }
 
-// `handles` are the routine, the texture and the sampler.
+// `handles` are the addresses of the image's descriptor and the sampler's.
 Values Emitter::call_texel_routine(const Node& node, llvm::ArrayRef<Value*> handles,
                                    Value* lane_bits) {
   const auto texel_call = std::bit_cast<ir::TexelCall>(node.immediate);
@@ -36,8 +65,8 @@ Values Emitter::call_texel_routine(const Node& node, llvm::ArrayRef<Value*> hand
     lanes.CreateStore(vector(operand), address);
     registers &= registers - 1;
   }
-  call(lanes.CreateIntToPtr(handles[0], lanes.getPtrTy()),
-       {handles[1], handles[2], request(), lane_bits, lanes.getInt32(texel_call.operands)});
+  const Routine routine = find_routine(lanes, texel_call, handles[0], handles[1]);
+  call(routine.code, {routine.texture, routine.sampler, request(), lane_bits, lanes.getInt32(texel_call.operands)});
   Values results;
   for (uint32_t i = 0; node.op == Op::kReadTexel && i < node.count; ++i) {
     Value* address = request(offsetof(TexelRequest, texel) + i * sizeof(Register));
@@ -48,7 +77,7 @@ Values Emitter::call_texel_routine(const Node& node, llvm::ArrayRef<Value*> hand
 
 Values Emitter::call_texel_routine(const Node& node) {
   const bool reads = node.op == Op::kReadTexel;
-  const Values handles{value(node.operands[0]), value(node.operands[1]), value(node.operands[2])};
+  const Values handles{value(node.operands[0]), value(node.operands[1])};
   Value* bits = lanes.to_bits(reads ? mask_ : effect_mask());
   if (llvm::none_of(handles, Lanes::is_vector)) return call_texel_routine(node, handles, bits);
 

@@ -129,7 +129,9 @@ void Lanes::promote_variables() {
 
 Value* Lanes::temporary(uint32_t index) {
   Value*& local = temporaries_.at(index);
-  if (local == nullptr) local = add_local(vector_type(ir::Type::kI64));
+  if (local == nullptr) {
+    local = add_local(llvm::ArrayType::get(vector_type(ir::Type::kI32), 2 * ir::kMaxRunLength));
+  }
   return local;
 }
 
@@ -178,7 +180,7 @@ LaneReader::LaneReader(Lanes& lanes, Value* value, uint32_t temporary)
     : lanes_(lanes), value_(value) {
   if (!Lanes::is_vector(value)) return;
   copy_ = lanes.temporary(temporary);
-  lanes.CreateStore(value, copy_);
+  lanes.CreateAlignedStore(value, copy_, kUnaligned);
 }
 
 Value* LaneReader::operator[](Value* lane) const {

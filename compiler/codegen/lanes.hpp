@@ -64,7 +64,7 @@ class Lanes : public llvm::IRBuilder<> {
   Value* read(llvm::AllocaInst* local) { return CreateLoad(local->getAllocatedType(), local); }
   void adopt_variable(llvm::AllocaInst* local) { variables_.push_back(local); }
   void promote_variables();
-  // Room for one vector. Each use must end before the next one of the same index starts.
+  // Room for a run of vectors. Each use must end before the next one of the same index starts.
   Value* temporary(uint32_t index);
 
   using Code = llvm::function_ref<void()>;

@@ -4,6 +4,8 @@
 
 #include <llvm/Analysis/VectorUtils.h>
 
+#include <bit>
+
 namespace scoria::compiler::codegen {
 
 using ir::Node;
@@ -62,7 +64,7 @@ class PlainAccess : Access {
   Values load() {
     if (shape_.is_uniform()) return load_scalars();
     Value* mask = within_bounds(emitter_.mask());
-    const auto gathered = [&] { return gather(lanes_, element_, count_, addresses(), mask); };
+    const auto gathered = [&] { return gather(lanes_, element_, node_.used_results, addresses(), mask); };
     if (shape_.is_varying() || (shape_.stride != 0 && !has_dense_rows())) return gathered();
     if (shape_.exact) return load_rows(mask);
 
@@ -224,7 +226,7 @@ class PlainAccess : Access {
 }  // namespace
 
 Values emit_load(Emitter& emitter, const Node& load) {
-  return PlainAccess(emitter, load, load.type, load.count).load();
+  return PlainAccess(emitter, load, load.type, std::bit_width(load.used_results)).load();
 }
 
 void emit_store(Emitter& emitter, const Node& store) {

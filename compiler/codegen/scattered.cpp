@@ -2,38 +2,54 @@
 // compiles far sooner, and skips inactive lanes.
 #include "compiler/codegen/scattered.hpp"
 
+#include <llvm/Analysis/VectorUtils.h>
+
+#include <bit>
+
 namespace scoria::compiler::codegen {
 namespace {
 
+// More gather instructions than this are slower than one loop.
+constexpr int kMaxGathers = 1;
+
 uint32_t bytes_of(const llvm::Type* type) { return type->getScalarSizeInBits() / 8; }
+
+// Copies each lane's elements in one piece, and sorts them afterwards.
+Values gather_in_loop(Lanes& lanes, llvm::Type* element, uint32_t count, Addresses addresses, Value* mask) {
+  const uint32_t step = std::bit_ceil(count);
+  auto* piece = llvm::FixedVectorType::get(element, count);
+  auto* all = llvm::FixedVectorType::get(element, step * kLanes);
+  const AddressReader address(lanes, addresses);
+  Value* copy = lanes.temporary(AddressReader::kTemporaries);
+  if (!Lanes::is_full(mask)) lanes.CreateAlignedStore(Lanes::zero(all), copy, kUnaligned);
+  lanes.for_each_lane(mask, [&](Value* lane) {
+    Value* elements = lanes.CreateAlignedLoad(count == 1 ? element : piece, address[lane], kUnaligned);
+    lanes.CreateAlignedStore(elements, lanes.element(piece, copy, lane), kUnaligned);
+  });
+  Value* pieces = lanes.CreateAlignedLoad(all, copy, kUnaligned);
+  Values results;
+  for (uint32_t i = 0; i < count; ++i) {
+    results.push_back(lanes.CreateShuffleVector(pieces, llvm::createStrideMask(i, step, kLanes)));
+  }
+  return results;
+}
 
 }  // namespace
 
-Values gather(Lanes& lanes, llvm::Type* element, uint32_t count, Addresses addresses, Value* mask) {
-  auto* type = llvm::FixedVectorType::get(element, kLanes);
+Values gather(Lanes& lanes, llvm::Type* element, uint32_t wanted, Addresses addresses, Value* mask) {
+  const uint32_t count = std::bit_width(wanted);
   const uint32_t bytes = bytes_of(element);
-  Values results;
-  if (lanes.tier != Tier::kBaseline && bytes >= 4) {
-    Value* predicate = lanes.to_predicate(mask);
-    Value* offsets = lanes.splat(addresses.offset);
-    for (uint32_t i = 0; i < count; ++i) {
-      Value* pointers = lanes.offset(lanes.offset(addresses.base, i * bytes), offsets);
-      results.push_back(
-          lanes.CreateMaskedGather(type, pointers, kUnaligned, predicate, Lanes::zero(type)));
-    }
-    return results;
+  if (lanes.tier == Tier::kBaseline || bytes < 4 || std::popcount(wanted) > kMaxGathers) {
+    return gather_in_loop(lanes, element, count, addresses, mask);
   }
-  const AddressReader address(lanes, addresses);
-  const auto result = [&](uint32_t i) { return lanes.temporary(AddressReader::kTemporaries + i); };
-  for (uint32_t i = 0; i < count; ++i) lanes.CreateStore(Lanes::zero(type), result(i));
-  lanes.for_each_lane(mask, [&](Value* lane) {
-    Value* pointer = address[lane];
-    for (uint32_t i = 0; i < count; ++i) {
-      Value* value = lanes.CreateAlignedLoad(element, lanes.offset(pointer, i * bytes), kUnaligned);
-      lanes.CreateStore(value, lanes.element(element, result(i), lane));
-    }
-  });
-  for (uint32_t i = 0; i < count; ++i) results.push_back(lanes.CreateLoad(type, result(i)));
+  auto* type = llvm::FixedVectorType::get(element, kLanes);
+  Value* predicate = lanes.to_predicate(mask);
+  Value* offsets = lanes.splat(addresses.offset);
+  Values results;
+  for (uint32_t i = 0; i < count; ++i) {
+    Value* pointers = lanes.offset(lanes.offset(addresses.base, i * bytes), offsets);
+    results.push_back(lanes.CreateMaskedGather(type, pointers, kUnaligned, predicate, Lanes::zero(type)));
+  }
   return results;
 }
 

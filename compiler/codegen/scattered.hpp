@@ -30,8 +30,9 @@ class AddressReader {
   LaneReader offsets_;
 };
 
-// Each lane has `count` neighbouring elements. Lanes outside the mask give zero.
-Values gather(Lanes& lanes, llvm::Type* element, uint32_t count, Addresses addresses, Value* mask);
+// Each lane has up to four neighbouring elements, and `wanted` has a bit for those that matter.
+// Lanes outside the mask give zero.
+Values gather(Lanes& lanes, llvm::Type* element, uint32_t wanted, Addresses addresses, Value* mask);
 
 // Where lanes share an address, the highest wins.
 void scatter(Lanes& lanes, llvm::ArrayRef<Value*> values, Addresses addresses, Value* mask);

@@ -1,6 +1,7 @@
 #include "compiler/ir/builder.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace scoria::compiler::ir {
 namespace {
@@ -116,7 +117,7 @@ Node* Builder::allocate(const Operation& operation, Operands operands) {
   Node** copies = arena.allocate_object<Node*>(operands.size());
   std::ranges::copy(operands, copies);
   return arena.new_object<Node>(
-      Node{operation, function_.node_count++, false, std::span(copies, operands.size())});
+      Node{operation, function_.node_count++, 0, std::span(copies, operands.size())});
 }
 
 void Builder::append(Block& block, Node* node) {
@@ -220,6 +221,11 @@ std::vector<Node*> Builder::end() {
   if (construct.is_loop()) loop_depths_.pop_back();
   if (node->op == Op::kIf && is_worth_flattening(construct)) return flatten_if(construct);
 
+  if (node->op == Op::kScope && construct.exits.empty()) {
+    move_nodes(construct.blocks[0]);
+    reachable_ = false;
+    return {};
+  }
   // Where there is only one way through, its code need not be inside.
   if (!construct.is_loop() && construct.exits.size() == 1) {
     for (Block& arm : construct.arms()) {
@@ -233,18 +239,21 @@ std::vector<Node*> Builder::end() {
   return reachable_ ? make_phis(construct) : std::vector<Node*>{};
 }
 
-// Moves all but the block's Exit to the current block, and takes that Exit's values.
-std::vector<Node*> Builder::move_out(Block& block) {
-  Node* exit = block.nodes.back();
-  block.nodes.pop_back();
+void Builder::move_nodes(Block& block) {
   budget_.spend(block.nodes.size() / 16);
-  for (Node* node : block.nodes) {
+  for (Node* node : std::exchange(block.nodes, {})) {
     append(*open_blocks_.back(), node);
     if (!node->is_construct() || node->construct->is_loop()) continue;
     for (Node* phi : node->construct->phis) phi->block = node->block;
   }
+}
+
+// Moves all but the block's Exit to the current block, and takes that Exit's values.
+std::vector<Node*> Builder::move_out(Block& block) {
+  Node* exit = block.nodes.back();
+  block.nodes.pop_back();
+  move_nodes(block);
   block.nodes = {exit};
-  block.nodes.shrink_to_fit();
   std::vector<Node*> values(exit->operands.begin(), exit->operands.end());
   exit->operands = {};
   return values;

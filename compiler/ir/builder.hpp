@@ -56,6 +56,7 @@ class Builder {
   Construct& begin(Op op, Operands operands);
   void open(Block& block);
   void close_block();
+  void move_nodes(Block& block);
   std::vector<Node*> move_out(Block& block);
   std::vector<Node*> flatten_if(Construct& construct);
   std::vector<Node*> make_phis(Construct& construct);

@@ -25,7 +25,7 @@ struct Operation {
   uint8_t count = 1;  // With more than one result, Result nodes name them.
   Space space = Space::kNone;
   AtomicOp atomic = AtomicOp::kLoad;
-  bool precise = false;  // Never fused.
+  bool precise = false;  // Computed just as written.
   uint64_t immediate = 0;
 
   bool operator==(const Operation&) const = default;
@@ -37,7 +37,7 @@ struct Operation {
 
 struct Node : Operation {
   uint32_t id = 0;       // Below Function::node_count.
-  bool is_used = false;  // As of the last remove_dead_code().
+  uint8_t used_results = 0;  // A bit for each, as of the last remove_dead_code().
   std::span<Node*> operands;
   Block* block = nullptr;
   Construct* construct = nullptr;  // Its own, an Exit's target, or a Phi's owner.
@@ -84,7 +84,7 @@ struct Stage {
   VkShaderStageFlagBits kind = VK_SHADER_STAGE_COMPUTE_BIT;
   Tier tier = Tier::kBaseline;
   bool robust_buffers = false;
-  bool may_fuse = false;
+  bool is_invariant = false;  // Every operation counts as precise.
   bool zeroes_shared_memory = false;
   uint32_t invocations = 0;  // Of a workgroup or a patch. Zero in stages that get a lane mask.
   SlotSet inputs_in_memory;  // Those that the code reads by other means than Input nodes.

@@ -78,7 +78,9 @@ Scalar exp2(Scalar x) {
   const Scalar fraction_power = polynomial(  // [0, 1]
       x - whole,
       {1, 0.693147171, 0.240227204, 0.0554960236, 0.00965219506, 0.00126921661, 0.00020817915});
-  return fraction_power * power_of_two(whole.convert(Op::kFloatToSigned, Type::kI32), x);
+  // Adding 2^23 leaves the biased exponent in the low bits.
+  const Scalar biased = whole.apply(Op::kFAdd, whole.like(0x1p23 + exponent_bias(x)), true);
+  return fraction_power * bitcast(bits_of(biased) << 23, Type::kF32);
 }
 
 Scalar log2(Scalar x) {

@@ -126,7 +126,7 @@ enum class Signature : uint8_t {
   X(Load, Reads, Other)           /* base, offset, size; the immediate adds to the offset */   \
   X(Store, Writes, Other)         /* base, offset, size, values... */                          \
   X(Atomic, Writes, Other)        /* base, offset, size, value, comparator */                  \
-  X(ReadTexel, Reads, Other)      /* routine, texture, sampler, registers...; see TexelCall */ \
+  X(ReadTexel, Reads, Other)      /* image and sampler descriptors, registers... */ \
   X(WriteTexel, Writes, Other)                                                                 \
   X(Interpolate, Reads, Other) /* two operands; the immediate is InterpolateAt << 32 | slot */ \
   X(Output, Writes, Other)     /* value; the immediate is the slot */                          \
@@ -202,10 +202,14 @@ enum class AtomicOp : uint8_t {
   kFMax,
 };
 
+enum class TexelAction : uint8_t { kSample, kFetch, kWrite, kLocate };
+
 // The immediate of ReadTexel and WriteTexel.
 struct TexelCall {
   uint32_t registers = 0;  // A bit for each register of the TexelRequest that has an operand.
-  uint32_t operands = 0;   // The texel_operand flags.
+  uint16_t operands = 0;   // The texel_operand flags.
+  TexelAction action = TexelAction::kSample;
+  uint8_t sample_op = 0;
 };
 
 }  // namespace scoria::compiler::ir

@@ -1,4 +1,4 @@
-// Algebraic rewrites of single operations. Apart from fusing, none changes a result.
+// Algebraic rewrites of single operations. Only fusing and reciprocals change a result.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -111,20 +111,29 @@ Node* fuse(Builder& builder, Op op, Node* a, Node* b) {
   return nullptr;
 }
 
+// A rounded reciprocal is precise enough for Vulkan. Shaders do count on a multiple of a whole
+// number dividing exactly, though.
+bool has_good_reciprocal(double divisor, bool precise) {
+  int exponent = 0;
+  const bool is_power_of_two = std::fabs(std::frexp(divisor, &exponent)) == 0.5;
+  if (!std::isfinite(divisor) || std::abs(exponent) > 99) return false;
+  return is_power_of_two || (!precise && divisor != std::floor(divisor));
+}
+
 Node* simplify_float(Builder& builder, const Operation& operation, Node* a, Node* b) {
-  if (operation.op == Op::kFAdd || operation.op == Op::kFSub) {
-    const bool may_fuse = builder.function().stage.may_fuse && !operation.precise;
+ const Stage& stage = builder.function().stage;
+ const bool precise = operation.precise || stage.is_invariant;
+ if (operation.op == Op::kFAdd || operation.op == Op::kFSub) {
+    const bool may_fuse = !precise && stage.tier != Tier::kBaseline;
     return may_fuse ? fuse(builder, operation.op, a, b) : nullptr;
   }
   if (!b->is_constant()) return nullptr;
   const double value = float_value(b->immediate, b->type);
   if (operation.op == Op::kFMul && value == 1) return a;
-  int exponent = 0;
-  if (operation.op == Op::kFDiv && std::frexp(value, &exponent) == 0.5 && std::abs(exponent) < 99) {
-    Node* reciprocal = builder.constant(b->type, float_bits(1 / value, b->type));
-    return builder.apply(Op::kFMul, {a, reciprocal}, operation.precise);
-  }
-  return nullptr;
+  
+  if (operation.op != Op::kFDiv || !has_good_reciprocal(value, precise)) return nullptr;
+  Node* reciprocal = builder.constant(b->type, float_bits(1 / value, b->type));
+  return builder.apply(Op::kFMul, {a, reciprocal}, operation.precise);
 }
 
 Node* simplify_conversion(Builder& builder, const Operation& operation, Node* a) {

@@ -61,7 +61,7 @@ bool is_valid_other(const Operation& operation, Operands operands) {
     case Op::kStore:
     case Op::kAtomic: return is_valid_access(operation, operands);
     case Op::kReadTexel:
-    case Op::kWriteTexel: return are_words(operands.subspan(3));
+    case Op::kWriteTexel: return are_words(operands.subspan(2));
     case Op::kInterpolate:
     case Op::kOutput: return are_words(operands);
     default: return true;

@@ -41,14 +41,14 @@ class DeadCode {
     pending_.push_back(node);
   }
 
-  void use(Node* node) {
-    node->is_used = true;
+  void use(Node* node, uint64_t result = 0) {
+ node->used_results |= 1 << result;
     mark(node);
   }
 
   void mark_sources(const Node& node) {
     if (node.op == Op::kExit || node.op == Op::kLoop) return;  // Their operands belong to phis.
-    for (Node* operand : node.operands) use(operand);
+    for (Node* operand : node.operands) use(operand, node.op == Op::kResult ? node.immediate : 0);
     if (node.op == Op::kPhi) {
       const uint32_t index = phi_indices_[node.id];
       for (const Node* exit : node.construct->exits) use(exit->operands[index]);

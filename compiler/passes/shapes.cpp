@@ -57,7 +57,7 @@ bool makes_long_lines(const Node& node) {
 }  // namespace
 
 Shapes::Shapes(const Function& function)
-    : shapes_(function.node_count), has_shape_(function.node_count), flows_(function.node_count) {
+    : shapes_(function.node_count), has_shape_(function.node_count), flows_(function.node_count), flat_inputs_(function.stage.info.flat) {
   uint32_t rounds = 0;
   do {
     changed_ = false;
@@ -68,7 +68,11 @@ Shapes::Shapes(const Function& function)
 
 Shape Shapes::operator[](const Node* node) const {
   if (node->op == Op::kLaneIndex) return {.stride = 1};
-  return node->op == Op::kInput ? Shape::varying() : shapes_[node->id];
+  if (node->op != Op::kInput) return shapes_[node->id];
+  // Most batches come from one instance, and many from one primitive.
+  const auto slot = static_cast<uint32_t>(node->immediate);
+  const bool is_steady = slot == slot::kInstanceIndex || slot == slot::kPrimitiveId || flat_inputs_.contains(slot);
+  return is_steady ? likely({}) : Shape::varying();
 }
 
 void Shapes::raise(bool& flag) {
@@ -126,8 +130,8 @@ Shape Shapes::shape_of(const Node& node) const {
     case Op::kShuffle: return operand(0).is_uniform() ? Shape{} : same_in_row(operand(1));
     case Op::kLoadTable: return same_in_row(operand(0));
     case Op::kLoad:
-      return operand(0).is_uniform() && operand(2).is_uniform() ? same_in_row(operand(1))
-                                                                : Shape::varying();
+      if (!operand(0).is_uniform() || !operand(2).is_uniform()) return Shape::varying();
+      return operand(1).stride == 0 ? operand(1) : Shape::varying();
     case Op::kSelect: {
       if (same_in_row(operand(0)).is_varying()) return mixture(operand(1), operand(2));
       const Shape chosen = either(operand(1), operand(2));

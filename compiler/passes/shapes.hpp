@@ -51,7 +51,8 @@ class Shapes {
   std::vector<Shape> shapes_;  // By node id, as are the next two.
   std::vector<bool> has_shape_;
   std::vector<Flow> flows_;
-  bool changed_ = false;
+  SlotSet flat_inputs_;
+ bool changed_ = false;
   bool impatient_ = false;
 };
 

@@ -85,7 +85,7 @@ Context::~Context() = default;
 
 void Context::translate(const Instruction& instruction) {
   builder.budget().spend(2 + instruction.size() / 4);
-  builder.set_precise(stage.may_fuse && instruction.result != 0 &&
+  builder.set_precise(instruction.result != 0 &&
                       module.decoration(instruction.result, spv::DecorationNoContraction));
   for (const auto group :
        {translate_access, translate_pointer, translate_composite, translate_arithmetic,

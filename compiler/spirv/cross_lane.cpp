@@ -106,9 +106,9 @@ class CrossLane {
       case spv::OpGroupNonUniformSMin: return x.like(all_ones(x.type()) >> 1);
       case spv::OpGroupNonUniformSMax: return x.like(~(all_ones(x.type()) >> 1));
       case spv::OpGroupNonUniformFMin:
-        return context_.constant(x.type(), float_bits(kInfinity, x.type()));
+        return x.like(kInfinity);
       case spv::OpGroupNonUniformFMax:
-        return context_.constant(x.type(), float_bits(-kInfinity, x.type()));
+        return x.like(-kInfinity);
       case spv::OpGroupNonUniformUMin:
       case spv::OpGroupNonUniformBitwiseAnd:
       case spv::OpGroupNonUniformLogicalAnd: return x.like(-1);

@@ -11,6 +11,7 @@ namespace scoria::compiler::spirv {
 namespace {
 
 using ir::Op;
+using ir::TexelAction;
 constexpr ir::Type kI32 = ir::Type::kI32;
 constexpr ir::Type kI64 = ir::Type::kI64;
 constexpr ir::Type kF32 = ir::Type::kF32;
@@ -44,7 +45,7 @@ class Image {
         type_(type.kind == Type::Kind::kSampledImage ? *type.element : type),
         descriptors_(descriptors) {
     require(type_.kind == Type::Kind::kImage, "an operand is not an image");
-    texture_ = descriptor_field(descriptors[0], offsetof(ImageDescriptor, texture));
+    
   }
   Image(Context& context, Id id) : Image(context, *context.value(id).type, context.scalars(id)) {}
 
@@ -98,7 +99,7 @@ class Image {
 
   Scalars fetch(const Instruction& instruction) {
     set_texel_address(instruction[1], ImageOperands(instruction, 2));
-    return read(texture_field(offsetof(Texture, fetch), kI64), no_sampler(), instruction);
+    return read({.action = TexelAction::kFetch}, instruction);
   }
 
   void write(const Instruction& instruction) {
@@ -108,7 +109,7 @@ class Image {
     for (Scalar& x : texel) x = x.is_float() ? x : resize(x, kI32, is_signed);
     texel.resize(4, context_.word(0));
     set(offsetof(TexelRequest, texel), texel);
-    call({.op = Op::kWriteTexel}, texture_field(offsetof(Texture, write), kI64), no_sampler());
+    call({.op = Op::kWriteTexel}, {.action = TexelAction::kWrite});
   }
 
   // A pointer for atomics. A texel that is out of bounds gets an offset past the limit.
@@ -117,7 +118,7 @@ class Image {
     operands.sample = instruction[2];
     set_texel_address(instruction[1], operands);
     const Scalar offset = call({.op = Op::kReadTexel, .type = kI32},
-                               texture_field(offsetof(Texture, locate), kI64), no_sampler())[0];
+                               {.action = TexelAction::kLocate})[0];
     const Scalar data = texture_field(offsetof(Texture, levels) + offsetof(Surface, data), kI64);
     return {data, offset, context_.word(kMaxResourceBytes)};
   }
@@ -134,7 +135,10 @@ class Image {
   }
 
   Scalar texture_field(size_t offset, ir::Type type) {
-    return context_.field(texture_, offset, type);
+    const bool is_first = descriptors_[0].node->op == Op::kBinding;
+    const Scalar texture = context_.field(descriptors_[0], offsetof(ImageDescriptor, texture), kI64,
+                          is_first ? ir::Space::kInvariant : ir::Space::kDriver);
+    return context_.field(texture, offset, type);
   }
 
  private:
@@ -145,13 +149,6 @@ class Image {
     return type_.dim == spv::Dim3D || type_.dim == spv::DimCube ? 3 : 2;
   }
 
-  Scalar descriptor_field(Scalar descriptor, size_t offset) {
-    const bool is_first = descriptor.node->op == Op::kBinding;
-    return context_.field(descriptor, offset, kI64,
-                          is_first ? ir::Space::kInvariant : ir::Space::kDriver);
-  }
-
-  Scalar no_sampler() { return context_.constant(kI64, 0); }
   void need_quads() {
     context_.stage.info.uses_quads |= context_.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT;
   }
@@ -212,9 +209,9 @@ class Image {
                  context_.batch_field(offsetof(GraphicsBatch, view_index));
   }
 
-  Scalars call(ir::Operation operation, Scalar routine, Scalar sampler) {
-    ir::TexelCall call{.operands = flags_};
-    Scalars operands{routine, texture_, sampler};
+  Scalars call(ir::Operation operation, ir::TexelCall call) {
+    call.operands = static_cast<uint16_t>(flags_);
+    Scalars operands{descriptors_[0], descriptors_[call.action == TexelAction::kSample ? 1 : 0]};
     for (size_t i = 0; i < kRegisters; ++i) {
       if (registers_[i].node == nullptr) continue;
       call.registers |= 1U << i;
@@ -224,7 +221,7 @@ class Image {
     return context_.emit_several(operation, operands);
   }
 
-  Scalars read(Scalar routine, Scalar sampler, const Instruction& instruction) {
+  Scalars read(ir::TexelCall texel_call, const Instruction& instruction) {
     const Type& result = context_.types[instruction.type];
     require(result.kind == Type::Kind::kScalar || result.kind == Type::Kind::kVector,
             "an image instruction's result is not a scalar or a vector");
@@ -232,24 +229,19 @@ class Image {
     Scalars texel = call({.op = Op::kReadTexel,
                           .type = is_integer ? kI32 : kF32,
                           .count = static_cast<uint8_t>(result.scalar_count)},
-                         routine, sampler);
-    for (Scalar& x : texel) x = is_integer ? resize(x, result.scalar, result.is_signed) : x;
+                         texel_call);
+ for (Scalar& x : texel) x = is_integer ? resize(x, result.scalar, result.is_signed) : x;
     return texel;
   }
 
   Scalars call_sampler(SampleOp op, const Instruction& instruction) {
-    const Scalar sampler = descriptor_field(descriptors_[1], offsetof(ImageDescriptor, sampler));
-    const Scalar row = context_.field(sampler, offsetof(Sampler, routine_row), kI32);
-    const Scalar routines = texture_field(offsetof(Texture, sample_routines), kI64);
-    const Scalar routine = context_.field(routines + resize(row, kI64) * sizeof(TexelRoutine),
-                                          static_cast<size_t>(op) * sizeof(TexelRoutine), kI64);
-    return read(routine, sampler, instruction);
+    return read({.sample_op = static_cast<uint8_t>(op)}, instruction);
   }
 
   Context& context_;
   const Type& type_;
   const Scalars descriptors_;
-  Scalar texture_;
+  
   std::array<Scalar, kRegisters> registers_;
   uint32_t flags_ = 0;
 };

@@ -109,7 +109,7 @@ std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const S
   function->stage = {.kind = key.stage,
                      .tier = key.tier,
                      .robust_buffers = key.robust_buffers,
-                     .may_fuse = key.tier != Tier::kBaseline && !module.has_invariant_outputs()};
+                     .is_invariant = module.has_invariant_outputs()};
   Context context(module, key, *function);
   read_modes(context, entry);
   for (const Id variable : entry.interface) context.interface->declare(variable);
