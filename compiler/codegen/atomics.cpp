@@ -44,8 +44,9 @@ class AtomicAccess : Access {
     const LaneReader comparators(lanes_, emitter_.value(node_.operands[4]),
                                  AddressReader::kTemporaries + 1);
     Value* results = lanes_.temporary(AddressReader::kTemporaries + 2);
-    
-    if (keeps_results) lanes_.CreateAlignedStore(Lanes::zero(vector_of(kLanes)), results, kUnaligned);
+
+    if (keeps_results)
+      lanes_.CreateAlignedStore(Lanes::zero(vector_of(kLanes)), results, kUnaligned);
     lanes_.for_each_lane(mask, [&](Value* lane) {
       Value* operands[] = {address[lane], values[lane], comparators[lane]};
       Value* old = update(operands[0], operands[1], operands[2]);

@@ -95,16 +95,31 @@ class Backend {
     llvm::TargetPassConfig* config = machine.createPassConfig(passes_);
     auto* machine_module = new llvm::MachineModuleInfoWrapperPass(&machine);
     config->setDisableVerify(true);
-    for (const llvm::AnalysisID pass :
-         {&llvm::EarlyTailDuplicateID, &llvm::TailDuplicateID, &llvm::StackColoringID,
-          &llvm::EarlyIfConverterID, &llvm::MachineCombinerID, &llvm::LiveRangeShrinkID,
-          &llvm::MachineLICMID, &llvm::PostRAMachineSinkingID, &llvm::ShrinkWrapID,
-          &llvm::MachineLateInstrsCleanupID, &llvm::PostRASchedulerID, &llvm::FuncletLayoutID,
-          &llvm::RemoveRedundantDebugValuesID, &llvm::LiveDebugValuesID, &llvm::StackMapLivenessID,
-          &llvm::FEntryInserterID, &llvm::XRayInstrumentationID, &llvm::PatchableFunctionID,
-          &llvm::FixupStatepointCallerSavedID, &llvm::MachineSanitizerBinaryMetadataID,
-          &llvm::GCMachineCodeAnalysisID, &llvm::DetectDeadLanesID, &llvm::InitUndefID,
-          &llvm::RenameIndependentSubregsID, &llvm::LocalStackSlotAllocationID}) {
+    for (const llvm::AnalysisID pass : {&llvm::EarlyTailDuplicateID,
+                                        &llvm::TailDuplicateID,
+                                        &llvm::StackColoringID,
+                                        &llvm::EarlyIfConverterID,
+                                        &llvm::MachineCombinerID,
+                                        &llvm::LiveRangeShrinkID,
+                                        &llvm::MachineLICMID,
+                                        &llvm::PostRAMachineSinkingID,
+                                        &llvm::ShrinkWrapID,
+                                        &llvm::MachineLateInstrsCleanupID,
+                                        &llvm::PostRASchedulerID,
+                                        &llvm::FuncletLayoutID,
+                                        &llvm::RemoveRedundantDebugValuesID,
+                                        &llvm::LiveDebugValuesID,
+                                        &llvm::StackMapLivenessID,
+                                        &llvm::FEntryInserterID,
+                                        &llvm::XRayInstrumentationID,
+                                        &llvm::PatchableFunctionID,
+                                        &llvm::FixupStatepointCallerSavedID,
+                                        &llvm::MachineSanitizerBinaryMetadataID,
+                                        &llvm::GCMachineCodeAnalysisID,
+                                        &llvm::DetectDeadLanesID,
+                                        &llvm::InitUndefID,
+                                        &llvm::RenameIndependentSubregsID,
+                                        &llvm::LocalStackSlotAllocationID}) {
       config->disablePass(pass);
     }
     passes_.add(config);

@@ -29,11 +29,13 @@ Routine find_routine(Lanes& lanes, ir::TexelCall call, Value* image, Value* samp
   switch (call.action) {
     case ir::TexelAction::kFetch: return {field(texture, offsetof(Texture, fetch)), texture, none};
     case ir::TexelAction::kWrite: return {field(texture, offsetof(Texture, write)), texture, none};
-    case ir::TexelAction::kLocate: return {field(texture, offsetof(Texture, locate)), texture, none};
+    case ir::TexelAction::kLocate:
+      return {field(texture, offsetof(Texture, locate)), texture, none};
     case ir::TexelAction::kSample: break;
   }
   sampler = field(sampler, offsetof(ImageDescriptor, sampler));
-  Value* row = lanes.CreateLoad(lanes.getInt32Ty(), lanes.offset(sampler, offsetof(Sampler, routine_row)));
+  Value* row =
+      lanes.CreateLoad(lanes.getInt32Ty(), lanes.offset(sampler, offsetof(Sampler, routine_row)));
   Value* routines = lanes.element(pointer, field(texture, offsetof(Texture, sample_routines)), row);
   return {field(routines, call.sample_op * sizeof(TexelRoutine)), texture, sampler};
 }
@@ -66,7 +68,8 @@ Values Emitter::call_texel_routine(const Node& node, llvm::ArrayRef<Value*> hand
     registers &= registers - 1;
   }
   const Routine routine = find_routine(lanes, texel_call, handles[0], handles[1]);
-  call(routine.code, {routine.texture, routine.sampler, request(), lane_bits, lanes.getInt32(texel_call.operands)});
+  call(routine.code, {routine.texture, routine.sampler, request(), lane_bits,
+                      lanes.getInt32(texel_call.operands)});
   Values results;
   for (uint32_t i = 0; node.op == Op::kReadTexel && i < node.count; ++i) {
     Value* address = request(offsetof(TexelRequest, texel) + i * sizeof(Register));

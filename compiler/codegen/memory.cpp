@@ -64,7 +64,9 @@ class PlainAccess : Access {
   Values load() {
     if (shape_.is_uniform()) return load_scalars();
     Value* mask = within_bounds(emitter_.mask());
-    const auto gathered = [&] { return gather(lanes_, element_, node_.used_results, addresses(), mask); };
+    const auto gathered = [&] {
+      return gather(lanes_, element_, node_.used_results, addresses(), mask);
+    };
     if (shape_.is_varying() || (shape_.stride != 0 && !has_dense_rows())) return gathered();
     if (shape_.exact) return load_rows(mask);
 

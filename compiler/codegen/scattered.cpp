@@ -15,7 +15,8 @@ constexpr int kMaxGathers = 1;
 uint32_t bytes_of(const llvm::Type* type) { return type->getScalarSizeInBits() / 8; }
 
 // Copies each lane's elements in one piece, and sorts them afterwards.
-Values gather_in_loop(Lanes& lanes, llvm::Type* element, uint32_t count, Addresses addresses, Value* mask) {
+Values gather_in_loop(Lanes& lanes, llvm::Type* element, uint32_t count, Addresses addresses,
+                      Value* mask) {
   const uint32_t step = std::bit_ceil(count);
   auto* piece = llvm::FixedVectorType::get(element, count);
   auto* all = llvm::FixedVectorType::get(element, step * kLanes);
@@ -23,7 +24,8 @@ Values gather_in_loop(Lanes& lanes, llvm::Type* element, uint32_t count, Address
   Value* copy = lanes.temporary(AddressReader::kTemporaries);
   if (!Lanes::is_full(mask)) lanes.CreateAlignedStore(Lanes::zero(all), copy, kUnaligned);
   lanes.for_each_lane(mask, [&](Value* lane) {
-    Value* elements = lanes.CreateAlignedLoad(count == 1 ? element : piece, address[lane], kUnaligned);
+    Value* elements =
+        lanes.CreateAlignedLoad(count == 1 ? element : piece, address[lane], kUnaligned);
     lanes.CreateAlignedStore(elements, lanes.element(piece, copy, lane), kUnaligned);
   });
   Value* pieces = lanes.CreateAlignedLoad(all, copy, kUnaligned);
@@ -36,7 +38,8 @@ Values gather_in_loop(Lanes& lanes, llvm::Type* element, uint32_t count, Address
 
 }  // namespace
 
-Values gather(Lanes& lanes, llvm::Type* element, uint32_t wanted, Addresses addresses, Value* mask) {
+Values gather(Lanes& lanes, llvm::Type* element, uint32_t wanted, Addresses addresses,
+              Value* mask) {
   const uint32_t count = std::bit_width(wanted);
   const uint32_t bytes = bytes_of(element);
   if (lanes.tier == Tier::kBaseline || bytes < 4 || std::popcount(wanted) > kMaxGathers) {
@@ -48,7 +51,8 @@ Values gather(Lanes& lanes, llvm::Type* element, uint32_t wanted, Addresses addr
   Values results;
   for (uint32_t i = 0; i < count; ++i) {
     Value* pointers = lanes.offset(lanes.offset(addresses.base, i * bytes), offsets);
-    results.push_back(lanes.CreateMaskedGather(type, pointers, kUnaligned, predicate, Lanes::zero(type)));
+    results.push_back(
+        lanes.CreateMaskedGather(type, pointers, kUnaligned, predicate, Lanes::zero(type)));
   }
   return results;
 }

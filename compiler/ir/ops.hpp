@@ -126,7 +126,7 @@ enum class Signature : uint8_t {
   X(Load, Reads, Other)           /* base, offset, size; the immediate adds to the offset */   \
   X(Store, Writes, Other)         /* base, offset, size, values... */                          \
   X(Atomic, Writes, Other)        /* base, offset, size, value, comparator */                  \
-  X(ReadTexel, Reads, Other)      /* image and sampler descriptors, registers... */ \
+  X(ReadTexel, Reads, Other)      /* image and sampler descriptors, registers... */            \
   X(WriteTexel, Writes, Other)                                                                 \
   X(Interpolate, Reads, Other) /* two operands; the immediate is InterpolateAt << 32 | slot */ \
   X(Output, Writes, Other)     /* value; the immediate is the slot */                          \

@@ -24,8 +24,9 @@ struct Scalar {
   template <class Number>
     requires std::is_arithmetic_v<Number>
   Scalar like(Number value) const {
-    if constexpr (std::is_floating_point_v<Number>) require(is_float(), "an operand is not a float");
- const uint64_t bits =
+    if constexpr (std::is_floating_point_v<Number>)
+      require(is_float(), "an operand is not a float");
+    const uint64_t bits =
         is_float() ? float_bits(static_cast<double>(value), type()) : static_cast<uint64_t>(value);
     return {builder, builder->constant(type(), bits)};
   }

@@ -121,16 +121,16 @@ bool has_good_reciprocal(double divisor, bool precise) {
 }
 
 Node* simplify_float(Builder& builder, const Operation& operation, Node* a, Node* b) {
- const Stage& stage = builder.function().stage;
- const bool precise = operation.precise || stage.is_invariant;
- if (operation.op == Op::kFAdd || operation.op == Op::kFSub) {
+  const Stage& stage = builder.function().stage;
+  const bool precise = operation.precise || stage.is_invariant;
+  if (operation.op == Op::kFAdd || operation.op == Op::kFSub) {
     const bool may_fuse = !precise && stage.tier != Tier::kBaseline;
     return may_fuse ? fuse(builder, operation.op, a, b) : nullptr;
   }
   if (!b->is_constant()) return nullptr;
   const double value = float_value(b->immediate, b->type);
   if (operation.op == Op::kFMul && value == 1) return a;
-  
+
   if (operation.op != Op::kFDiv || !has_good_reciprocal(value, precise)) return nullptr;
   Node* reciprocal = builder.constant(b->type, float_bits(1 / value, b->type));
   return builder.apply(Op::kFMul, {a, reciprocal}, operation.precise);

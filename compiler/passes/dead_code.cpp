@@ -42,7 +42,7 @@ class DeadCode {
   }
 
   void use(Node* node, uint64_t result = 0) {
- node->used_results |= 1 << result;
+    node->used_results |= 1 << result;
     mark(node);
   }
 

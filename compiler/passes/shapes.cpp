@@ -57,7 +57,10 @@ bool makes_long_lines(const Node& node) {
 }  // namespace
 
 Shapes::Shapes(const Function& function)
-    : shapes_(function.node_count), has_shape_(function.node_count), flows_(function.node_count), flat_inputs_(function.stage.info.flat) {
+    : shapes_(function.node_count),
+      has_shape_(function.node_count),
+      flows_(function.node_count),
+      flat_inputs_(function.stage.info.flat) {
   uint32_t rounds = 0;
   do {
     changed_ = false;
@@ -71,7 +74,8 @@ Shape Shapes::operator[](const Node* node) const {
   if (node->op != Op::kInput) return shapes_[node->id];
   // Most batches come from one instance, and many from one primitive.
   const auto slot = static_cast<uint32_t>(node->immediate);
-  const bool is_steady = slot == slot::kInstanceIndex || slot == slot::kPrimitiveId || flat_inputs_.contains(slot);
+  const bool is_steady =
+      slot == slot::kInstanceIndex || slot == slot::kPrimitiveId || flat_inputs_.contains(slot);
   return is_steady ? likely({}) : Shape::varying();
 }
 

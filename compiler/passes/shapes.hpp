@@ -52,7 +52,7 @@ class Shapes {
   std::vector<bool> has_shape_;
   std::vector<Flow> flows_;
   SlotSet flat_inputs_;
- bool changed_ = false;
+  bool changed_ = false;
   bool impatient_ = false;
 };
 

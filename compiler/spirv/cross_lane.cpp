@@ -105,10 +105,8 @@ class CrossLane {
       case spv::OpGroupNonUniformFMul: return x.like(1);
       case spv::OpGroupNonUniformSMin: return x.like(all_ones(x.type()) >> 1);
       case spv::OpGroupNonUniformSMax: return x.like(~(all_ones(x.type()) >> 1));
-      case spv::OpGroupNonUniformFMin:
-        return x.like(kInfinity);
-      case spv::OpGroupNonUniformFMax:
-        return x.like(-kInfinity);
+      case spv::OpGroupNonUniformFMin: return x.like(kInfinity);
+      case spv::OpGroupNonUniformFMax: return x.like(-kInfinity);
       case spv::OpGroupNonUniformUMin:
       case spv::OpGroupNonUniformBitwiseAnd:
       case spv::OpGroupNonUniformLogicalAnd: return x.like(-1);

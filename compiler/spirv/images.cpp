@@ -45,7 +45,6 @@ class Image {
         type_(type.kind == Type::Kind::kSampledImage ? *type.element : type),
         descriptors_(descriptors) {
     require(type_.kind == Type::Kind::kImage, "an operand is not an image");
-    
   }
   Image(Context& context, Id id) : Image(context, *context.value(id).type, context.scalars(id)) {}
 
@@ -117,8 +116,8 @@ class Image {
     ImageOperands operands(instruction, instruction.size());
     operands.sample = instruction[2];
     set_texel_address(instruction[1], operands);
-    const Scalar offset = call({.op = Op::kReadTexel, .type = kI32},
-                               {.action = TexelAction::kLocate})[0];
+    const Scalar offset =
+        call({.op = Op::kReadTexel, .type = kI32}, {.action = TexelAction::kLocate})[0];
     const Scalar data = texture_field(offsetof(Texture, levels) + offsetof(Surface, data), kI64);
     return {data, offset, context_.word(kMaxResourceBytes)};
   }
@@ -137,7 +136,7 @@ class Image {
   Scalar texture_field(size_t offset, ir::Type type) {
     const bool is_first = descriptors_[0].node->op == Op::kBinding;
     const Scalar texture = context_.field(descriptors_[0], offsetof(ImageDescriptor, texture), kI64,
-                          is_first ? ir::Space::kInvariant : ir::Space::kDriver);
+                                          is_first ? ir::Space::kInvariant : ir::Space::kDriver);
     return context_.field(texture, offset, type);
   }
 
@@ -230,7 +229,7 @@ class Image {
                           .type = is_integer ? kI32 : kF32,
                           .count = static_cast<uint8_t>(result.scalar_count)},
                          texel_call);
- for (Scalar& x : texel) x = is_integer ? resize(x, result.scalar, result.is_signed) : x;
+    for (Scalar& x : texel) x = is_integer ? resize(x, result.scalar, result.is_signed) : x;
     return texel;
   }
 
@@ -241,7 +240,7 @@ class Image {
   Context& context_;
   const Type& type_;
   const Scalars descriptors_;
-  
+
   std::array<Scalar, kRegisters> registers_;
   uint32_t flags_ = 0;
 };

@@ -36,8 +36,10 @@ Scalars to_slots(Context& context, const Port& port, Scalar value) {
 
 bool is_per_patch(const Module& module, Id id, const Type& type) {
   const auto built_in = module.decoration(id, spv::DecorationBuiltIn);
-  return built_in == spv::BuiltInTessLevelOuter || built_in == spv::BuiltInTessLevelInner ||
-         module.decoration(id, spv::DecorationPatch) ||
+  // Some compilers mark other built-ins as Patch too, such as TessCoord.
+  if (built_in)
+    return built_in == spv::BuiltInTessLevelOuter || built_in == spv::BuiltInTessLevelInner;
+  return module.decoration(id, spv::DecorationPatch) ||
          module.decoration(type.without_arrays().id, spv::DecorationPatch, 0);
 }
 

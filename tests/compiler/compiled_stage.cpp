@@ -1,0 +1,133 @@
+#include "tests/compiler/compiled_stage.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstring>
+#include <random>
+
+#include "common/float_state.hpp"
+#include "compiler/modules.hpp"
+#include "compiler/passes/passes.hpp"
+#include "compiler/spirv/translate.hpp"
+
+namespace scoria::test {
+namespace {
+
+constexpr size_t kPaddingWords = kMemoryPaddingBytes / sizeof(uint32_t);
+constexpr uint32_t kGuard = 0xdeadbeef;
+
+// Filled with a pattern, so that nothing passes by finding zeroes.
+std::vector<Register> dirty_memory(size_t bytes) {
+  std::vector<Register> registers(bytes / sizeof(Register) + 1);
+  std::memset(registers.data(), 0xa5, registers.size() * sizeof(Register));
+  return registers;
+}
+
+}  // namespace
+
+Words to_spirv(const std::string& text, VkShaderStageFlagBits stage) {
+  return harness::Shader(text).spirv(stage);
+}
+
+StageKey key_for(Tier tier, VkShaderStageFlagBits stage) {
+  return {.stage = stage, .entry_point = "main", .tier = tier};
+}
+
+std::vector<Tier> runnable_tiers() {
+  std::vector<Tier> tiers{Tier::kBaseline, Tier::kAvx2, Tier::kAvx512};
+  tiers.resize(static_cast<size_t>(host_tier()) + 1);
+  return tiers;
+}
+
+compiler::Compilation compile(const Words& spirv, const StageKey& key,
+                              compiler::Listings listings) {
+  return compiler_module().compile(spirv, key, listings);
+}
+
+std::unique_ptr<compiler::ir::Function> optimized_ir(const std::string& text,
+                                                     VkShaderStageFlagBits stage) {
+  return compiler::passes::optimize(
+      compiler::spirv::translate(to_spirv(text, stage), key_for(Tier::kAvx2, stage)));
+}
+
+std::vector<const compiler::ir::Node*> nodes_of(const compiler::ir::Function& function,
+                                                compiler::ir::Op op) {
+  std::vector<const compiler::ir::Node*> nodes;
+  for_each_node(function.body, [&](const compiler::ir::Node& node) {
+    if (node.op == op) nodes.push_back(&node);
+  });
+  return nodes;
+}
+
+CompiledStage::CompiledStage(const Words& spirv, const StageKey& key) {
+  // Asking for LLVM's listing also runs its verifier.
+  compiler::Compilation compilation = compile(spirv, key, {.llvm = true});
+  INFO(compilation.message);
+  REQUIRE(compilation.status == compiler::Status::kSuccess);
+  binary_ = std::move(compilation.binary);
+  code_ = mmap(nullptr, binary_.code.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
+               -1, 0);
+  REQUIRE(code_ != MAP_FAILED);
+  std::memcpy(code_, binary_.code.data(), binary_.code.size());
+  REQUIRE(mprotect(code_, binary_.code.size(), PROT_READ | PROT_EXEC) == 0);
+}
+
+CompiledStage::~CompiledStage() { munmap(code_, binary_.code.size()); }
+
+void CompiledStage::dispatch(std::vector<Words>& buffers, std::array<uint32_t, 3> groups) const {
+  std::vector<Descriptor> descriptors;
+  for (Words& buffer : buffers) {
+    const auto bytes = static_cast<uint32_t>(buffer.size() * sizeof(uint32_t));
+    buffer.insert(buffer.begin(), kPaddingWords, kGuard);
+    buffer.insert(buffer.end(), kPaddingWords, kGuard);
+    descriptors.push_back(
+        {.buffer = {reinterpret_cast<std::byte*>(&buffer[kPaddingWords]), bytes}});
+  }
+  std::vector<const Descriptor*> bindings;
+  for (const BindingName name : binary_.bindings) bindings.push_back(&descriptors.at(name.binding));
+  const StageResources resources{.bindings = bindings.data()};
+  std::vector<Register> shared = dirty_memory(binary_.info.shared_bytes + 2 * kMemoryPaddingBytes);
+  std::vector<Register> scratch = dirty_memory(binary_.info.scratch_bytes);
+  for (uint32_t i = 0; i < groups[0] * groups[1] * groups[2]; ++i) {
+    ComputeBatch batch{{i % groups[0], i / groups[0] % groups[1], i / groups[0] / groups[1]},
+                       {groups[0], groups[1], groups[2]},
+                       reinterpret_cast<std::byte*>(shared.data()) + kMemoryPaddingBytes,
+                       reinterpret_cast<std::byte*>(scratch.data())};
+    const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
+    reinterpret_cast<ComputeEntry>(code_)(&resources, &batch);
+  }
+  for (Words& buffer : buffers) {
+    const auto guards = std::count(buffer.begin(), buffer.begin() + kPaddingWords, kGuard) +
+                        std::count(buffer.end() - kPaddingWords, buffer.end(), kGuard);
+    CHECK(guards == 2 * kPaddingWords);
+    buffer = Words(buffer.begin() + kPaddingWords, buffer.end() - kPaddingWords);
+  }
+}
+
+void CompiledStage::run(GraphicsBatch& batch) const {
+  std::vector<Register> scratch = dirty_memory(binary_.info.scratch_bytes);
+  batch.scratch = reinterpret_cast<std::byte*>(scratch.data());
+  const StageResources resources;
+  const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
+  reinterpret_cast<GraphicsEntry>(code_)(&resources, &batch);
+}
+
+void check_compute(const std::string& glsl, const Words& source, const Words& expected,
+                   std::array<uint32_t, 3> groups) {
+  INFO(glsl);
+  const Words spirv = to_spirv(kBuffers + glsl);
+  for (const Tier tier : runnable_tiers()) {
+    INFO(tier_name(tier));
+    std::vector<Words> buffers{source, Words(expected.size())};
+    CompiledStage(spirv, key_for(tier)).dispatch(buffers, groups);
+    CHECK(buffers[1] == expected);
+  }
+}
+
+Words random_words(size_t count, uint32_t seed) {
+  std::mt19937 random(seed);
+  return tabulate(count, [&](uint32_t) { return random(); });
+}
+
+}  // namespace scoria::test
