@@ -6,6 +6,8 @@
 #include <cstdio>
 #include <cstdlib>
 #include <initializer_list>
+#include <mutex>
+#include <set>
 #include <utility>
 
 #include "common/float_state.hpp"
@@ -38,8 +40,12 @@ std::string_view variable(const char* name) {
 void complain(const char* name, const std::string& expected) {
   std::string value(variable(name));
   std::ranges::replace(value, '\n', ' ');
-  std::fprintf(stderr, "scoria: %s=%s is not understood; use %s\n", name, value.c_str(),
-               expected.c_str());
+  // A test suite may make an instance for each test, and should hear this once.
+  static std::mutex mutex;
+  static std::set<std::string> said;
+  const std::string line = std::string(name) + "=" + value + " is not understood; use " + expected;
+  const std::lock_guard lock(mutex);
+  if (said.insert(line).second) std::fprintf(stderr, "scoria: %s\n", line.c_str());
 }
 
 template <class T>

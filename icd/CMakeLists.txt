@@ -17,7 +17,8 @@ target_include_directories(vulkan_scoria PRIVATE ${PROJECT_BINARY_DIR})
 target_compile_definitions(vulkan_scoria PRIVATE VK_NO_PROTOTYPES)
 target_link_libraries(vulkan_scoria PRIVATE
   scoria_cache scoria_compiler_identity scoria_validator_identity scoria_validator_identity scoria_rasterizer scoria_common ${CMAKE_DL_LIBS})
-target_link_options(vulkan_scoria PRIVATE
+# The loader opens and closes a driver for each instance and each query; nodelete loads it once.
+target_link_options(vulkan_scoria PRIVATE LINKER:-z,nodelete
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic)
 if(NOT SCORIA_SANITIZE)
   target_link_options(vulkan_scoria PRIVATE LINKER:--no-undefined)

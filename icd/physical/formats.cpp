@@ -71,7 +71,6 @@ bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
   const FormatInfo& format = format_info(info.format);
   if (format.needs_ycbcr_conversion && info.type != VK_IMAGE_TYPE_2D) return false;
   if (format.compressed && info.type == VK_IMAGE_TYPE_1D) return false;
-  if (format.aspects != VK_IMAGE_ASPECT_COLOR_BIT && info.type == VK_IMAGE_TYPE_3D) return false;
 
   const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(info.pNext);
   return allows_usage(view_features(info),
