@@ -32,3 +32,8 @@ foreach(tier IN LISTS tiers)
   endif()
   target_sources(scoria_rasterizer PRIVATE $<TARGET_OBJECTS:scoria_kernels_${tier}>)
 endforeach()
+
+# Clang would move the scalar address arithmetic of lookups into vectors, which adds latency.
+set(sampling_kernels ${kernels})
+list(FILTER sampling_kernels INCLUDE REGEX "/sampling/[^/]+$")
+set_source_files_properties(${sampling_kernels} PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)

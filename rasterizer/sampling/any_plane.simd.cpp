@@ -101,11 +101,35 @@ class Neighbours {
       const Color outside = border_color(lookup_);
       for (uint32_t c = 0; c < 4; ++c) color[c] = select(to_mask(border), outside[c], color[c]);
     }
-    if ((lookup_.operands & texel_operand::kReference) != 0) {
-      color[0] =
-          compare_depth(lookup_.sampler.compare_op, depth_reference(lookup_, info), color[0]);
-    }
+    color[0] = compared(color[0]);
     return corners;
+  }
+
+  // Most gathers need no wrapping, and all want only one channel. Returns false for the others.
+  bool read_channel_inside(uint32_t channel, F32 values[4]) const {
+    const Texture& texture = lookup_.texture;
+    LaneMask inside = kAllLanes;
+    I32 texels[2][2];
+    SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
+      const Span& span = spans_[axis];
+      inside &= to_bits((span.texel[0] >= 0.0F) & (span.texel[1] < size_[axis]));
+      SCORIA_UNROLL for (uint32_t i = 0; i < 2; ++i) {
+        texels[axis][i] = wrap(VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE, span.texel[i], size_[axis]);
+      }
+    }
+    if (!texture.prepared.in_cells || (lookup_.active & ~inside) != 0) return false;
+
+    const FormatInfo& info = *texture.prepared.stored;
+    const auto corner = [&](uint32_t i) {
+      return (texels[0][i] | texels[1][i] << 16).as<uint32_t>();
+    };
+    Register offsets[4];
+    scatter_corners(info.block_bytes, plane_, {corner(0), corner(1)}, offsets);
+    for (uint32_t t = 0; t < 4; ++t) {
+      const Words words = gather_texels(info.block_bytes, texture.levels[0].data, I32(offsets[t]));
+      values[t] = compared(decode_channel<kAnyFormat>(info, channel, words));
+    }
+    return true;
   }
 
   void read_all(Color texels[4]) const {
@@ -127,6 +151,12 @@ class Neighbours {
   }
 
  private:
+  SCORIA_INLINE F32 compared(F32 depth) const {
+    if ((lookup_.operands & texel_operand::kReference) == 0) return depth;
+    return compare_depth(lookup_.sampler.compare_op,
+                         depth_reference(lookup_, *lookup_.texture.prepared.decoded), depth);
+  }
+
   bool is_seamless() const { return lookup_.address_modes[0] == kAddressNextFace; }
 
   Plane cross_seam(Mask crossing, F32& x, F32& y) const {
@@ -168,10 +198,15 @@ void filter_any_plane(const Lookup& lookup, const Site& site, Register rgba[4]) 
 }
 
 void gather_plane(const Lookup& lookup, const Site& site, uint32_t channel, Register texels[4]) {
-  Color colors[4];
-  Neighbours(lookup, site, true).read_all(colors);
+  const Neighbours neighbours(lookup, site, true);
+  F32 values[4];
+  if (!neighbours.read_channel_inside(channel, values)) {
+    Color colors[4];
+    neighbours.read_all(colors);
+    for (uint32_t t = 0; t < 4; ++t) values[t] = colors[t][channel];
+  }
   constexpr uint32_t kOrder[4] = {2, 3, 1, 0};
-  for (uint32_t i = 0; i < 4; ++i) colors[kOrder[i]][channel].store(texels[i]);
+  for (uint32_t i = 0; i < 4; ++i) values[kOrder[i]].store(texels[i]);
 }
 
 SCORIA_TIER_END

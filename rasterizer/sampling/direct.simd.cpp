@@ -244,7 +244,8 @@ const RoutineTable* find_direct_routines(const Texture& texture) {
 #else
   return choose_among<VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_R8_UNORM,
                       VK_FORMAT_R16_UNORM, VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_R32_SFLOAT,
-                      VK_FORMAT_R16G16B16A16_SFLOAT>(texture.levels[0]);
+                      VK_FORMAT_B10G11R11_UFLOAT_PACK32, VK_FORMAT_R16G16B16A16_SFLOAT>(
+      texture.levels[0]);
 #endif
 }
 

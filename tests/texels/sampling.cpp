@@ -327,10 +327,16 @@ TEST_CASE("A custom border is clamped to the format, and swizzled") {
 }
 
 TEST_CASE("No operands make a routine read outside its texture") {
+  constexpr std::pair<SampleOp, uint32_t> kInstructions[] = {
+      {SampleOp::kImplicitLod, 0},          {SampleOp::kExplicitLod, kLod},
+      {SampleOp::kGeneral, kLod | kOffset}, {SampleOp::kGeneral, kGradients | kMinLod},
+      {SampleOp::kGeneral, kBias},          {SampleOp::kGather, kOffset}};
   for (const VkFormat format : {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R16G16B16A16_UNORM}) {
-    for (int type = 0; type <= VK_IMAGE_VIEW_TYPE_CUBE_ARRAY; ++type) {
+    for (uint32_t shape = 0; shape < 14; ++shape) {
+      const auto type = static_cast<VkImageViewType>(shape / 2);
+      const uint32_t size = 4 + shape % 2;
       // Whatever lies outside the texels is white, and they are black.
-      const Picture picture({format, static_cast<VkImageViewType>(type), 5, 5, 6, 3});
+      const Picture picture({format, type, size, size, 6, 3});
       std::memset(picture.level().data, 0xff, picture.bytes().size());
       for (uint32_t level = 0; level < 3; ++level) {
         const Surface& s = picture.level(level);
@@ -353,13 +359,12 @@ TEST_CASE("No operands make a routine read outside its texture") {
           Sampler sampler = make_sampler(static_cast<VkFilter>(round % 2),
                                          static_cast<VkSamplerAddressMode>(round % 5));
           sampler.max_anisotropy = round % 3 == 0 ? 16 : 1;
-          const uint32_t operands[] = {0, kLod | kOffset, kGradients | kMinLod, kBias};
-          run(picture.view(tier), sampler, round % 7 == 0 ? SampleOp::kGather : SampleOp::kGeneral,
-              request, operands[random() % 4]);
+          const auto [op, operands] = kInstructions[random() % std::size(kInstructions)];
+          run(picture.view(tier), sampler, op, request, operands);
           for (const float red : request.texel[0].f) strays += red > 0;
         }
       }
-      CAPTURE(format, type);
+      CAPTURE(format, type, size);
       CHECK(strays == 0);
     }
   }
@@ -413,6 +418,31 @@ TEST_CASE("Fetches, writes and atomics find their texel, and nothing out of boun
       CAPTURE(format, tier);
       CHECK(error.largest < 1e-7);
     }
+  }
+}
+
+TEST_CASE("Interleaved chroma is reconstructed from where its samples lie") {
+  Picture picture({VK_FORMAT_G8B8G8R8_422_UNORM, VK_IMAGE_VIEW_TYPE_2D, 4, 1});
+  picture.set(0, 0, 0, std::array<uint8_t, 4>{10, 0, 20, 100});
+  picture.set(1, 0, 0, std::array<uint8_t, 4>{30, 80, 40, 200});
+  for (const Tier tier : runnable_tiers()) {
+    const auto second_texel = [&](VkFilter filter, VkChromaLocation location) {
+      Texture texture = picture.view(tier);
+      texture.ycbcr = {
+          .format = picture.level().format, .x_chroma_offset = location, .chroma_filter = filter};
+      raster::prepare_texture(texture, tier);
+      TexelRequest request = batch(1.5F / 4, 0.5F, 0, 0);
+      run(texture, make_sampler(filter, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE),
+          SampleOp::kImplicitLod, request);
+      std::array<long, 3> bytes;
+      for (int c = 0; c < 3; ++c) bytes[c] = std::lround(request.texel[c].f[0] * 255);
+      return bytes;
+    };
+    using Bytes = std::array<long, 3>;
+    CAPTURE(tier);
+    CHECK(second_texel(VK_FILTER_NEAREST, VK_CHROMA_LOCATION_COSITED_EVEN) == Bytes{100, 20, 0});
+    CHECK(second_texel(VK_FILTER_LINEAR, VK_CHROMA_LOCATION_COSITED_EVEN) == Bytes{150, 20, 40});
+    CHECK(second_texel(VK_FILTER_LINEAR, VK_CHROMA_LOCATION_MIDPOINT) == Bytes{125, 20, 20});
   }
 }
 
