@@ -53,9 +53,11 @@ bool has_atomics(VkFormat format) {
 
 FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
   if (info.channels[0].size_bits == 64) return {};
+  if (info.numeric == Numeric::kUscaled || info.numeric == Numeric::kSscaled) {
+    return {.buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT};
+  }
   const bool shared_exponent = format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
   const bool three_components = info.block_bytes % 3 == 0;
-  const bool scaled = info.numeric == Numeric::kUscaled || info.numeric == Numeric::kSscaled;
   const bool srgb = info.numeric == Numeric::kSrgb;
 
   Features image =
@@ -65,7 +67,7 @@ FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
     buffer |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
     if (!shared_exponent) buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
   }
-  if (!three_components && !shared_exponent && !scaled) {
+  if (!three_components && !shared_exponent) {
     image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
     if (!info.is_integer()) image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
     if (!srgb) image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormat;
