@@ -18,6 +18,7 @@ std::unique_ptr<Function> optimize(std::unique_ptr<Function> function) {
             "the shader is too large once its calls are inlined");
     if (round > 0 && !rebuilt.unrolled) break;
   }
+  group_image_reads(*function);
   return function;
 }
 

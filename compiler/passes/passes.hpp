@@ -27,6 +27,9 @@ void remove_dead_code(ir::Function& function);
 bool should_unroll(const ir::Construct& loop,
                    const std::function<const ir::Node*(const ir::Node&)>& known);
 
+// Reorders nodes so that the arithmetic on several image reads overlaps.
+void group_image_reads(ir::Function& function);
+
 // Fills in the parts of the StageInfo that depend on what code is left.
 void summarize(ir::Function& function);
 

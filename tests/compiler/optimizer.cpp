@@ -118,3 +118,19 @@ TEST_CASE("A branch diverges only if its condition varies") {
   CHECK_FALSE(diverges("gl_WorkGroupID.x"));
   CHECK(diverges("gl_LocalInvocationID.x"));
 }
+
+TEST_CASE("A filter's image reads come before the arithmetic on them") {
+  const auto function = optimized(R"(
+    layout(binding = 2, r32f) uniform image2D image;
+    void main() {
+      float sum = 0;
+      for (int i = 0; i < 3; i++) sum += sqrt(imageLoad(image, ivec2(gl_GlobalInvocationID) + i).x);
+      target[0] = uint(sum);
+    })");
+  std::string order;
+  for_each_node(function->body, [&](const compiler::ir::Node& node) {
+    if (node.op == Op::kReadTexel) order += 'r';
+    if (node.op == Op::kSqrt) order += 's';
+  });
+  CHECK(order == "rrrsss");
+}
