@@ -26,6 +26,16 @@ uint32_t elements_in(const VertexBinding& binding, uint64_t end_of_first) {
   return (binding.size_bytes - static_cast<uint32_t>(end_of_first)) / binding.stride_bytes + 1;
 }
 
+// Each step of the way from a segment to its push constants would miss, so each starts a draw ahead
+// of the next.
+void prefetch_draws(std::span<const Segment> next) {
+  if (next.size() < 3 || next[0].draw == nullptr || next[1].draw == nullptr) return;
+  __builtin_prefetch(next[2].draw);
+  __builtin_prefetch(&next[1].draw->resources[kVertexStage]);
+  __builtin_prefetch(&next[1].draw->resources[kFragmentStage]);
+  __builtin_prefetch(next[0].draw->resources[kVertexStage].push_constants);
+}
+
 void zero(const SlotSet& slots, Register* registers) {
   slots.for_each([&](uint32_t index) { registers[index] = {}; });
 }
@@ -40,7 +50,9 @@ void FrontEnd::run(const PassPlan& pass, uint32_t job, std::span<const Segment> 
   bound_input_ = nullptr;
   bound_shader_ = nullptr;
   bound_plan_ = nullptr;
-  for (const Segment& segment : segments) {
+  for (size_t i = 0; i < segments.size(); ++i) {
+    prefetch_draws(segments.subspan(i + 1));
+    const Segment& segment = segments[i];
     if (segment.clear != nullptr) {
       writer_.write_clear(*segment.clear, segment.layer);
     } else {

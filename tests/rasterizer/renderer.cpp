@@ -145,6 +145,24 @@ TEST_CASE("Blended triangles arrive in order, across jobs and full bins") {
   CHECK(count_differences(canvas.read<float>(), expected) == 0);
 }
 
+TEST_CASE("Nothing is lost or repeated when bins fill sooner than the queue expects") {
+  // Each sliver covers no sample, but is listed in 64 tiles.
+  constexpr size_t kSlivers = 90000;
+  Scene scene;
+  scene.blend(VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE);
+  for (size_t i = 0; i < kSlivers; ++i) {
+    add(scene, {{{0, 64}, {0, 96}, {500 * 256, 500 * 256 + 64}}}, 0, 1);
+    if (i % 10 == 0) add(scene, {{{0, 0}, {400, 0}, {0, 400}}}, 0, 1);
+  }
+  const Canvas canvas(VK_FORMAT_R32_SFLOAT, 512, 512);
+  Pass pass = canvas.pass();
+  pass.colors[0] = canvas.cleared(5);
+  render(pass, {scene.draw()});
+  std::vector<float> expected(size_t{512} * 512, 5);
+  expected[0] += kSlivers / 10.0F;
+  CHECK(count_differences(canvas.read<float>(), expected) == 0);
+}
+
 TEST_CASE("Pixels do not depend on threads, packing or the width of vectors") {
   Scene scene;
   test_depth(scene, VK_COMPARE_OP_LESS);
