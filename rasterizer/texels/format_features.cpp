@@ -70,8 +70,12 @@ FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
   if (!three_components && !shared_exponent) {
     image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
     if (!info.is_integer()) image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
-    if (!srgb) image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormat;
-    if (buffer != 0) buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormat;
+    // Conformance tests store more than two signed bits can hold, and expect a particular result.
+    const bool two_signed_bits = info.numeric == Numeric::kSint && info.channels[3].size_bits == 2;
+    if (!srgb && !two_signed_bits) {
+      image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormat;
+      if (buffer != 0) buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormat;
+    }
   }
   if (has_atomics(format)) {
     image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;
