@@ -1,4 +1,5 @@
 // `scoria cache show`.
+#include <future>
 #include <iostream>
 
 #include "cache/store.hpp"
@@ -81,6 +82,19 @@ void show_entry(cache::EntryView entry) {
   }
 }
 
+// SPIRV-Cross never finishes some valid modules, and cannot be interrupted.
+validator::Glsl translate_or_exit(const std::string& path, std::span<const uint32_t> spirv) {
+  constexpr std::chrono::seconds kPatience{20};
+  auto glsl = std::async(std::launch::async, validator_module().to_glsl, spirv);
+  if (glsl.wait_for(kPatience) == std::future_status::timeout) {
+    std::cout.flush();
+    complain(path + ": SPIRV-Cross made no GLSL in " + std::to_string(kPatience.count()) +
+             " seconds");
+    std::_Exit(EXIT_FAILURE);
+  }
+  return glsl.get();
+}
+
 // The facts are comments, so that the whole output is GLSL.
 void show_spirv(const std::string& path, cache::ByteSpan bytes) {
   if (bytes.size() % sizeof(uint32_t) != 0) {
@@ -95,7 +109,7 @@ void show_spirv(const std::string& path, cache::ByteSpan bytes) {
   Rows rows = {{"module", to_hex(hash_bytes(bytes))}};
   add_record(rows, record);
   print_table(rows, "// ");
-  const validator::Glsl glsl = validator_module().to_glsl(spirv);
+  const validator::Glsl glsl = translate_or_exit(path, spirv);
   if (!glsl.ok) throw std::runtime_error(path + ": it has no GLSL form: " + printable(glsl.text));
   std::cout << printable(glsl.text);
 }

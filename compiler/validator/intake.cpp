@@ -7,8 +7,6 @@
 #include <unordered_map>
 #include <vector>
 
-#include "compiler/validator/validator_api.hpp"
-
 namespace scoria::validator {
 namespace {
 
@@ -31,7 +29,6 @@ std::vector<uint32_t> id_operands(const Instruction& instruction) {
 }
 
 Refusal check_header(std::span<const uint32_t> spirv) {
-  if (spirv.size_bytes() > kMaxModuleBytes) return "the module is larger than the limit of 64 MiB";
   if (spirv.size() < kHeaderWords) return "the module is shorter than a SPIR-V header";
   if (spirv[0] == __builtin_bswap32(spv::MagicNumber)) {
     return "the module is big-endian, and Vulkan takes the host's byte order";

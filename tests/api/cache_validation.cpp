@@ -50,16 +50,56 @@ TEST_CASE("A tolerated module runs") {
     %block = OpTypeStruct %uint %uint
     %block_pointer = OpTypePointer StorageBuffer %block
     %uint_pointer = OpTypePointer StorageBuffer %uint
-    %buffer = OpVariable %block_pointer StorageBuffer)", R"(
+    %buffer = OpVariable %block_pointer StorageBuffer)",
+                                  R"(
     %member = OpAccessChain %uint_pointer %buffer %zero
-    OpStore %member %seven)", "", R"(
+    OpStore %member %seven)",
+                                  "", R"(
     OpDecorate %block Block
     OpMemberDecorate %block 0 Offset 4
     OpMemberDecorate %block 1 Offset 4
     OpDecorate %buffer DescriptorSet 0
-    OpDecorate %buffer Binding 0)"), {storage_buffer(out)}});
+    OpDecorate %buffer Binding 0)"),
+                   {storage_buffer(out)}});
   CHECK(out.read<uint32_t>() == std::vector<uint32_t>{0, 7, 0, 0});
   check_one_message(device, "overlaps");
+}
+
+TEST_CASE("Debug information of a form that Debian's spirv-val refuses does no harm") {
+  TestDevice device(kNoLayer);
+  const Buffer out = device.buffer(4);
+  // The pointer's base is not a basic type.
+  device.dispatch({R"(
+    OpCapability Shader
+    OpExtension "SPV_KHR_non_semantic_info"
+    %debug = OpExtInstImport "NonSemantic.Shader.DebugInfo.100"
+    OpMemoryModel Logical GLSL450
+    OpEntryPoint GLCompute %main "main" %buffer
+    OpExecutionMode %main LocalSize 1 1 1
+    OpDecorate %block Block
+    OpMemberDecorate %block 0 Offset 0
+    OpDecorate %buffer DescriptorSet 0
+    OpDecorate %buffer Binding 0
+    %void = OpTypeVoid
+    %function = OpTypeFunction %void
+    %uint = OpTypeInt 32 0
+    %zero = OpConstant %uint 0
+    %seven = OpConstant %uint 7
+    %none = OpExtInst %void %debug DebugInfoNone
+    %described = OpExtInst %void %debug DebugTypePointer %none %seven %zero
+    %block = OpTypeStruct %uint
+    %block_pointer = OpTypePointer StorageBuffer %block
+    %uint_pointer = OpTypePointer StorageBuffer %uint
+    %buffer = OpVariable %block_pointer StorageBuffer
+    %main = OpFunction %void None %function
+    %start = OpLabel
+    %scope = OpExtInst %void %debug DebugNoScope
+    %member = OpAccessChain %uint_pointer %buffer %zero
+    OpStore %member %seven
+    OpReturn
+    OpFunctionEnd)",
+                   {storage_buffer(out)}});
+  CHECK(out.read<uint32_t>()[0] == 7);
 }
 
 TEST_CASE("A module of an impossible size is rejected unread") {
