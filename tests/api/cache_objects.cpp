@@ -75,7 +75,8 @@ struct Caches : Kind {
     return this->merge(this->device, destination, sources.size(), sources.data());
   }
   Blob data(Handle cache) {
-    return get_all([&](size_t* size, void* out) { return this->get(this->device, cache, size, out); });
+    return get_all(
+        [&](size_t* size, void* out) { return this->get(this->device, cache, size, out); });
   }
 };
 
@@ -96,10 +97,11 @@ struct CountingAllocator {
         --self.allocations_left;
         return self.live.emplace(std::malloc(size), size).first->first;
       },
-      .pfnFree = [](void* user, void* memory) {
-        static_cast<CountingAllocator*>(user)->live.erase(memory);
-        std::free(memory);
-      }};
+      .pfnFree =
+          [](void* user, void* memory) {
+            static_cast<CountingAllocator*>(user)->live.erase(memory);
+            std::free(memory);
+          }};
 };
 
 // Makes the first allocation fail, then the second, and so on until `attempt` succeeds.
@@ -195,15 +197,19 @@ BOTH_CACHES("A cache's memory is its allocator's, and any allocation may fail") 
   caches.destroy(caches.device, cache, &memory.callbacks);
 
   fail_each_allocation(
-      memory, [&] { return caches.create(initial.data(), initial.size(), &memory.callbacks, &cache); },
+      memory,
+      [&] { return caches.create(initial.data(), initial.size(), &memory.callbacks, &cache); },
       [&] { REQUIRE(memory.live.empty()); });
   const size_t bytes_before = memory.live_bytes();
-  fail_each_allocation(memory, [&] { return caches.join(cache, {source}); }, [&] {
-    REQUIRE(memory.live_bytes() == bytes_before);
-    REQUIRE(caches.data(cache) == initial);
-  });
-  fail_each_allocation(memory, [&] { return caches.use(cache, valid_module(6)); },
-                       [&] { REQUIRE(entry_count(caches.data(cache)) == 6); });
+  fail_each_allocation(
+      memory, [&] { return caches.join(cache, {source}); },
+      [&] {
+        REQUIRE(memory.live_bytes() == bytes_before);
+        REQUIRE(caches.data(cache) == initial);
+      });
+  fail_each_allocation(
+      memory, [&] { return caches.use(cache, valid_module(6)); },
+      [&] { REQUIRE(entry_count(caches.data(cache)) == 6); });
   const Blob whole = caches.data(cache);
   CHECK(entry_count(whole) == 7);
   CHECK(memory.live_bytes() > whole.size());

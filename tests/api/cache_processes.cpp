@@ -183,11 +183,10 @@ TEST_CASE("A driver without its modules says what is missing") {
   for (const char* file : {"libvulkan_scoria.so", "libscoria_validator.so"}) {
     fs::copy(build_path(file), folder / file);
   }
-  std::ofstream(folder / "icd.json")
-      << R"({"file_format_version": "1.0.0",
+  std::ofstream(folder / "icd.json") << R"({"file_format_version": "1.0.0",
              "ICD": {"library_path": "./libvulkan_scoria.so", "api_version": "1.3.0"}})";
-  const ProcessResult result =
-      run_test_in_child(kChild, {"WORK=" + folder.path(), "VK_DRIVER_FILES=" + folder / "icd.json"});
+  const ProcessResult result = run_test_in_child(
+      kChild, {"WORK=" + folder.path(), "VK_DRIVER_FILES=" + folder / "icd.json"});
   CHECK(result.status != 0);
   CHECK(result.status < 128);
   CHECK(contains(result.out, "libscoria_compiler.so"));

@@ -116,7 +116,8 @@ TEST_CASE("Two folders copied over each other are their union, and keep to the l
     put(disk, i);
     put(DiskCache(second.path(), kRoomy), i + 8);
   }
-  fs::copy(second.path(), first.path(), fs::copy_options::recursive | fs::copy_options::overwrite_existing);
+  fs::copy(second.path(), first.path(),
+           fs::copy_options::recursive | fs::copy_options::overwrite_existing);
   for (uint32_t i = 0; i < 20; ++i) CHECK(has(disk, i));
   put(disk, 20);
   CHECK(files_in(first.path()).size() <= 16);

@@ -8,7 +8,8 @@ namespace scoria::cache::samples {
 // A compute shader whose main() runs `body`. `declarations` come after %void and %function.
 inline harness::Spirv compute_module(const std::string& declarations, const std::string& body,
                                      const std::string& functions = "",
-                                     const std::string& annotations = "", const std::string& entry_points = "") {
+                                     const std::string& annotations = "",
+                                     const std::string& entry_points = "") {
   return harness::assemble_spirv(R"(
     OpCapability Shader
     OpMemoryModel Logical GLSL450
