@@ -1,5 +1,6 @@
 #include "icd/pipelines/graphics_settings.hpp"
 
+#include "common/format.hpp"
 #include "icd/render_pass.hpp"
 #include "icd/structures.hpp"
 
@@ -143,6 +144,24 @@ void read_blend(const VkPipelineColorBlendStateCreateInfo& info, const DynamicSt
 }
 
 }  // namespace
+
+void VertexLayout::add_attribute(uint32_t location, const raster::VertexAttribute& attribute) {
+  // A 64-bit component reaches the shader unconverted, as two slots; four slots fill a location.
+  if (const FormatInfo& format = format_info(attribute.format);
+      format.channels[0].size_bits == 64) {
+    constexpr uint32_t kLocationBytes = 16;
+    for (uint32_t done = 0; done < format.block_bytes; done += kLocationBytes) {
+      const VkFormat words = format.block_bytes - done < kLocationBytes
+                                 ? VK_FORMAT_R32G32_UINT
+                                 : VK_FORMAT_R32G32B32A32_UINT;
+      add_attribute(location++, {words, attribute.binding, attribute.offset_bytes + done});
+    }
+  } else if (location < kMaxLocations) {
+    attributes[location] = attribute;
+    attribute_count = std::max(attribute_count, location + 1);
+    binding_count = std::max(binding_count, attribute.binding + 1);
+  }
+}
 
 uint32_t write_enable_mask(std::span<const VkBool32> enables) {
   uint32_t mask = ~0U;

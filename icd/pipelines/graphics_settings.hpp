@@ -18,11 +18,7 @@ struct VertexLayout {
   uint32_t attribute_count = 0;
   uint32_t binding_count = 0;
 
-  void add_attribute(uint32_t location, const raster::VertexAttribute& attribute) {
-    attributes[location] = attribute;
-    attribute_count = std::max(attribute_count, location + 1);
-    binding_count = std::max(binding_count, attribute.binding + 1);
-  }
+  void add_attribute(uint32_t location, const raster::VertexAttribute& attribute);
 };
 
 struct GraphicsSettings {

@@ -83,7 +83,7 @@ class Registry:
         for root in (ElementTree.parse(source).getroot() for source in sources):
             for path in ("types/type", "commands/command", "extensions/extension"):
                 for element in for_vulkan(root, path):
-                    name = element.get("name") or element.findtext("proto/name", "")
+                    name = element.get("name") or element.findtext("proto/name") or ""
                     if element.get("supported") != "disabled":
                         self._elements[name] = element
             versions += [each for each in for_vulkan(root, "feature")

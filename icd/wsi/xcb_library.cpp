@@ -2,6 +2,8 @@
 
 #include <dlfcn.h>
 
+#include <string>
+
 namespace scoria::icd {
 
 const XcbLibrary& XcbLibrary::get() {
@@ -11,8 +13,8 @@ const XcbLibrary& XcbLibrary::get() {
 
 void* XcbLibrary::open(const char* file) { return dlopen(file, RTLD_NOW | RTLD_LOCAL); }
 
-void* XcbLibrary::find(void* library, const char* name) {
-  return library != nullptr ? dlsym(library, name) : nullptr;
+XcbLibrary::Symbol XcbLibrary::find(void* library, const char* name) {
+  return {library != nullptr ? dlsym(library, (std::string("xcb_") + name).c_str()) : nullptr};
 }
 
 xcb_connection_t* connection_of(Display* display) {

@@ -18,15 +18,22 @@ class XcbLibrary {
 
  private:
   static void* open(const char* file);
-  static void* find(void* library, const char* name);
+  struct Symbol {
+    void* address;
+
+    template <class T>
+    operator T*() const {
+      return reinterpret_cast<T*>(address);
+    }
+  };
+  // Adds the prefix "xcb_" to the name.
+  static Symbol find(void* library, const char* name);
 
   void* core_ = open("libxcb.so.1");
   void* shm_ = open("libxcb-shm.so.0");
 
  public:
-#define SCORIA_XCB_FUNCTION(library, name)                                                 \
-  decltype(&xcb_##name) name = reinterpret_cast<decltype(&xcb_##name)>(find(library, "xcb" \
-                                                                                     "_" #name))
+#define SCORIA_XCB_FUNCTION(library, name) decltype(&xcb_##name) name = find(library, #name)
 
   SCORIA_XCB_FUNCTION(core_, connection_has_error);
   SCORIA_XCB_FUNCTION(core_, create_gc_checked);

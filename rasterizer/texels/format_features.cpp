@@ -52,8 +52,8 @@ bool has_atomics(VkFormat format) {
 }
 
 FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
-  if (info.channels[0].size_bits == 64) return {};
-  if (info.numeric == Numeric::kUscaled || info.numeric == Numeric::kSscaled) {
+  if (info.channels[0].size_bits == 64 || info.numeric == Numeric::kUscaled ||
+      info.numeric == Numeric::kSscaled) {
     return {.buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT};
   }
   const bool shared_exponent = format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;

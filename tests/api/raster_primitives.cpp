@@ -177,3 +177,29 @@ TEST_CASE("Varyings are interpolated with and without perspective, also when cli
 }
 
 }  // namespace
+
+TEST_CASE("A 64-bit attribute arrives whole, across two locations") {
+  TestDevice device;
+  const std::vector<double> vertex = {0.1, -1e300, 1 + 0x1p-52};
+  const Buffer in = device.buffer(vertex);
+  const Buffer out = device.buffer(in.size);
+  const Image target = device.image({});
+  const Pipeline pipeline =
+      device.graphics({.vertex = R"(
+    layout(location = 0) in dvec3 value;
+    layout(binding = 0) buffer Out { double copy[3]; };
+    void main() { copy = double[](value.x, value.y, value.z); gl_PointSize = 1; })",
+                       .bindings = {storage_buffer(out)},
+                       .vertex_bindings = {{0, 24}},
+                       .vertex_attributes = {{0, 0, VK_FORMAT_R64G64B64_SFLOAT}},
+                       .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
+                       .rasterization = {.rasterizerDiscardEnable = VK_TRUE}});
+  device.run([&](Commands commands) {
+    commands.begin_rendering({{cleared(target)}});
+    commands.bind(pipeline);
+    commands.bind_vertices(in);
+    commands.draw(1);
+    commands.end_rendering();
+  });
+  CHECK(out.read<double>() == vertex);
+}
