@@ -66,9 +66,11 @@ TEST_CASE("child that draws", "[.]") {
 }
 
 TEST_CASE("settings are read whatever their case and spaces, and in silence") {
-  CHECK(complaints_about({"SCORIA_ISA= Avx2 ", "SCORIA_THREADS=\t3 ", "SCORIA_CACHE= OFF",
-                          "SCORIA_VALIDATE=Strict ", "SCORIA_CACHE_MAX= 64m", "SCORIA_STATS= Off",
-                          "SCORIA_DEBUG="}) == Lines{});
+  const Lines complaints = complaints_about(
+      {"SCORIA_ISA= Avx2 ", "SCORIA_THREADS=\t3 ", "SCORIA_CACHE= OFF", "SCORIA_VALIDATE=Strict ",
+       "SCORIA_CACHE_MAX= 64m", "SCORIA_STATS= Off", "SCORIA_DEBUG="});
+  CAPTURE(complaints);
+  CHECK(complaints.empty());
   CHECK_FALSE(std::filesystem::exists("OFF"));
   CHECK_FALSE(complaints_about({"SCORIA_STATS= oN "}).empty());
 }
