@@ -143,12 +143,15 @@ Decomposed frexp(Scalar x) {
   return {select(is_zero, x, fraction), select(is_zero, exponent.like(0), exponent)};
 }
 
-// Two factors reach every result, where one would leave the exponent's range.
+// Three factors take the largest number to zero, where one would leave the exponent's range.
 Scalar ldexp(Scalar x, Scalar exponent) {
   const int bias = exponent_bias(x);
-  const Scalar whole = signed_min(signed_max(exponent, 2 - 2 * bias), 2 * bias);
-  const Scalar half = signed_shift_right(whole, 1);
-  return x * power_of_two(half, x) * power_of_two(whole - half, x);
+  for (int factor = 0; factor < 3; ++factor) {
+    const Scalar part = signed_min(signed_max(exponent, 1 - bias), bias);
+    x = x * power_of_two(part, x);
+    exponent = exponent - part;
+  }
+  return x;
 }
 
 Scalar half_to_float(Scalar half) {

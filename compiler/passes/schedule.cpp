@@ -2,6 +2,7 @@
 // instructions, which fills the CPU's window, so the chains would run one after another at their
 // full latency. Here a few reads go first, and their chains then advance side by side.
 #include <algorithm>
+#include <utility>
 
 #include "compiler/passes/passes.hpp"
 
@@ -50,7 +51,9 @@ class Scheduler {
       uint32_t& rank = ranks_[node->id] = 1;
       for (const Node* operand : node->operands) rank = std::max(rank, ranks_[operand->id] + 1);
     }
-    std::ranges::stable_sort(group, {}, [&](const Node* node) { return ranks_[node->id]; });
+    // Ids rise in the order of building, so within a rank operands still come first.
+    std::ranges::sort(group, {},
+                      [&](const Node* node) { return std::pair(ranks_[node->id], node->id); });
     for (const Node* node : group) ranks_[node->id] = 0;
   }
 

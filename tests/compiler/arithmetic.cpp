@@ -140,3 +140,12 @@ TEST_CASE("Specialization constants fold, with the operations on them") {
   CompiledStage(spirv, key).dispatch(buffers);
   CHECK(buffers[1] == Words{90, 90, 90, 0});
 }
+
+TEST_CASE("ldexp reaches every exponent, and underflows to zero") {
+  const Words exponents{0, 7, -253U, -254U, -255U, -400U, 0x80000000};
+  check_words("floatBitsToUint(ldexp(exp2(127.0), min(int(a), 0)))", exponents,
+              [](uint32_t a, uint32_t) {
+                const int exponent = std::min(static_cast<int>(a), 0);
+                return exponent < -253 ? 0 : bits(std::ldexp(0x1p127F, exponent));
+              });
+}
