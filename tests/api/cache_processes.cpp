@@ -155,7 +155,7 @@ TEST_CASE("A disk cache that cannot be used fails no call") {
   write_file(folder / "file", {});
   CHECK(contains(Run({"SCORIA_CACHE=" + folder / "file"}).messages, "2 could not be written"));
   CHECK(!Run({"SCORIA_CACHE", "XDG_CACHE_HOME", "HOME"}).was_warm());
-  Run({"SCORIA_CACHE=" + folder / "small", "SCORIA_CACHE_MAX=8K"});
+  CHECK(!Run({"SCORIA_CACHE=" + folder / "small", "SCORIA_CACHE_MAX=8K"}).was_warm());
   CHECK(std::distance(fs::directory_iterator(folder / "small"), {}) <= 3);
 }
 
