@@ -185,10 +185,12 @@ Scalar float_to_half_toward_zero(Scalar x) {
 Scalar float_to_integer(Scalar x, Type to, bool is_signed) {
   if (bit_width(to) < 32) return resize(x.convert(Op::kFloatToSigned, Type::kI32), to);
   if (is_signed) return x.convert(Op::kFloatToSigned, to);
-  // Out of range, the tiers' instructions disagree.
+  // Out of range, the tiers' instructions disagree, so saturate.
   const double limit = std::ldexp(1, static_cast<int>(bit_width(to)));
   const double largest = limit - std::ldexp(limit, -static_cast<int>(mantissa_bits(x)) - 1);
-  return min(max(x, 0), largest).convert(Op::kFloatToUnsigned, to);
+  const Scalar clamped = min(max(x, 0), largest);
+  const Scalar converted = clamped.convert(Op::kFloatToUnsigned, to);
+  return select(clamped < x, converted | all_ones(to), converted);
 }
 
 Scalar multiply_high(Scalar a, Scalar b, bool is_signed) {

@@ -122,7 +122,7 @@ TEST_CASE("Every finite half converts exactly, and ties round to even") {
 
 TEST_CASE("Floats that no unsigned integer holds convert alike on every tier") {
   check_words("x", {bits(-5), bits(3e9), bits(1e20), bits(7.9F)}, [](uint32_t a, uint32_t) {
-    return static_cast<uint32_t>(std::clamp(std::bit_cast<float>(a), 0.0F, 4294967040.0F));
+    return static_cast<uint32_t>(std::clamp<double>(std::bit_cast<float>(a), 0, UINT32_MAX));
   });
 }
 
