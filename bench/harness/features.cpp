@@ -38,6 +38,8 @@ constexpr Extension kExtensions[] = {
     {"VK_EXT_load_store_op_none"},
     {"VK_EXT_memory_budget"},
     {"VK_EXT_multi_draw", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTI_DRAW_FEATURES_EXT},
+    {"VK_EXT_mutable_descriptor_type",
+     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MUTABLE_DESCRIPTOR_TYPE_FEATURES_EXT},
     {"VK_EXT_non_seamless_cube_map",
      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_NON_SEAMLESS_CUBE_MAP_FEATURES_EXT},
     {"VK_EXT_pipeline_robustness",

@@ -160,3 +160,14 @@ TEST_CASE("vulkaninfo runs to its end") {
   CHECK(contains(info.out, "Scoria"));
   CHECK_FALSE(contains(info.err, "ERROR"));
 }
+
+TEST_CASE("the conformance version can be set, for clients that want one") {
+  const ScopedVariable version("SCORIA_CONFORMANCE_VERSION", " 1.3.8 ");
+  const TestDevice device;
+  VkPhysicalDeviceDriverProperties driver = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+  VkPhysicalDeviceProperties2 properties = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                            &driver};
+  vkGetPhysicalDeviceProperties2(device.physical_device(), &properties);
+  const auto [major, minor, subminor, patch] = driver.conformanceVersion;
+  CHECK(std::vector<int>{major, minor, subminor, patch} == std::vector<int>{1, 3, 8, 0});
+}

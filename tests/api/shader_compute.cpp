@@ -243,3 +243,21 @@ TEST_CASE("Integer dot products saturate, in a workgroup sized by an id") {
   CHECK(words.read<uint32_t>() ==
         Words{2 * 127 * 127 + 1 + 4, 2 * 127 * 127 - 255 + 4, 0x7fffffff});
 }
+
+TEST_CASE("Under the memory model, whoever acquires the last release sees every write") {
+  TestDevice device;
+  const Buffer buffer = device.buffer(4 * (2 + 4096));
+  device.dispatch({R"(
+    #pragma use_vulkan_memory_model
+    #extension GL_KHR_memory_scope_semantics : require
+    layout(binding = 0) devicecoherent buffer B { uint done; uint sum; uint values[4096]; };
+    void main() {
+      values[gl_WorkGroupID.x] = gl_WorkGroupID.x;
+      if (atomicAdd(done, 1u, gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsAcquireRelease) == 4095) {
+        for (int i = 0; i < 4096; ++i) sum += values[i];
+      }
+    })",
+                   {storage_buffer(buffer)}},
+                  4096);
+  CHECK(buffer.read<uint32_t>()[1] == 4095 * 4096 / 2);
+}
