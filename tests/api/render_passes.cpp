@@ -130,6 +130,28 @@ TEST_CASE("a subpass reads the color and depth that the one before it wrote") {
   });
 }
 
+TEST_CASE("a shader that reads its own depth attachment sees the value before its write") {
+  TestDevice device;
+  const Image color = make_target(device);
+  const Image depth = make_target(device, VK_FORMAT_D32_SFLOAT);
+  Pass pass(device, {color, depth}, {{.colors = {0}, .inputs = {1}, .depth = 1}});
+  pass.clears[1].depthStencil = {0.2f};
+  const Pipeline pipeline = device.graphics({.fragment = R"(
+        layout(input_attachment_index = 0, binding = 0) uniform subpassInput depth;
+        layout(location = 0) out vec4 result;
+        void main() { result = vec4(subpassLoad(depth).x, 0, 0, 1); })",
+                                             .bindings = {input_attachment(depth.view)},
+                                             .depth_stencil = kDepthLess,
+                                             .render_pass = pass.handle});
+  device.run([&](Commands commands) {
+    pass.begin(commands);
+    paint(commands, pipeline, {}, kWhole);
+    vkCmdEndRenderPass(commands);
+  });
+  check_pixels(device, color, Rgba8{51, 0, 0, 255});
+  CHECK(device.read<float>(depth)[0] == 0);
+}
+
 TEST_CASE("an attachment is cleared only at its first use") {
   TestDevice device;
   const Image target = make_target(device);
