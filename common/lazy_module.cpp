@@ -27,7 +27,7 @@ const OwnFile own_file;
 
 }  // namespace
 
-const void* open_module(const char* file, const char* getter) {
+void* open_module(const char* file, const char* getter) {
   std::string path = own_file.path;
   path = path.substr(0, path.rfind('/') + 1) + file;
   void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
@@ -36,7 +36,7 @@ const void* open_module(const char* file, const char* getter) {
     const char* reason = dlerror();
     throw ModuleError(std::string("cannot load ") + (reason != nullptr ? reason : file));
   }
-  return reinterpret_cast<const void* (*)()>(function)();
+  return function;
 }
 
 }  // namespace scoria

@@ -12,13 +12,14 @@ struct ModuleError : std::runtime_error {
 };
 
 // Opens `file` from beside the library or program that holds this code, for the rest of the
-// process, and calls its function `getter`. Throws ModuleError.
-const void* open_module(const char* file, const char* getter);
+// process, and finds its function `getter`. Throws ModuleError.
+void* open_module(const char* file, const char* getter);
 
-// The same, for a table of functions that starts with the identity of the build that made it.
+// Calls the getter, for a table of functions that starts with the identity of the build that made
+// it.
 template <class Api>
 const Api& open_module(const char* file, const char* getter, const Hash128& identity) {
-  const auto& api = *static_cast<const Api*>(open_module(file, getter));
+  const auto& api = *reinterpret_cast<const Api* (*)()>(open_module(file, getter))();
   if (api.identity != identity) {
     throw ModuleError(std::string(file) + " is from another build of Scoria");
   }
