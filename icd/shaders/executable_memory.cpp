@@ -8,24 +8,33 @@
 #include <system_error>
 
 namespace scoria::icd {
+namespace {
+
+// UndefinedBehaviorSanitizer looks for a type just before a function that is called by pointer.
+constexpr size_t kLeadBytes = 64;
+
+}  // namespace
 
 ExecutableMemory::ExecutableMemory(std::span<const std::byte> code) {
-  void* pages = mmap(nullptr, code.size(), PROT_READ | PROT_WRITE,
+  const size_t bytes = kLeadBytes + code.size();
+  void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
   if (pages == MAP_FAILED) throw std::bad_alloc();
-  std::memcpy(pages, code.data(), code.size());
-  if (mprotect(pages, code.size(), PROT_READ | PROT_EXEC) != 0) {
+  code_ = {static_cast<std::byte*>(pages) + kLeadBytes, code.size()};
+  std::memcpy(code_.data(), code.data(), code.size());
+  if (mprotect(pages, bytes, PROT_READ | PROT_EXEC) != 0) {
     const int error = errno;
-    munmap(pages, code.size());
+    munmap(pages, bytes);
     if (error == ENOMEM) throw std::bad_alloc();
     throw std::system_error(error, std::generic_category(),
                             "this process may not make memory executable, which shaders need "
                             "(look for SELinux's execmem, systemd's MemoryDenyWriteExecute or a "
                             "seccomp filter)");
   }
-  code_ = {static_cast<std::byte*>(pages), code.size()};
 }
 
-ExecutableMemory::~ExecutableMemory() { munmap(code_.data(), code_.size()); }
+ExecutableMemory::~ExecutableMemory() {
+  munmap(code_.data() - kLeadBytes, kLeadBytes + code_.size());
+}
 
 }  // namespace scoria::icd
