@@ -134,3 +134,43 @@ TEST_CASE("Sample shading runs the shader for each sample") {
   drawing.desc.fragment = value_fragment_shader("if (fract(gl_FragCoord.x) < 0.5) color *= 0;");
   CHECK(drawing.draw(rectangle(0, 0, 8, 1, 8)) == Picture{"44444444"});
 }
+
+TEST_CASE("A secondary command buffer counts into the query that it inherits") {
+  Drawing drawing(1);
+  TestDevice& device = drawing.device;
+  const Pipeline pipeline = device.graphics(drawing.desc);
+  const Buffer vertices = device.buffer(rectangle(1, 0, 6, 1));
+  const VkCommandBufferInheritanceRenderingInfo formats = {
+      .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO,
+      .colorAttachmentCount = 1,
+      .pColorAttachmentFormats = drawing.desc.color_formats.data(),
+      .rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
+  const VkCommandBufferInheritanceInfo inheritance = {
+      .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO,
+      .pNext = &formats,
+      .occlusionQueryEnable = VK_TRUE,
+      .queryFlags = VK_QUERY_CONTROL_PRECISE_BIT};
+  const Commands secondary = device.record(
+      [&](Commands commands) {
+        commands.bind(pipeline);
+        commands.bind_vertices(vertices);
+        commands.draw(6);
+      },
+      0, &inheritance);
+
+  const VkQueryPool pool = device.create(
+      vkCreateQueryPool, vkDestroyQueryPool,
+      {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, 0, VK_QUERY_TYPE_OCCLUSION, 1});
+  drawing.pass.flags = VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT;
+  device.run([&](Commands commands) {
+    vkCmdResetQueryPool(commands, pool, 0, 1);
+    vkCmdBeginQuery(commands, pool, 0, VK_QUERY_CONTROL_PRECISE_BIT);
+    commands.begin_rendering(drawing.pass);
+    vkCmdExecuteCommands(commands, 1, &secondary.handle);
+    commands.end_rendering();
+    vkCmdEndQuery(commands, pool, 0);
+  });
+  uint32_t samples = 0;
+  check(vkGetQueryPoolResults(device, pool, 0, 1, 4, &samples, 4, VK_QUERY_RESULT_WAIT_BIT));
+  CHECK(samples == 5);
+}

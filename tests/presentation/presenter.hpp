@@ -6,7 +6,9 @@
 class Presenter {
  public:
   explicit Presenter(const char* surface_extension)
-      : device({.extensions = {VK_KHR_SWAPCHAIN_EXTENSION_NAME},
+      : device({.extensions = {VK_KHR_SWAPCHAIN_EXTENSION_NAME,
+                               VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME,
+                               VK_KHR_INCREMENTAL_PRESENT_EXTENSION_NAME},
                 .instance_extensions = {VK_KHR_SURFACE_EXTENSION_NAME, surface_extension}}) {}
 
   ~Presenter() {
@@ -26,7 +28,12 @@ class Presenter {
     VkBool32 supported = VK_FALSE;
     check(vkGetPhysicalDeviceSurfaceSupportKHR(device.physical_device(), 0, surface, &supported));
     REQUIRE(supported);
+    const VkFormat formats[] = {VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB};
+    const VkImageFormatListCreateInfo views = {VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO,
+                                               nullptr, 2, formats};
     const VkSwapchainCreateInfoKHR info = {.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
+                                           .pNext = &views,
+                                           .flags = VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR,
                                            .surface = surface,
                                            .minImageCount = 2,
                                            .imageFormat = VK_FORMAT_B8G8R8A8_UNORM,
@@ -66,7 +73,12 @@ class Presenter {
                     VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
     });
 
+    const VkRectLayerKHR changed = {{0, 0}, extent_, 0};
+    const VkPresentRegionKHR region = {1, &changed};
+    const VkPresentRegionsKHR regions = {VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR, nullptr, 1,
+                                         &region};
     const VkPresentInfoKHR info = {.sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+                                   .pNext = &regions,
                                    .swapchainCount = 1,
                                    .pSwapchains = &swapchain,
                                    .pImageIndices = &index};
