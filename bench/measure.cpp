@@ -13,6 +13,9 @@
 namespace scoria::bench {
 namespace {
 
+constexpr char kLibraries[] = "/usr/lib/x86_64-linux-gnu";
+constexpr char kDynamicLinker[] = "/ld-linux-x86-64.so.2";
+
 // The worker's file is this, and then the output's bytes.
 struct ResultHeader {
   Figures figures;
@@ -77,7 +80,14 @@ Driver Driver::parse(const std::string& text) {
     if (variable.find('=') == std::string::npos) {
       throw std::runtime_error("'" + variable + "' after a manifest is not VARIABLE=VALUE");
     }
-    driver.variables.push_back(variable);
+    if (variable.starts_with("root=")) {
+      driver.root = std::filesystem::absolute(variable.substr(variable.find('=') + 1));
+      if (!std::filesystem::exists(driver.root + kLibraries + kDynamicLinker)) {
+        throw std::runtime_error("there is no Debian tree at '" + driver.root + "'");
+      }
+    } else {
+      driver.variables.push_back(variable);
+    }
     label +=
         "-" + std::filesystem::path(variable.substr(variable.find('=') + 1)).filename().string();
   }
@@ -96,6 +106,10 @@ Measurement measure_in_worker(const Scene& scene, const Driver& driver, const Me
                                         std::to_string(method.seconds),
                                         "--geometry",
                                         std::to_string(method.size.geometry_factor)};
+  if (!driver.root.empty()) {
+    const std::string libraries = driver.root + kLibraries;
+    arguments.insert(arguments.begin(), {libraries + kDynamicLinker, "--library-path", libraries});
+  }
   if (method.size.small) arguments.emplace_back("--small");
   if (method.validate) arguments.emplace_back("--validate");
   if (method.cpu_time) arguments.emplace_back("--cpu-time");

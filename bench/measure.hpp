@@ -9,11 +9,12 @@
 namespace scoria::bench {
 
 struct Driver {
-  // Reads [LABEL=]MANIFEST[,VARIABLE=VALUE]...
+  // Reads [LABEL=]MANIFEST[,root=FOLDER][,VARIABLE=VALUE]...
   static Driver parse(const std::string& text);
 
   std::string label;
   std::string manifest;
+  std::string root;  // Another system's tree, if the driver needs its libraries.
   std::vector<std::string> variables;
 };
 
