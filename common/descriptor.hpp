@@ -1,6 +1,7 @@
 // Descriptors are plain data that compiled code indexes.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 
@@ -29,11 +30,21 @@ union Descriptor {
 };
 static_assert(sizeof(Descriptor) == 16);
 
+// Ends shaders early. Every loop polls `raised`, and a shader that finds it set returns at once.
+struct Interrupt {
+  std::atomic<uint32_t> raised = 0;
+  std::atomic<const void*> stopped_owner = nullptr;  // Of the first shader that returned so.
+};
+
+inline Interrupt never_raised;
+
 // What a stage reads besides its batch. Code reaches descriptors through a table in the order of
 // StageBinary::bindings, so it does not depend on the pipeline layout.
 struct StageResources {
   const Descriptor* const* bindings = nullptr;  // The first array element of each.
   const std::byte* push_constants = nullptr;    // Followed by at least 64 readable bytes.
+  Interrupt* interrupt = &never_raised;
+  const void* owner = nullptr;  // Whatever names this stage to the one who raises the interrupt.
 };
 
 }  // namespace scoria

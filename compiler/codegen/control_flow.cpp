@@ -1,5 +1,10 @@
 // Uniform constructs become plain branches. In a divergent one, lanes that exit leave their values
 // behind and wait for the others at its end.
+#include <llvm/IR/MDBuilder.h>
+
+#include <cstddef>
+
+#include "common/descriptor.hpp"
 #include "compiler/codegen/emitter.hpp"
 
 namespace scoria::compiler::codegen {
@@ -54,6 +59,28 @@ void Emitter::receive_values(const Construct& construct) {
     if (is_scalar_phi(shape)) lowered.row_starts = {received};
     lowered.results = {is_scalar_phi(shape) ? from_first_lane(received, shape) : received};
   }
+}
+
+void Emitter::poll_interrupt() {
+  constexpr auto kRelaxed = llvm::AtomicOrdering::Monotonic;
+  Value* interrupt = load_in_entry(resources(), offsetof(StageResources, interrupt));
+  if (interrupted_ == nullptr) {
+    const Lanes::InsertPointGuard guard(lanes);
+    interrupted_ = lanes.add_block();
+    lanes.SetInsertPoint(interrupted_);
+    Value* owner = lanes.load_invariant(lanes.getPtrTy(),
+                                        lanes.offset(resources(), offsetof(StageResources, owner)));
+    lanes.CreateAtomicCmpXchg(lanes.offset(interrupt, offsetof(Interrupt, stopped_owner)),
+                              Lanes::zero(owner->getType()), owner, {}, kRelaxed, kRelaxed);
+    lanes.CreateRetVoid();
+  }
+  llvm::LoadInst* raised =
+      lanes.CreateLoad(lanes.getInt32Ty(), lanes.offset(interrupt, offsetof(Interrupt, raised)));
+  raised->setAtomic(kRelaxed);
+  llvm::BasicBlock* rest = lanes.add_block();
+  lanes.CreateCondBr(lanes.CreateIsNull(raised), rest, interrupted_,
+                     llvm::MDBuilder(lanes.getContext()).createLikelyBranchWeights());
+  lanes.SetInsertPoint(rest);
 }
 
 void Emitter::emit_exit(const Node& exit) {
@@ -134,6 +161,7 @@ void Emitter::emit_construct(const Construct& construct) {
     if (frame.mask != nullptr) lanes.CreateStore(mask_, frame.mask);
     lanes.CreateBr(frame.target);
     lanes.SetInsertPoint(frame.target);
+    poll_interrupt();
     receive_values(construct);
     return emit_block(construct.blocks[0]);
   }

@@ -152,16 +152,15 @@ Value* Emitter::emit_leaf(const Node& node) {
 }
 
 Value* Emitter::emit_address_leaf(const Node& node) {
-  Value* resources = target_.getArg(0);
   switch (node.op) {
     case Op::kBatch: return batch();
     case Op::kSharedMemory: return load_in_entry(batch(), offsetof(ComputeBatch, shared));
     case Op::kPushConstants:
-      return load_in_entry(resources, offsetof(StageResources, push_constants));
+      return load_in_entry(resources(), offsetof(StageResources, push_constants));
     default:
       binary_.bindings.push_back(
           {static_cast<uint32_t>(node.immediate >> 32), static_cast<uint32_t>(node.immediate)});
-      return load_in_entry(load_in_entry(resources, offsetof(StageResources, bindings)),
+      return load_in_entry(load_in_entry(resources(), offsetof(StageResources, bindings)),
                            (binary_.bindings.size() - 1) * sizeof(Descriptor*));
   }
 }

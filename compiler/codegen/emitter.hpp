@@ -53,6 +53,7 @@ class Emitter {
   };
 
   // emitter.cpp
+  Value* resources() { return target_.getArg(0); }
   Value* batch() { return target_.getArg(1); }
   Value* constant_data(llvm::Constant* data);
   void emit_workgroup();
@@ -72,6 +73,7 @@ class Emitter {
   void emit_arms(const ir::Construct& construct);
   void emit_divergent_arms(const ir::Construct& construct);
   void emit_end(const ir::Construct& construct);
+  void poll_interrupt();
   void emit_exit(const ir::Node& exit);
   void pass_values(const ir::Construct& construct, std::span<ir::Node* const> values, bool blend);
   void receive_values(const ir::Construct& construct);
@@ -98,6 +100,7 @@ class Emitter {
   llvm::DenseMap<const ir::Construct*, Frame*> frames_;
   Value* mask_ = nullptr;
   llvm::AllocaInst* covered_ = nullptr;  // The lanes that are not helpers.
+  llvm::BasicBlock* interrupted_ = nullptr;
   std::optional<SubgroupLoop> subgroups_;
 
   std::vector<VariableLayout> variables_;
