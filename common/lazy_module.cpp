@@ -2,10 +2,10 @@
 
 #include <dlfcn.h>
 #include <link.h>
+#include <sys/auxv.h>
 
 #include <climits>
 #include <cstdlib>
-#include <string>
 
 namespace scoria {
 namespace {
@@ -18,7 +18,10 @@ struct OwnFile {
     link_map* object = nullptr;
     dladdr1(this, &info, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
     const bool is_library = object != nullptr && object->l_name[0] != '\0';
-    if (realpath(is_library ? object->l_name : "/proc/self/exe", path) == nullptr) path[0] = '\0';
+    if (realpath(is_library ? object->l_name : "/proc/self/exe", path) != nullptr) return;
+    // A chroot may have no /proc.
+    const auto* started_as = reinterpret_cast<const char*>(getauxval(AT_EXECFN));
+    if (is_library || realpath(started_as, path) == nullptr) path[0] = '\0';
   }
 };
 
@@ -27,10 +30,13 @@ const OwnFile own_file;
 
 }  // namespace
 
+std::string path_beside_self(const char* file) {
+  const std::string path = own_file.path;
+  return path.substr(0, path.rfind('/') + 1) + file;
+}
+
 void* open_module(const char* file, const char* getter) {
-  std::string path = own_file.path;
-  path = path.substr(0, path.rfind('/') + 1) + file;
-  void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+  void* module = dlopen(path_beside_self(file).c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
   void* function = module != nullptr ? dlsym(module, getter) : nullptr;
   if (function == nullptr) {
     const char* reason = dlerror();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 #include "common/hash.hpp"
 
@@ -11,8 +12,11 @@ struct ModuleError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Opens `file` from beside the library or program that holds this code, for the rest of the
-// process, and finds its function `getter`. Throws ModuleError.
+// The path of `file` in the folder of the library or program that holds this code.
+std::string path_beside_self(const char* file);
+
+// Opens `file` from that folder, for the rest of the process, and finds its function `getter`.
+// Throws ModuleError.
 void* open_module(const char* file, const char* getter);
 
 // Calls the getter, for a table of functions that starts with the identity of the build that made
