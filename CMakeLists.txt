@@ -11,6 +11,7 @@ endif()
 project(Scoria VERSION 0.1.0 DESCRIPTION "A Vulkan driver that runs on the CPU" LANGUAGES C CXX)
 
 include(cmake/Toolchain.cmake)
+include(cmake/Shaders.cmake)
 include(CTest)
 
 add_subdirectory(common)
@@ -24,3 +25,6 @@ add_subdirectory(bench)
 if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()
+
+include(cmake/Install.cmake)
+include(cmake/Packages.cmake)

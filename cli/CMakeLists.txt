@@ -3,6 +3,7 @@ find_package(nlohmann_json REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(scoria ${sources})
+scoria_embed_shaders(scoria driver/probe.comp)
 target_compile_definitions(scoria PRIVATE SCORIA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(scoria PRIVATE
   scoria_cache scoria_compiler_identity scoria_validator_identity CLI11::CLI11

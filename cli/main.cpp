@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "cli/cache/commands.hpp"
+#include "cli/driver/commands.hpp"
 #include "cli/output.hpp"
 
 namespace scoria::cli {
@@ -85,15 +86,52 @@ void add_cache_commands(CLI::App& app, Action& action) {
   add_prune(cache, action);
 }
 
+void add_run(CLI::App& app, Action& action, char** program) {
+  CLI::App& command = *app.add_subcommand("run", "Run a command with Scoria as its Vulkan driver");
+  const auto options = std::make_shared<RunOptions>(RunOptions{.program = program});
+  command.add_flag("--gl", options->opengl, "Send its OpenGL to Scoria too, through Mesa's Zink");
+  command.footer(
+      "After the options: [--] COMMAND [ARGUMENT...]\n"
+      "The exit status is COMMAND's; 127 if it is not found, 126 if it cannot be run.");
+  command.callback([&action, options] {
+    if (*options->program == nullptr) throw CLI::RequiredError("COMMAND");
+    action = [options] { return run_program(*options); };
+  });
+}
+
+void add_info(CLI::App& app, Action& action) {
+  app.add_subcommand("info", "Show the settings in force, and check that the driver can be used")
+      ->callback([&action] { action = describe_driver; });
+}
+
+struct Arguments {
+  int own_count;   // How many are for the parser.
+  char** program;  // What `scoria run` runs, up to a null pointer.
+};
+
+// The parser never sees the program's words, some of which it would take for its own syntax.
+Arguments split_arguments(int argc, char** argv) {
+  if (argc > 1 && std::string_view(argv[1]) == "run") {
+    for (int i = 2; i < argc; ++i) {
+      if (std::string_view(argv[i]) == "--") return {i, argv + i + 1};
+      if (argv[i][0] != '-') return {i, argv + i};
+    }
+  }
+  return {argc, argv + argc};
+}
+
 int run(int argc, char** argv) {
+  const Arguments arguments = split_arguments(argc, argv);
   CLI::App app("Tools for Scoria, a Vulkan driver that runs on the CPU", "scoria");
   app.set_version_flag("--version", "scoria " SCORIA_VERSION);
   app.require_subcommand(1);
   app.failure_message(CLI::FailureMessage::help);
   Action action;
+  add_run(app, action, arguments.program);
+  add_info(app, action);
   add_cache_commands(app, action);
   try {
-    app.parse(argc, argv);
+    app.parse(arguments.own_count, argv);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? EXIT_SUCCESS : kUsageStatus;
   }

@@ -48,3 +48,8 @@ endif()
 find_package(Threads REQUIRED)
 find_package(Vulkan REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+# Static where they can be, so that the packages need less and a host program's copies stay apart.
+find_library(SCORIA_ZSTD NAMES libzstd.a zstd REQUIRED)
+find_library(SCORIA_ZLIB NAMES libz.a z REQUIRED)
+find_library(SCORIA_STB NAMES libstb.a stb REQUIRED)

@@ -37,12 +37,10 @@ set_target_properties(scoria_compiler_module PROPERTIES OUTPUT_NAME scoria_compi
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_include_directories(scoria_compiler_module SYSTEM PRIVATE ${llvm_headers})
 target_link_libraries(scoria_compiler_module PRIVATE
-  scoria_compiler_front scoria_compiler_identity ${llvm_libraries} z zstd)
+  scoria_compiler_front scoria_compiler_identity ${llvm_libraries} ${SCORIA_ZLIB} ${SCORIA_ZSTD})
 # Never unloaded, since LLVM's global state cannot be set up twice without leaking.
 target_link_options(scoria_compiler_module PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed
   LINKER:-z,nodelete LINKER:-z,pack-relative-relocs)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/validator/CMakeLists.txt)
-  add_subdirectory(validator)
-endif()
+add_subdirectory(validator)

@@ -16,7 +16,8 @@ add_library(vulkan_scoria MODULE ${sources} ${generated})
 target_include_directories(vulkan_scoria PRIVATE ${PROJECT_BINARY_DIR})
 target_compile_definitions(vulkan_scoria PRIVATE VK_NO_PROTOTYPES)
 target_link_libraries(vulkan_scoria PRIVATE
-  scoria_cache scoria_compiler_identity scoria_validator_identity scoria_validator_identity scoria_rasterizer scoria_common ${CMAKE_DL_LIBS})
+  scoria_cache scoria_compiler_identity scoria_validator_identity scoria_rasterizer scoria_common
+  ${CMAKE_DL_LIBS})
 # The loader opens and closes a driver for each instance and each query; nodelete loads it once.
 target_link_options(vulkan_scoria PRIVATE LINKER:-z,nodelete
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic)
@@ -27,11 +28,15 @@ set_source_files_properties(physical/properties.cpp PROPERTIES COMPILE_DEFINITIO
   "SCORIA_VERSION=\"${PROJECT_VERSION}\";SCORIA_VERSION_PARTS=${PROJECT_VERSION_MAJOR},${PROJECT_VERSION_MINOR},${PROJECT_VERSION_PATCH}")
 
 # The driver opens these at run time, from its own folder.
-foreach(module scoria_compiler_module scoria_validator_module)
-  if(TARGET ${module})
-    add_dependencies(vulkan_scoria ${module})
-  endif()
-endforeach()
+add_dependencies(vulkan_scoria scoria_compiler_module scoria_validator_module)
+# An installed driver finds astcenc there too. The dynamic linker reads 16 bytes after the $, which
+# Valgrind reports of a shorter string.
+set_target_properties(vulkan_scoria PROPERTIES
+  INSTALL_RPATH "$ORIGIN/././././." BUILD_WITH_INSTALL_RPATH ON)
 
-set(SCORIA_API_VERSION 1.3.239)
-configure_file(${PROJECT_SOURCE_DIR}/icd.json.in ${PROJECT_BINARY_DIR}/scoria_icd.json @ONLY)
+function(write_manifest path library_folder)
+  set(api_version 1.3.239)
+  configure_file(${PROJECT_SOURCE_DIR}/icd.json.in ${path} @ONLY)
+endfunction()
+write_manifest(${PROJECT_BINARY_DIR}/scoria_icd.json .)
+write_manifest(${PROJECT_BINARY_DIR}/icd/icd.d/scoria_icd.json ../../../lib/scoria)

@@ -17,15 +17,16 @@ double milliseconds_since(Clock::time_point start) {
   return std::chrono::duration<double, std::milli>(Clock::now() - start).count();
 }
 
-void run(const std::string& picture_path, const std::string& cache_path) {
+// With a null `cache_path`, no pipeline cache is used.
+void run(const std::string& picture_path, const char* cache_path) {
   const Scene scene = make_scene(float{kSize.width} / kSize.height);
   Gpu gpu;
 
   auto start = Clock::now();
-  const VkPipelineCache cache = load_pipeline_cache(gpu, cache_path);
+  const VkPipelineCache cache = cache_path ? load_pipeline_cache(gpu, cache_path) : VK_NULL_HANDLE;
   const Pipelines pipelines = create_pipelines(gpu, cache);
   const double pipeline_ms = milliseconds_since(start);
-  save_pipeline_cache(gpu, cache, cache_path);
+  if (cache_path) save_pipeline_cache(gpu, cache, cache_path);
 
   Renderer renderer(gpu, pipelines, scene, kSize);
   start = Clock::now();
@@ -42,8 +43,8 @@ void run(const std::string& picture_path, const std::string& cache_path) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 3 || argv[1][0] == '-') {
-    std::fputs("usage: demo PICTURE.png PIPELINE_CACHE\n", stderr);
+  if (argc < 2 || argc > 3 || argv[1][0] == '-') {
+    std::fprintf(stderr, "usage: %s PICTURE.png [PIPELINE_CACHE]\n", argv[0]);
     return 2;
   }
   try {

@@ -6,3 +6,16 @@ scoria_add_tests(cli scoria_cache scoria_compiler_identity scoria_validator_iden
 target_compile_definitions(test_cli PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures/"
                                             COMMAND="$<TARGET_FILE:scoria>")
 add_dependencies(test_cli scoria)
+
+function(add_python_tests name)
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_property(TEST ${name} PROPERTY ENVIRONMENT
+    BUILD_FOLDER=${PROJECT_BINARY_DIR} PROJECT_VERSION=${PROJECT_VERSION}
+    CMAKE=${CMAKE_COMMAND} CPACK=${CMAKE_CPACK_COMMAND})
+endfunction()
+# These load the driver into programs that have no sanitizer's runtime.
+if(NOT SCORIA_SANITIZE)
+  add_python_tests(run_and_info)
+  add_python_tests(packages)
+endif()

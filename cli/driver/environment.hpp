@@ -1,0 +1,17 @@
+// The variables that send this process's graphics, and its children's, to Scoria.
+#pragma once
+
+#include <string>
+
+namespace scoria::cli {
+
+// The manifest of the driver that was built or installed with this command.
+std::string manifest_path();
+
+// Makes that driver the only one. Throws, with a message for the user, if it is not there.
+void select_scoria();
+
+// Makes Mesa's OpenGL run on Vulkan.
+void select_zink();
+
+}  // namespace scoria::cli

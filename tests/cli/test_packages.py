@@ -1,0 +1,84 @@
+"""Installs, packs, moves and runs. scripts/check-packages does so on a system with nothing else."""
+
+import os
+import re
+from pathlib import Path
+
+from support import BUILD, VERSION, TestCase
+
+# What any machine with a Vulkan loader and a C++ program has.
+SYSTEM_LIBRARIES = {"ld-linux-x86-64.so.2", "libc.so.6", "libm.so.6", "libgcc_s.so.1",
+                    "libstdc++.so.6", "libvulkan.so.1"}
+
+
+class Trees(TestCase):
+    def check_runs(self, tree):
+        """The tree draws what the build does, and loads none of the build's files."""
+        scoria = tree / "bin/scoria"
+        self.assertIn(f"{tree}/lib/scoria/scoria_icd.json", self.succeed(scoria, "info"))
+
+        picture, expected = self.folder / "picture.png", self.folder / "expected.png"
+        self.succeed("scoria", "run", "--", "scoria-demo", picture, PATH=str(tree / "bin"),
+                     SCORIA_CACHE=str(self.folder / "cache"),
+                     LD_DEBUG="files", LD_DEBUG_OUTPUT=str(self.folder / "loaded"))
+        self.succeed(BUILD / "scoria", "run", "--", BUILD / "demo", expected)
+        self.assertTrue(picture.read_bytes() == expected.read_bytes(), "the pictures differ")
+
+        log = "".join(path.read_text() for path in self.folder.glob("loaded.*"))
+        loaded = re.findall("calling init: (.*(?:scoria|astcenc)[^/\n]*)\n", log)
+        self.assertIn(tree / "lib/scoria/libscoria_compiler.so", map(Path, loaded))
+        self.assertEqual({Path(path).parent for path in loaded}, {tree / "lib/scoria"})
+
+        self.assertIn("ret", self.succeed(scoria, "cache", "show", self.folder / "cache"))
+
+        # With no help from the command, as from /usr or /usr/local.
+        summary = self.succeed("vulkaninfo", "--summary", XDG_DATA_DIRS=str(tree / "share"))
+        self.assertRegex(summary, "deviceName *= Scoria\n")
+
+    def check_is_self_contained(self, tree):
+        own = {path.name for path in (tree / "lib/scoria").iterdir()}
+        for path in (path for path in tree.rglob("*") if path.is_file()):
+            self.assertTrue(path.resolve().is_relative_to(tree), path)
+            self.assertEqual(path.stat().st_mode & 0o006, 0o004, path)
+            if path.read_bytes().startswith(b"\x7fELF"):
+                section = self.succeed("readelf", "--dynamic", path)
+                needed = set(re.findall(r"\(NEEDED\).*\[(.*)\]", section))
+                self.assertIn("libc.so.6", needed)
+                self.assertEqual(needed - own - SYSTEM_LIBRARIES, set(), path)
+                for folders in re.findall(r"\(R(?:UN)?PATH\).*\[(.*)\]", section):
+                    self.assertEqual(os.path.normpath(folders), "$ORIGIN", path)
+
+
+class Install(Trees):
+    def test_runs_after_a_move_to_a_path_with_spaces(self):
+        self.succeed(os.environ["CMAKE"], "--install", BUILD, "--prefix", self.folder / "first")
+        tree = (self.folder / "first").rename(self.folder / "my tools (é)")
+        self.check_is_self_contained(tree)
+        self.check_runs(tree)
+
+
+class Packages(Trees):
+    def pack(self, generator, name):
+        self.succeed(os.environ["CPACK"], "--config", BUILD / "CPackConfig.cmake", "-G", generator,
+                     "-B", self.folder / "packages")
+        return self.folder / "packages" / name
+
+    def test_tarball(self):
+        name = f"scoria-{VERSION}-linux-x86_64"
+        self.succeed("tar", "xf", self.pack("TGZ", name + ".tar.gz"), cwd=self.folder)
+        self.check_is_self_contained(self.folder / name)
+        self.check_runs(self.folder / name)
+        for library, words in [("LLVM", "LLVM"), ("SPIRV-Tools", "Khronos"), ("zstd", "BSD"),
+                               ("SPIRV-Cross", "Apache"), ("astcenc", "Apache")]:
+            notice = self.folder / name / f"share/doc/scoria/licenses/{library}.txt"
+            self.assertIn(words, notice.read_text())
+
+    def test_deb(self):
+        package = self.pack("DEB", f"scoria_{VERSION}_amd64.deb")
+        depends = self.succeed("dpkg-deb", "--field", package, "Depends")
+        self.assertEqual({item.split()[0] for item in depends.split(",")},
+                         {"libc6", "libgcc-s1", "libstdc++6", "libvulkan1"})
+        self.assertEqual(self.succeed("dpkg-deb", "--field", package, "Provides"), "vulkan-icd\n")
+        self.succeed("dpkg-deb", "--extract", package, self.folder / "root")
+        self.check_is_self_contained(self.folder / "root/usr")
+        self.check_runs(self.folder / "root/usr")
