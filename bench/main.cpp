@@ -21,7 +21,7 @@ struct Options {
 };
 
 void describe(CLI::App& app, Options& options) {
-  std::vector<std::string> names = {"graphics", "compute", "latency"};
+  std::vector<std::string> names(std::begin(kKinds), std::end(kKinds));
   for (const Scene& scene : all_scenes()) names.emplace_back(scene.name);
   Method& method = options.method;
 
@@ -103,7 +103,7 @@ int run(const Options& options) {
   const std::vector<const Scene*> scenes = chosen_scenes(options.scenes);
   if (options.list) {
     for (const Scene* scene : scenes) {
-      std::printf("%-15s %-9s %s\n", scene->name, scene->kind, scene->summary);
+      std::printf("%-17s %-15s %s\n", scene->name, scene->kind, scene->summary);
     }
   } else if (!options.worker_result_path.empty()) {
     work(*scenes[0], options.method, options.worker_result_path);

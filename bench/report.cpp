@@ -10,8 +10,6 @@
 namespace scoria::bench {
 namespace {
 
-constexpr const char* kKinds[] = {"graphics", "compute", "latency"};
-
 struct Mean {
   double ratio = 0;
   double lowest = INFINITY;
@@ -63,7 +61,7 @@ double Row::ratio() const {
 void print_heading(const std::vector<Driver>& drivers, const Method& method) {
   int width = 0;
   for (const Driver& driver : drivers) width += column_width(driver);
-  std::printf("%15s%*s%8s |%*s |\n%-15s", "", width, method.cpu_time ? "CPU ms" : "ms", "", width,
+  std::printf("%17s%*s%8s |%*s |\n%-17s", "", width, method.cpu_time ? "CPU ms" : "ms", "", width,
               "peak MiB", "scene");
   for (const char* tail : {"   ratio |", " | rate\n"}) {
     for (const Driver& driver : drivers) {
@@ -74,7 +72,7 @@ void print_heading(const std::vector<Driver>& drivers, const Method& method) {
 }
 
 void print_row(const std::vector<Driver>& drivers, const Row& row) {
-  std::printf("%-15s", row.scene->name);
+  std::printf("%-17s", row.scene->name);
   for (size_t i = 0; i < drivers.size(); ++i) {
     std::printf("%*.2f", column_width(drivers[i]), row.entries[i].figures.milliseconds);
   }

@@ -11,6 +11,12 @@ namespace {
 
 constexpr float kTurn = 2 * std::numbers::pi_v<float>;
 
+constexpr const char* kShadowVertexShader = R"(
+  layout(binding = 0) uniform Camera { mat4 view_projection; };
+  layout(push_constant) uniform Placement { mat4 model; };
+  layout(location = 0) in vec3 position;
+  void main() { gl_Position = view_projection * model * vec4(position, 1.0); })";
+
 struct Vertex {
   vec3 position;
   vec3 normal;
@@ -83,6 +89,12 @@ Mesh make_cube(Device& device) {
 Mesh make_ground(Device& device) {
   return make_grid(device, 8, 8, [](vec2 uv) {
     return Vertex{120.0f * vec3(uv.y - 0.5f, 0, uv.x - 0.5f), {0, 1, 0}, uv * 12.0f};
+  });
+}
+
+Mesh make_plane(Device& device, uint32_t columns, uint32_t rows) {
+  return make_grid(device, columns, rows, [](vec2 uv) {
+    return Vertex{2.0f * vec3(uv.y - 0.5f, 0, uv.x - 0.5f), {0, 1, 0}, uv};
   });
 }
 
@@ -163,6 +175,21 @@ const std::string kMeshFragmentInputs = R"(
   layout(location = 2) in vec2 uv;
 )";
 
+const char* const kTexturedShader = R"(
+  layout(binding = 1) uniform sampler2D albedo;
+  layout(location = 0) out vec4 color;
+  void main() {
+    float light = 0.3 + 0.7 * max(dot(normalize(normal), normalize(vec3(0.4, 0.8, 0.45))), 0.0);
+    color = vec4(texture(albedo, uv).rgb * tint.rgb * light, 1.0);
+  })";
+
+const char* const kLitShader = R"(
+  layout(location = 0) out vec4 color;
+  void main() {
+    vec3 to_light = normalize(vec3(10.0, 20.0, 30.0) - position);
+    color = vec4(tint.rgb * (0.2 + 0.8 * max(dot(normalize(normal), to_light), 0.0)), 1.0);
+  })";
+
 GraphicsDesc mesh_pipeline(Device& device, const mat4& camera, const std::string& fragment_shader,
                            const std::vector<Binding>& textures) {
   GraphicsDesc desc{
@@ -178,6 +205,21 @@ GraphicsDesc mesh_pipeline(Device& device, const mat4& camera, const std::string
       .depth_stencil = kDepthLess};
   desc.bindings.insert(desc.bindings.end(), textures.begin(), textures.end());
   return desc;
+}
+
+Pipeline shadow_pipeline(Device& device, const mat4& sun_camera, VkFormat format) {
+  GraphicsDesc desc = mesh_pipeline(device, sun_camera, "");
+  desc.vertex = kShadowVertexShader;
+  desc.fragment = {};
+  desc.vertex_attributes.resize(1);
+  desc.color_formats = {};
+  desc.depth_format = format;
+  return device.graphics(desc);
+}
+
+mat4 sun_matrix() {
+  return glm::orthoRH_ZO(-26.0f, 26.0f, 26.0f, -26.0f, 0.0f, 120.0f) *
+         glm::lookAt(50.0f * kToSun, vec3(0), vec3(0, 1, 0));
 }
 
 std::vector<Rgba8> paint_texture(uint32_t width, uint32_t height, uint64_t seed) {
@@ -212,6 +254,17 @@ Binding make_texture(Device& device, uint32_t size, uint64_t seed, VkFormat form
                           device.sampler(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT));
 }
 
+Binding make_flat_texture(Device& device, uint32_t size, uint64_t seed, VkFormat format) {
+  const Image image =
+      device.image({.format = format,
+                    .width = size,
+                    .height = size,
+                    .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT});
+  device.write(image, paint_texture(size, size, seed));
+  return combined_sampler(image.view,
+                          device.sampler(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT));
+}
+
 Image make_target(Device& device, Size size, VkFormat format, VkSampleCountFlagBits samples) {
   VkImageUsageFlags usage = format_aspects(format) == VK_IMAGE_ASPECT_COLOR_BIT
                                 ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
@@ -229,6 +282,23 @@ Attachment scratch_depth(Device& device, Size size, VkSampleCountFlagBits sample
   depth.store = VK_ATTACHMENT_STORE_OP_DONT_CARE;
   return depth;
 }
+
+Workload one_pass(Device& device, const Rendering& pass, const GraphicsDesc& desc,
+                  const std::vector<Object>& objects, const Image& picture, double work) {
+  const Pipeline pipeline = device.graphics(desc);
+  const auto frame = [=](Commands commands) {
+    commands.begin_rendering(pass);
+    draw_objects(commands, pipeline, objects);
+    commands.end_rendering();
+  };
+  return {recording(device, frame), picture_in(device, picture), work};
+}
+
+const char* const kCopyShader = R"(
+  layout(binding = 0) uniform sampler2D image;
+  layout(location = 0) in vec2 uv;
+  layout(location = 0) out vec4 color;
+  void main() { color = texture(image, uv); })";
 
 void draw_full_screen(Commands commands, const Pipeline& pipeline, const Image& target) {
   commands.begin_rendering({{{.image = target, .load = VK_ATTACHMENT_LOAD_OP_DONT_CARE}}});

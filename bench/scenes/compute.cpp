@@ -1,5 +1,5 @@
-// Compute scenes. No run changes its own input, so every run makes the same output.
-#include "bench/scenes/assets.hpp"
+// The compute scenes, each as a textbook writes it.
+#include "bench/scenes/steps.hpp"
 
 namespace scoria::bench {
 namespace {
@@ -65,16 +65,6 @@ constexpr const char* kScanShader = R"(
     }
     if (index < count) sums[index] = partial[local];
     if (local == 255) totals[gl_WorkGroupID.x] = partial[local];
-  })";
-
-constexpr const char* kAddTotalsShader = R"(
-  layout(local_size_x = 256) in;
-  layout(binding = 0) buffer Output { uint sums[]; };
-  layout(binding = 1) readonly buffer Totals { uint totals[]; };
-  layout(push_constant) uniform Size { uint count; };
-  void main() {
-    uint index = gl_GlobalInvocationID.x;
-    if (gl_WorkGroupID.x > 0 && index < count) sums[index] += totals[gl_WorkGroupID.x - 1];
   })";
 
 constexpr const char* kStencilShader = R"(
@@ -160,147 +150,32 @@ constexpr const char* kReductionShader = R"(
     }
   })";
 
-uint32_t groups_for(uint32_t items, uint32_t group_size) {
-  return (items + group_size - 1) / group_size;
-}
-
-Buffer make_words(Device& device, uint32_t count) { return device.buffer(VkDeviceSize{count} * 4); }
-
-Buffer random_floats(Device& device, uint32_t count, uint64_t seed) {
-  const Buffer buffer = make_words(device, count);
-  Random(seed).fill(buffer, 0, 1);
-  return buffer;
-}
-
-// One dispatch of a chain, in which each reads what the one before it wrote.
-struct Step {
-  Pipeline pipeline;
-  glm::uvec2 constants;
-  glm::uvec2 groups;
-};
-
-Step make_step(Device& device, const char* shader, const std::vector<Buffer>& buffers,
-               glm::uvec2 constants, glm::uvec2 groups) {
-  std::vector<Binding> bindings;
-  for (const Buffer& buffer : buffers) bindings.push_back(storage_buffer(buffer));
-  return {device.compute({shader, bindings}), constants, groups};
-}
-
-void record_steps(Commands commands, const std::vector<Step>& steps) {
-  for (const auto& [pipeline, constants, groups] : steps) {
-    commands.bind(pipeline);
-    commands.push(pipeline, constants);
-    commands.dispatch(groups.x, groups.y);
-    commands.barrier();
-  }
-}
-
-std::function<void()> chain(Device& device, const std::vector<Step>& steps) {
-  return recording(device, [=](Commands commands) { record_steps(commands, steps); });
-}
-
-// Scans each workgroup's share, scans the shares' totals in the same way, and adds them back.
-Buffer plan_scan(Device& device, const Buffer& values, uint32_t count, std::vector<Step>& steps) {
-  const uint32_t groups = groups_for(count, 256);
-  const Buffer sums = make_words(device, count);
-  const Buffer totals = make_words(device, groups);
-  steps.push_back(make_step(device, kScanShader, {values, sums, totals}, {count, 0}, {groups, 1}));
-  if (groups > 1) {
-    const Buffer offsets = plan_scan(device, totals, groups, steps);
-    steps.push_back(make_step(device, kAddTotalsShader, {sums, offsets}, {count, 0}, {groups, 1}));
-  }
-  return sums;
-}
-
 }  // namespace
 
 Workload matmul_scene(Device& device, Size size) {
-  const uint32_t n = size.pick(512, 96);
-  const Buffer product = make_words(device, n * n);
-  const Step step =
-      make_step(device, kMatMulShader,
-                {random_floats(device, n * n, 1), random_floats(device, n * n, 2), product}, {n, 0},
-                {n / 16, n / 16});
-  return {chain(device, {step}), numbers_in(product, Output::kFloats), 2e-9 * n * n * n};
+  return matmul_with(kMatMulShader, 16, device, size);
 }
 
-Workload nbody_scene(Device& device, Size size) {
-  const uint32_t count = size.pick(8192, 500);
-  const Buffer accelerations = make_words(device, 4 * count);
-  const Step step =
-      make_step(device, kNBodyShader, {random_floats(device, 4 * count, 1), accelerations},
-                {count, 0}, {groups_for(count, 128), 1});
-  return {chain(device, {step}), numbers_in(accelerations, Output::kFloats), 1e-6 * count * count};
-}
+Workload nbody_scene(Device& device, Size size) { return nbody_with(kNBodyShader, device, size); }
 
 Workload prefix_sum_scene(Device& device, Size size) {
-  const uint32_t count = size.pick(2'000'000, 70'001);
-  const Buffer values = make_words(device, count);
-  Random random(1);
-  for (uint32_t& value : std::span(values.data<uint32_t>(), count)) value = random.bits() % 1000;
-  std::vector<Step> steps;
-  const Buffer sums = plan_scan(device, values, count, steps);
-  return {chain(device, steps), numbers_in(sums, Output::kIntegers), 1e-6 * count};
+  return prefix_sum_with(kScanShader, device, size);
 }
 
 Workload stencil_scene(Device& device, Size size) {
-  const uint32_t side = size.pick(2048, 203);
-  const Buffer initial = random_floats(device, side * side, 1);
-  const Buffer odd = make_words(device, side * side);
-  const Buffer even = make_words(device, side * side);
-  const auto step = [&](const Buffer& source, const Buffer& target) {
-    return make_step(device, kStencilShader, {source, target}, {side, side},
-                     glm::uvec2(groups_for(side, 8)));
-  };
-  const std::vector<Step> steps = {step(initial, odd), step(odd, even), step(even, odd),
-                                   step(odd, even)};
-  // Each step reads every cell once and writes it once, at the least.
-  return {chain(device, steps), numbers_in(even, Output::kFloats),
-          8e-9 * side * side * steps.size()};
+  return stencil_with(kStencilShader, device, size);
 }
 
 Workload histogram_scene(Device& device, Size size) {
-  const uint32_t width = 2 * size.width(), height = 2 * size.height();
-  const uint32_t count = width * height;
-  const Buffer bins = make_words(device, 256);
-  const Step step =
-      make_step(device, kHistogramShader, {device.buffer(paint_texture(width, height, 1)), bins},
-                {count, 0}, {groups_for(count, 256 * 16), 1});
-  const auto frame = [=](Commands commands) {
-    vkCmdFillBuffer(commands, bins, 0, VK_WHOLE_SIZE, 0);
-    commands.barrier();
-    record_steps(commands, {step});
-  };
-  return {recording(device, frame), numbers_in(bins, Output::kIntegers), 1e-6 * count};
+  return histogram_with(kHistogramShader, 256 * 16, device, size);
 }
 
 Workload filter_scene(Device& device, Size size) {
-  const ImageDesc desc{.width = size.width(),
-                       .height = size.height(),
-                       .usage = VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
-                                VK_IMAGE_USAGE_TRANSFER_DST_BIT};
-  const Image source = device.image(desc);
-  const Image target = device.image(desc);
-  device.write(source, paint_texture(desc.width, desc.height, 1));
-  const Step step{
-      device.compute({kFilterShader, {storage_image(source.view), storage_image(target.view)}}),
-      {},
-      {groups_for(desc.width, 16), groups_for(desc.height, 16)}};
-  return {chain(device, {step}), picture_in(device, target), megapixels(size)};
+  return filter_with(kFilterShader, 16, device, size);
 }
 
 Workload reduction_scene(Device& device, Size size) {
-  const uint32_t count = size.pick(8'000'000, 1'100'000);
-  const uint32_t first_groups = groups_for(count, 1024);
-  const uint32_t second_groups = groups_for(first_groups, 1024);
-  const Buffer partial_sums = make_words(device, first_groups);
-  const Buffer sums = make_words(device, second_groups);  // The few that a host would add up.
-  const std::vector<Step> steps = {
-      make_step(device, kReductionShader, {random_floats(device, count, 1), partial_sums},
-                {count, 0}, {first_groups, 1}),
-      make_step(device, kReductionShader, {partial_sums, sums}, {first_groups, 0},
-                {second_groups, 1})};
-  return {chain(device, steps), numbers_in(sums, Output::kFloats), 4e-9 * count};
+  return reduction_with(kReductionShader, device, size);
 }
 
 }  // namespace scoria::bench

@@ -1,6 +1,5 @@
 // Scenes that are lit as games light them, and so stress long fragment shaders.
-#include <glm/ext/matrix_clip_space.hpp>
-#include <glm/ext/matrix_transform.hpp>
+#include <glm/matrix.hpp>
 
 #include "bench/scenes/assets.hpp"
 
@@ -62,12 +61,6 @@ constexpr const char* kPbrShader = R"(
     }
     color = vec4(pow(radiance / (radiance + 1.0), vec3(1.0 / 2.2)), 1.0);
   })";
-
-constexpr const char* kShadowVertexShader = R"(
-  layout(binding = 0) uniform Camera { mat4 view_projection; };
-  layout(push_constant) uniform Placement { mat4 model; };
-  layout(location = 0) in vec3 position;
-  void main() { gl_Position = view_projection * model * vec4(position, 1.0); })";
 
 constexpr const char* kGBufferShader = R"(
   layout(binding = 1) uniform sampler2D albedo_map;
@@ -139,15 +132,6 @@ Binding make_lights(Device& device, int32_t count, float power) {
   return uniform_buffer(device.buffer(sizeof lighting, &lighting));
 }
 
-Pipeline shadow_pipeline(Device& device, const mat4& sun_camera) {
-  GraphicsDesc desc = mesh_pipeline(device, sun_camera, "");
-  desc.vertex = kShadowVertexShader;
-  desc.fragment = {};
-  desc.vertex_attributes.resize(1);
-  desc.color_formats = {};
-  return device.graphics(desc);
-}
-
 Binding make_shadow_sampler(Device& device, const Image& shadow_map) {
   return combined_sampler(shadow_map.view,
                           device.sampler({.magFilter = VK_FILTER_LINEAR,
@@ -191,16 +175,12 @@ Workload deferred_scene(Device& device, Size size) {
   const Image picture = make_target(device, size);
 
   const mat4 camera = camera_matrix(size, kLandscapeEye, {0, 2, 0});
-  const vec3 to_sun = glm::normalize(vec3(0.5f, 0.8f, 0.3f));
   const struct {
     mat4 clip_to_world, world_to_shadow;
     vec4 to_sun;
-  } sun{glm::inverse(camera),
-        glm::orthoRH_ZO(-26.0f, 26.0f, 26.0f, -26.0f, 0.0f, 120.0f) *
-            glm::lookAt(50.0f * to_sun, vec3(0), vec3(0, 1, 0)),
-        vec4(to_sun, 0)};
+  } sun{glm::inverse(camera), sun_matrix(), vec4(kToSun, 0)};
 
-  const Pipeline shadow = shadow_pipeline(device, sun.world_to_shadow);
+  const Pipeline shadow = shadow_pipeline(device, sun.world_to_shadow, shadow_map.desc.format);
   GraphicsDesc desc = mesh_pipeline(device, camera, kGBufferShader, {make_texture(device, 512, 1)});
   desc.color_formats = {albedo.desc.format, normals.desc.format};
   const Pipeline geometry = device.graphics(desc);

@@ -6,32 +6,6 @@
 namespace scoria::bench {
 namespace {
 
-constexpr const char* kTexturedShader = R"(
-  layout(binding = 1) uniform sampler2D albedo;
-  layout(location = 0) out vec4 color;
-  void main() {
-    float light = 0.3 + 0.7 * max(dot(normalize(normal), normalize(vec3(0.4, 0.8, 0.45))), 0.0);
-    color = vec4(texture(albedo, uv).rgb * tint.rgb * light, 1.0);
-  })";
-
-constexpr const char* kLitShader = R"(
-  layout(location = 0) out vec4 color;
-  void main() {
-    vec3 to_light = normalize(vec3(10.0, 20.0, 30.0) - position);
-    color = vec4(tint.rgb * (0.2 + 0.8 * max(dot(normalize(normal), to_light), 0.0)), 1.0);
-  })";
-
-Workload one_pass(Device& device, const Rendering& pass, const GraphicsDesc& desc,
-                  const std::vector<Object>& objects, const Image& picture, double work) {
-  const Pipeline pipeline = device.graphics(desc);
-  const auto frame = [=](Commands commands) {
-    commands.begin_rendering(pass);
-    draw_objects(commands, pipeline, objects);
-    commands.end_rendering();
-  };
-  return {recording(device, frame), picture_in(device, picture), work};
-}
-
 Workload textured_landscape(Device& device, Size size, VkSampleCountFlagBits samples) {
   const Image picture = make_target(device, size);
   Attachment color = cleared(picture, kSky);

@@ -29,9 +29,13 @@ struct Workload {
   uint32_t cold_runs = 0;
 };
 
+// The other kinds do the same sorts of work in other ways, to show whether a gain is general.
+inline constexpr const char* kKinds[] = {"graphics", "compute", "other_graphics", "other_compute",
+                                         "latency"};
+
 struct Scene {
   const char* name;
-  const char* kind;  // graphics, compute or latency
+  const char* kind;  // One of kKinds.
   const char* unit;
   Tolerance tolerance;
   Workload (*prepare)(Device&, Size);
@@ -68,6 +72,32 @@ Workload stencil_scene(Device& device, Size size);
 Workload histogram_scene(Device& device, Size size);
 Workload filter_scene(Device& device, Size size);
 Workload reduction_scene(Device& device, Size size);
+// other_screen.cpp
+Workload sprites_scene(Device& device, Size size);
+Workload layers_turned_scene(Device& device, Size size);
+Workload bloom_scene(Device& device, Size size);
+Workload clouds_scene(Device& device, Size size);
+Workload mipmaps_odd_scene(Device& device, Size size);
+// other_meshes.cpp
+Workload foliage_scene(Device& device, Size size);
+Workload terrain_scene(Device& device, Size size);
+Workload confetti_scene(Device& device, Size size);
+Workload materials_scene(Device& device, Size size);
+Workload msaa_stored_scene(Device& device, Size size);
+Workload shadows_scene(Device& device, Size size);
+// other_compute.cpp
+Workload matmul_blocked_scene(Device& device, Size size);
+Workload matmul_naive_scene(Device& device, Size size);
+Workload nbody_tiled_scene(Device& device, Size size);
+Workload prefix_tree_scene(Device& device, Size size);
+Workload stencil_clamped_scene(Device& device, Size size);
+Workload histogram_global_scene(Device& device, Size size);
+Workload sobel_scene(Device& device, Size size);
+Workload filter_shared_scene(Device& device, Size size);
+Workload filter_sampled_scene(Device& device, Size size);
+Workload filter_packed_scene(Device& device, Size size);
+Workload reduction_tree_scene(Device& device, Size size);
+Workload particles_scene(Device& device, Size size);
 // latency.cpp
 Workload cold_pipelines_scene(Device& device, Size size);
 Workload submits_scene(Device& device, Size size);

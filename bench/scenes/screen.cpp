@@ -106,16 +106,6 @@ constexpr const char* kRayMarchShader = R"(
     color = vec4(sqrt(c), 1.0);
   })";
 
-Binding make_flat_texture(Device& device, uint32_t size, uint64_t seed) {
-  const Image image =
-      device.image({.width = size,
-                    .height = size,
-                    .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT});
-  device.write(image, paint_texture(size, size, seed));
-  return combined_sampler(image.view,
-                          device.sampler(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT));
-}
-
 }  // namespace
 
 Workload layers_scene(Device& device, Size size) {
