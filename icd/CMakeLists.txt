@@ -29,10 +29,6 @@ set_source_files_properties(physical/properties.cpp PROPERTIES COMPILE_DEFINITIO
 
 # The driver opens these at run time, from its own folder.
 add_dependencies(vulkan_scoria scoria_compiler_module scoria_validator_module)
-# An installed driver finds astcenc there too. The dynamic linker reads 16 bytes after the $, which
-# Valgrind reports of a shorter string.
-set_target_properties(vulkan_scoria PROPERTIES
-  INSTALL_RPATH "$ORIGIN/././././." BUILD_WITH_INSTALL_RPATH ON)
 
 function(write_manifest path library_folder)
   set(api_version 1.3.239)

@@ -7,7 +7,13 @@ list(FILTER sources EXCLUDE REGEX "\\.simd\\.cpp$")
 find_package(astcenc REQUIRED)
 
 add_library(scoria_rasterizer STATIC ${sources})
-target_link_libraries(scoria_rasterizer PUBLIC scoria_common PRIVATE astcenc::astcenc)
+target_link_libraries(scoria_rasterizer PUBLIC scoria_common PRIVATE ${CMAKE_DL_LIBS})
+
+# astcenc is opened at run time, so only its header and its name are taken here.
+get_target_property(astcenc_headers astcenc::astcenc INTERFACE_INCLUDE_DIRECTORIES)
+target_include_directories(scoria_rasterizer SYSTEM PRIVATE ${astcenc_headers})
+set_source_files_properties(texels/compressed/astc.cpp PROPERTIES
+  COMPILE_DEFINITIONS SCORIA_ASTCENC_FILE="$<TARGET_SONAME_FILE_NAME:astcenc::astcenc>")
 
 set(tiers baseline avx2 avx512)
 if(SCORIA_ONLY_TIER)

@@ -2,32 +2,36 @@
 
 import os
 import re
+import shutil
 from pathlib import Path
 
-from support import BUILD, VERSION, TestCase
+from support import BUILD, VERSION, TestCase, run
 
 # What any machine with a Vulkan loader and a C++ program has.
 SYSTEM_LIBRARIES = {"ld-linux-x86-64.so.2", "libc.so.6", "libm.so.6", "libgcc_s.so.1",
                     "libstdc++.so.6", "libvulkan.so.1"}
+DRIVER_LIBRARIES = ["libvulkan_scoria.so", "libscoria_compiler.so", "libscoria_validator.so"]
 
 
 class Trees(TestCase):
+    def libraries_loaded_by(self, *command, **variables):
+        log = run(*command, LD_DEBUG="files", **variables)
+        self.assertEqual(log.returncode, 0, log.stdout + log.stderr[-2000:])
+        return {Path(path) for path in re.findall("calling init: (.*)", log.stderr)}
+
     def check_runs(self, tree):
         """The tree draws what the build does, and loads none of the build's files."""
         scoria = tree / "bin/scoria"
         self.assertIn(f"{tree}/lib/scoria/scoria_icd.json", self.succeed(scoria, "info"))
 
         picture, expected = self.folder / "picture.png", self.folder / "expected.png"
-        self.succeed("scoria", "run", "--", "scoria-demo", picture, PATH=str(tree / "bin"),
-                     SCORIA_CACHE=str(self.folder / "cache"),
-                     LD_DEBUG="files", LD_DEBUG_OUTPUT=str(self.folder / "loaded"))
+        loaded = self.libraries_loaded_by(
+            "scoria", "run", "--", "scoria-demo", picture,
+            PATH=str(tree / "bin"), SCORIA_CACHE=str(self.folder / "cache"))
+        self.assertEqual({path for path in loaded if "scoria" in path.name or "LLVM" in path.name},
+                         {tree / "lib/scoria" / name for name in DRIVER_LIBRARIES})
         self.succeed(BUILD / "scoria", "run", "--", BUILD / "demo", expected)
         self.assertTrue(picture.read_bytes() == expected.read_bytes(), "the pictures differ")
-
-        log = "".join(path.read_text() for path in self.folder.glob("loaded.*"))
-        loaded = re.findall("calling init: (.*(?:scoria|astcenc)[^/\n]*)\n", log)
-        self.assertIn(tree / "lib/scoria/libscoria_compiler.so", map(Path, loaded))
-        self.assertEqual({Path(path).parent for path in loaded}, {tree / "lib/scoria"})
 
         self.assertIn("ret", self.succeed(scoria, "cache", "show", self.folder / "cache"))
 
@@ -36,7 +40,6 @@ class Trees(TestCase):
         self.assertRegex(summary, "deviceName *= Scoria\n")
 
     def check_is_self_contained(self, tree):
-        own = {path.name for path in (tree / "lib/scoria").iterdir()}
         for path in (path for path in tree.rglob("*") if path.is_file()):
             self.assertTrue(path.resolve().is_relative_to(tree), path)
             self.assertEqual(path.stat().st_mode & 0o006, 0o004, path)
@@ -44,9 +47,8 @@ class Trees(TestCase):
                 section = self.succeed("readelf", "--dynamic", path)
                 needed = set(re.findall(r"\(NEEDED\).*\[(.*)\]", section))
                 self.assertIn("libc.so.6", needed)
-                self.assertEqual(needed - own - SYSTEM_LIBRARIES, set(), path)
-                for folders in re.findall(r"\(R(?:UN)?PATH\).*\[(.*)\]", section):
-                    self.assertEqual(os.path.normpath(folders), "$ORIGIN", path)
+                self.assertEqual(needed - SYSTEM_LIBRARIES, set(), path)
+                self.assertNotIn("PATH)", section)
 
 
 class Install(Trees):
@@ -55,6 +57,16 @@ class Install(Trees):
         tree = (self.folder / "first").rename(self.folder / "my tools (é)")
         self.check_is_self_contained(tree)
         self.check_runs(tree)
+
+    def test_astc_is_decoded_by_the_installed_library(self):
+        self.succeed(os.environ["CMAKE"], "--install", BUILD, "--prefix", self.folder)
+        libraries = self.folder / "lib/scoria"
+        astc_tests = [shutil.copy(BUILD / "test_texels", libraries), "*ASTC*"]
+        [astcenc] = [path for path in self.libraries_loaded_by(*astc_tests) if "astc" in path.name]
+        self.assertEqual(astcenc.parent, libraries)
+
+        astcenc.write_text("damaged")
+        self.assertEqual(run(*astc_tests).stderr.count(f"ASTC reads as magenta: {astcenc}"), 1)
 
 
 class Packages(Trees):

@@ -1,21 +1,39 @@
 // ASTC, through Arm's astcenc library.
 #include <astcenc.h>
+#include <dlfcn.h>
+#include <unistd.h>
 
-#include <memory>
+#include <cstdio>
 #include <mutex>
 
 #include "common/format.hpp"
+#include "common/lazy_module.hpp"
 #include "rasterizer/texels/compressed/decoders.hpp"
 
 namespace scoria::raster {
 namespace {
 
+// Opened at the first block, so that only programs that use ASTC need it and the C++ runtime that
+// it brings. An installed driver has a copy beside it. Null if it cannot be loaded.
+void* library() {
+  static void* const handle = [] {
+    const std::string own = path_beside_self(SCORIA_ASTCENC_FILE);
+    void* opened = dlopen(access(own.c_str(), F_OK) == 0 ? own.c_str() : SCORIA_ASTCENC_FILE,
+                          RTLD_NOW | RTLD_LOCAL);
+    if (opened == nullptr) std::fprintf(stderr, "scoria: ASTC reads as magenta: %s\n", dlerror());
+    return opened;
+  }();
+  return handle;
+}
+
+#define ASTCENC(name) \
+  reinterpret_cast<decltype(&astcenc_##name)>(dlsym(library(), "astcenc_" #name))
+
 // A context holds megabytes of tables and serves one caller at a time, so threads take turns at
 // one for each format, made when the first block is read.
 struct Decoder {
   std::mutex turn;
-  std::unique_ptr<astcenc_context, decltype([](astcenc_context* c) { astcenc_context_free(c); })>
-      context;
+  astcenc_context* context = nullptr;  // Kept to the end, when a queue may still be decoding.
 };
 
 Decoder decoders[VK_FORMAT_ASTC_12x12_SRGB_BLOCK - VK_FORMAT_ASTC_4x4_UNORM_BLOCK + 1];
@@ -25,24 +43,26 @@ astcenc_context* make_context(const FormatInfo& info) {
       info.numeric == Numeric::kSrgb ? ASTCENC_PRF_LDR_SRGB : ASTCENC_PRF_LDR;
   astcenc_config config;
   const astcenc_error status =
-      astcenc_config_init(profile, info.block_width, info.block_height, 1, ASTCENC_PRE_FASTEST,
-                          ASTCENC_FLG_DECOMPRESS_ONLY, &config);
+      ASTCENC(config_init)(profile, info.block_width, info.block_height, 1, ASTCENC_PRE_FASTEST,
+                           ASTCENC_FLG_DECOMPRESS_ONLY, &config);
   astcenc_context* context = nullptr;
-  if (status != ASTCENC_SUCCESS || astcenc_context_alloc(&config, 1, &context) != ASTCENC_SUCCESS) {
+  if (status != ASTCENC_SUCCESS ||
+      ASTCENC(context_alloc)(&config, 1, &context) != ASTCENC_SUCCESS) {
     return nullptr;
   }
   return context;
 }
 
 bool decode_with_library(VkFormat format, const std::byte* block, astcenc_image& image) {
+  if (library() == nullptr) return false;
+  static const auto decompress = ASTCENC(decompress_image);
   Decoder& decoder = decoders[format - VK_FORMAT_ASTC_4x4_UNORM_BLOCK];
   const std::lock_guard lock(decoder.turn);
-  if (!decoder.context) decoder.context.reset(make_context(format_info(format)));
+  if (!decoder.context) decoder.context = make_context(format_info(format));
   constexpr astcenc_swizzle kIdentity = {ASTCENC_SWZ_R, ASTCENC_SWZ_G, ASTCENC_SWZ_B,
                                          ASTCENC_SWZ_A};
-  return decoder.context &&
-         astcenc_decompress_image(decoder.context.get(), reinterpret_cast<const uint8_t*>(block),
-                                  16, &image, &kIdentity, 0) == ASTCENC_SUCCESS;
+  return decoder.context && decompress(decoder.context, reinterpret_cast<const uint8_t*>(block), 16,
+                                       &image, &kIdentity, 0) == ASTCENC_SUCCESS;
 }
 
 }  // namespace
