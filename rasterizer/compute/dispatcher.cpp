@@ -14,16 +14,21 @@ constexpr uint64_t kMinTaskCost = 20'000;
 // Several tasks to a thread even out workgroups that differ in cost.
 constexpr uint64_t kTasksPerThread = 16;
 
-// A worker's shared and scratch memory. Vector loads may run past either end of the first.
+// Shipping shaders write a little outside their workgroup arrays, which a GPU lets pass. So that
+// such a write cannot reach the values saved at a barrier, unused memory lies on either side.
+constexpr size_t kSharedMarginBytes = size_t{16} * 1024;
+static_assert(kSharedMarginBytes >= kMemoryPaddingBytes, "Vector loads run into the margin too");
+
+// A worker's shared and scratch memory.
 class WorkerMemory {
  public:
   void attach(ComputeBatch& batch, const StageInfo& info) {
-    constexpr size_t kPadding = kMemoryPaddingBytes / sizeof(Register);
+    const size_t margin = info.shared_bytes != 0 ? kSharedMarginBytes / sizeof(Register) : 0;
     const size_t shared = divide_up<size_t>(info.shared_bytes, sizeof(Register));
     const size_t scratch = divide_up<size_t>(info.scratch_bytes, sizeof(Register));
-    registers_.resize(std::max(registers_.size(), kPadding + shared + kPadding + scratch));
-    batch.shared = reinterpret_cast<std::byte*>(registers_.data() + kPadding);
-    batch.scratch = batch.shared + (shared + kPadding) * sizeof(Register);
+    registers_.resize(std::max(registers_.size(), margin + shared + margin + scratch));
+    batch.shared = reinterpret_cast<std::byte*>(registers_.data() + margin);
+    batch.scratch = batch.shared + (shared + margin) * sizeof(Register);
   }
 
  private:

@@ -261,3 +261,24 @@ TEST_CASE("Under the memory model, whoever acquires the last release sees every 
                   4096);
   CHECK(buffer.read<uint32_t>()[1] == 4095 * 4096 / 2);
 }
+
+TEST_CASE("Writes just outside a workgroup array harm nothing else") {
+  TestDevice device;
+  const Buffer results = device.buffer(64 * 4);
+  device.dispatch({R"(
+    layout(local_size_x = 64) in;
+    layout(binding = 0) buffer Results { uint results[]; };
+    shared uvec4 cache[64];
+    void main() {
+      int own = int(gl_LocalInvocationIndex);
+      uint kept = results[own] + own;
+      cache[own] = uvec4(own * 100);
+      for (int row = 1; row < 9; row++) cache[own + row * 64] = cache[own - row * 64] = uvec4(~0u);
+      barrier();
+      results[own] = kept + cache[63 - own].x;
+    })",
+                   {storage_buffer(results)}});
+  Words expected;
+  for (uint32_t i = 0; i < 64; ++i) expected.push_back(i + (63 - i) * 100);
+  CHECK(results.read<uint32_t>() == expected);
+}
