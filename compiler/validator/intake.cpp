@@ -10,7 +10,6 @@
 namespace scoria::validator {
 namespace {
 
-constexpr size_t kHeaderWords = 5;
 constexpr uint32_t kNewestVersion = 0x10600;
 
 using Refusal = std::optional<std::string>;

@@ -9,6 +9,8 @@
 
 namespace scoria::validator {
 
+inline constexpr size_t kHeaderWords = 5;
+
 // SPIR-V's universal limits (section 2.17).
 inline constexpr uint32_t kMaxIdBound = 0x3fffff;
 inline constexpr uint32_t kMaxControlFlowDepth = 1023;

@@ -2,6 +2,8 @@
 
 #include <optional>
 #include <spirv-tools/libspirv.hpp>
+#include <spirv/unified1/spirv.hpp>
+#include <vector>
 
 #include "compiler/validator/intake.hpp"
 
@@ -38,13 +40,51 @@ std::optional<std::string> first_vulkan_error(std::span<const uint32_t> spirv) {
   return first_error(spirv, SPV_ENV_VULKAN_1_3, options);
 }
 
-// What the compiler relies on. It follows whatever offsets a block has, aligned or not.
+// The capabilities of SPIR-V 1.0 that the compiler has, and that only ever permit more.
+std::vector<uint32_t> with_core_capabilities(std::span<const uint32_t> spirv) {
+  using enum spv::Capability;
+  std::vector<uint32_t> result(spirv.begin(), spirv.begin() + kHeaderWords);
+  for (const spv::Capability capability : {CapabilityTessellationPointSize,
+                                           CapabilityGeometryPointSize,
+                                           CapabilityGeometryStreams,
+                                           CapabilityMultiViewport,
+                                           CapabilityTransformFeedback,
+                                           CapabilityClipDistance,
+                                           CapabilityCullDistance,
+                                           CapabilitySampleRateShading,
+                                           CapabilityInterpolationFunction,
+                                           CapabilityDerivativeControl,
+                                           CapabilityInputAttachment,
+                                           CapabilityImage1D,
+                                           CapabilityImageBuffer,
+                                           CapabilityImageCubeArray,
+                                           CapabilityImageMSArray,
+                                           CapabilityImageQuery,
+                                           CapabilityImageGatherExtended,
+                                           CapabilityMinLod,
+                                           CapabilityStorageImageMultisample,
+                                           CapabilityStorageImageExtendedFormats,
+                                           CapabilityStorageImageReadWithoutFormat,
+                                           CapabilityStorageImageWriteWithoutFormat,
+                                           CapabilityInt8,
+                                           CapabilityInt16,
+                                           CapabilityInt64Atomics,
+                                           CapabilityFloat16,
+                                           CapabilityFloat64}) {
+    result.insert(result.end(), {2U << spv::WordCountShift | spv::OpCapability, capability});
+  }
+  result.insert(result.end(), spirv.begin() + kHeaderWords, spirv.end());
+  return result;
+}
+
+// What the compiler relies on. It follows whatever offsets a block has, aligned or not, and does
+// not mind a capability that a generator forgot to declare.
 std::optional<std::string> first_core_error(std::span<const uint32_t> spirv) {
   spvtools::ValidatorOptions options;
   options.SetFriendlyNames(false);
   options.SetSkipBlockLayout(true);
   options.SetAllowLocalSizeId(true);
-  return first_error(spirv, SPV_ENV_UNIVERSAL_1_6, options);
+  return first_error(with_core_capabilities(spirv), SPV_ENV_UNIVERSAL_1_6, options);
 }
 
 // VK_KHR_maintenance8 allows the Offset operand on every image instruction. Debian 12's

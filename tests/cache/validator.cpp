@@ -86,6 +86,12 @@ TEST_CASE("There are three verdicts") {
   check_rejected(rejected_module(), "IAdd");
 }
 
+TEST_CASE("A capability that is used but not declared is tolerated") {
+  const ValidationRecord record = validate(compute_module("%double = OpTypeFloat 64", ""));
+  CHECK(record.verdict == Verdict::kTolerated);
+  CHECK(record.message.find("Float64") != std::string::npos);
+}
+
 TEST_CASE("What the device's features allow is valid") {
   CHECK(validate(harness::compile_glsl(VK_SHADER_STAGE_COMPUTE_BIT, R"(
     #extension GL_EXT_scalar_block_layout : require
