@@ -91,6 +91,19 @@ uint32_t read_threads() {
   return std::min(usable_cpus(), kMaxThreads);
 }
 
+std::chrono::nanoseconds read_timeout() {
+  constexpr double kMaxSeconds = 1e9;
+  const std::string_view text = variable("SCORIA_TIMEOUT");
+  if (text.empty()) return {};
+  double seconds = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), seconds);
+  if (error == std::errc() && end == text.end() && seconds >= 0 && seconds <= kMaxSeconds) {
+    return std::chrono::ceil<std::chrono::nanoseconds>(std::chrono::duration<double>(seconds));
+  }
+  complain("SCORIA_TIMEOUT", "a number of seconds, such as 60 or 0.5, or 0 for no limit");
+  return {};
+}
+
 std::string read_cache_folder() {
   const std::string_view chosen = variable("SCORIA_CACHE");
   if (lower_case(chosen) == "off") return {};
@@ -170,6 +183,7 @@ Settings read_settings() {
       {{"avx512", Tier::kAvx512}, {"avx2", Tier::kAvx2}, {"baseline", Tier::kBaseline}});
   settings.tier = std::min(host_tier(), cap);
   settings.threads = read_threads();
+  settings.timeout = read_timeout();
   settings.cache_folder = read_cache_folder();
   read_cache_limit(settings);
   settings.strict_validation =

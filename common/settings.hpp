@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -14,7 +15,8 @@ namespace scoria {
 struct Settings {
   Tier tier = Tier::kBaseline;  // The host's tier, capped by SCORIA_ISA.
   uint32_t threads = 1;
-  std::string cache_folder;  // Empty when the disk cache is off.
+  std::chrono::nanoseconds timeout{0};  // For the work of one submission; zero is no limit.
+  std::string cache_folder;             // Empty when the disk cache is off.
   uint64_t cache_max_bytes = uint64_t{1} << 30;
   bool strict_validation = false;
   bool print_statistics = false;

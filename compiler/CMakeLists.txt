@@ -38,9 +38,9 @@ set_target_properties(scoria_compiler_module PROPERTIES OUTPUT_NAME scoria_compi
 target_include_directories(scoria_compiler_module SYSTEM PRIVATE ${llvm_headers})
 target_link_libraries(scoria_compiler_module PRIVATE
   scoria_compiler_front scoria_compiler_identity ${llvm_libraries} ${SCORIA_ZLIB} ${SCORIA_ZSTD})
-# Never unloaded, since LLVM's global state cannot be set up twice without leaking.
+scoria_isolate(scoria_compiler_module)
 target_link_options(scoria_compiler_module PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed
-  LINKER:-z,nodelete LINKER:-z,pack-relative-relocs)
+  LINKER:-z,pack-relative-relocs)
 
 add_subdirectory(validator)

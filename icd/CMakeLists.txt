@@ -18,8 +18,8 @@ target_compile_definitions(vulkan_scoria PRIVATE VK_NO_PROTOTYPES)
 target_link_libraries(vulkan_scoria PRIVATE
   scoria_cache scoria_compiler_identity scoria_validator_identity scoria_rasterizer scoria_common
   ${CMAKE_DL_LIBS})
-# The loader opens and closes a driver for each instance and each query; nodelete loads it once.
-target_link_options(vulkan_scoria PRIVATE LINKER:-z,nodelete
+scoria_isolate(vulkan_scoria)
+target_link_options(vulkan_scoria PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic)
 if(NOT SCORIA_SANITIZE)
   target_link_options(vulkan_scoria PRIVATE LINKER:--no-undefined)

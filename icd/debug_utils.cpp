@@ -2,8 +2,10 @@
 #include <cstdio>
 #include <string>
 
+#include "common/race_detector.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/instance.hpp"
+#include "icd/pipeline.hpp"
 #include "icd/structures.hpp"
 
 namespace scoria::icd {
@@ -26,6 +28,7 @@ bool Instance::notify(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
   for (const Messenger* messenger : messengers_) {
     const VkDebugUtilsMessengerCreateInfoEXT& info = messenger->info;
     if ((info.messageSeverity & severity) == 0 || (info.messageType & types) == 0) continue;
+    const InsideApplication callback;
     info.pfnUserCallback(severity, types, &data, info.pUserData);
     heard = true;
   }
@@ -67,10 +70,16 @@ void api::SubmitDebugUtilsMessageEXT(VkInstance instance,
   Instance::from(instance)->notify(severity, types, *data);
 }
 
-// Names, tags and labels are for layers and capture tools, which see them on the way down.
-VkResult api::SetDebugUtilsObjectNameEXT(VkDevice, const VkDebugUtilsObjectNameInfoEXT*) {
+// A pipeline's name is kept for the message of a timeout.
+VkResult api::SetDebugUtilsObjectNameEXT(VkDevice, const VkDebugUtilsObjectNameInfoEXT* info) {
+  if (info->objectType == VK_OBJECT_TYPE_PIPELINE && info->objectHandle != 0) {
+    Pipeline::from(reinterpret_cast<VkPipeline>(info->objectHandle))
+        ->set_name(info->pObjectName != nullptr ? info->pObjectName : "");
+  }
   return VK_SUCCESS;
 }
+
+// Tags and labels are for layers and capture tools, which see them on the way down.
 VkResult api::SetDebugUtilsObjectTagEXT(VkDevice, const VkDebugUtilsObjectTagInfoEXT*) {
   return VK_SUCCESS;
 }

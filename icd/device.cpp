@@ -34,17 +34,36 @@ Device::Device(const HostAllocator& allocator, PhysicalDevice& physical,
       queues_.emplace_back().reset(Queue::create(allocator, *this, family.queueFamilyIndex, index));
     }
   }
+  fork_hook_.emplace([this] { leave_parent(); });
 }
 
 Device::~Device() {
-  // Work that still waits for a signal will never get it, so let the queues give up.
-  signals_.change([&] { lost_ = true; });
+  // Work that still runs, or waits for a signal, might never end, so let the queues give up.
+  signals_.change([&] { interrupt_.raised = lost_ = true; });
+}
+
+// The child may well exit through destructors that wait for the device and destroy it.
+void Device::leave_parent() {
+  pool_.forget_workers();
+  raster::abandon(signals_);
+  for (const auto& queue : queues_) orphan_ |= queue->forget_thread();
+  if (orphan_) lost_ = true;
 }
 
 void Device::QueueDeleter::operator()(Queue* queue) const { Queue::destroy(queue->handle()); }
 
+Device::Working::~Working() {
+  if (--device_.working_queues_ == 0 && device_.is_interrupted()) {
+    device_.signals_.change([&] { device_.lost_ = true; });
+  }
+}
+
+void Device::raise_interrupt() {
+  signals_.change([&] { interrupt_.raised = 1; });
+}
+
 void Device::lose(std::string_view reason) {
-  signals_.change([&] { lost_ = true; });
+  raise_interrupt();
   try {
     report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
            "the device is lost: " + std::string(reason));

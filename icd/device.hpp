@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "common/settings.hpp"
@@ -12,6 +13,7 @@
 #include "icd/object.hpp"
 #include "icd/shaders/shader_services.hpp"
 #include "rasterizer/engine.hpp"
+#include "rasterizer/threads/fork_hook.hpp"
 #include "rasterizer/threads/monitor.hpp"
 
 namespace scoria::icd {
@@ -32,7 +34,7 @@ class Device : public Object<Device, VkDevice> {
   }
 
   raster::ThreadPool& pool() { return pool_; }
-  raster::Engine engine() { return {pool_, settings().tier}; }
+  raster::Engine engine() { return {pool_, settings().tier, &interrupt_}; }
   ShaderServices& shaders() { return shaders_; }
 
   // Guards the state of every fence, semaphore and event, and the availability of queries.
@@ -43,8 +45,27 @@ class Device : public Object<Device, VkDevice> {
     const bool in_time = signals_.wait([&] { return lost_ || ready(); }, timeout_ns);
     return lost_ ? VK_ERROR_DEVICE_LOST : in_time ? VK_SUCCESS : VK_TIMEOUT;
   }
-  void lose(std::string_view reason);
+
+  // A device is lost in two steps. The interrupt stops the queues. Only when the last has stopped
+  // do waits fail, since the application may then destroy whatever the queues were using.
+  Interrupt& interrupt() { return interrupt_; }
+  bool is_interrupted() const { return interrupt_.raised != 0; }
   bool is_lost() const { return lost_; }
+  // Whether this is a forked child's copy of a device whose queues had started. It is lost.
+  bool is_orphan() const { return orphan_; }
+
+  // Held by a queue while it uses the application's objects.
+  class Working {
+   public:
+    explicit Working(Device& device) : device_(device) { ++device.working_queues_; }
+    ~Working();
+
+   private:
+    Device& device_;
+  };
+  // These two need a queue to be Working.
+  void raise_interrupt();
+  void lose(std::string_view reason);
 
   Queue* find_queue(uint32_t family, uint32_t index) const;
   VkResult wait_idle();
@@ -59,14 +80,20 @@ class Device : public Object<Device, VkDevice> {
     void operator()(Queue* queue) const;
   };
 
+  void leave_parent();
+
   PhysicalDevice& physical_;
   ExtensionSet extensions_;
   Features features_;
   raster::ThreadPool pool_;
   raster::Monitor signals_;
+  Interrupt interrupt_;
+  std::atomic<uint32_t> working_queues_{0};
   std::atomic<bool> lost_{false};
+  bool orphan_ = false;
   ShaderServices shaders_;
   HostVector<std::unique_ptr<Queue, QueueDeleter>> queues_;
+  std::optional<raster::ForkHook> fork_hook_;
 };
 
 // The allocator of an object that a vkCreate* command makes on a device.

@@ -7,6 +7,8 @@
 #include <span>
 #include <string_view>
 
+#include "common/race_detector.hpp"
+
 namespace scoria::icd {
 
 enum class CommandLevel { kGlobal, kInstance, kPhysicalDevice, kDevice };

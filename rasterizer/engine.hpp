@@ -1,6 +1,7 @@
 // What rasterizer work runs on. The caller of any such work has denormals flushed.
 #pragma once
 
+#include "common/descriptor.hpp"
 #include "common/tier.hpp"
 #include "rasterizer/threads/thread_pool.hpp"
 
@@ -9,6 +10,7 @@ namespace scoria::raster {
 struct Engine {
   ThreadPool& pool;
   Tier tier;
+  const Interrupt* interrupt = &never_raised;  // Once it is raised, work may throw Interrupted.
 };
 
 }  // namespace scoria::raster

@@ -8,6 +8,7 @@
 #include "common/arithmetic.hpp"
 #include "rasterizer/geometry/front_end.hpp"
 #include "rasterizer/geometry/work_queue.hpp"
+#include "rasterizer/threads/interruption.hpp"
 #include "rasterizer/tiles/back_end.hpp"
 
 namespace scoria::raster {
@@ -165,6 +166,7 @@ void Renderer::State::draw_bin(Worker& worker, TileVisit visit, Reason reason) {
     worker.reader.clear();
     for (const BinList& list : worker.lists) worker.reader.add(list);
     worker.back_end->draw_tile(pass, visit, worker.reader);
+    stop_if_interrupted(*engine.interrupt);
   }
 }
 

@@ -26,6 +26,7 @@ add_library(scoria_validator_module MODULE)
 set_target_properties(scoria_validator_module PROPERTIES OUTPUT_NAME scoria_validator
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_link_libraries(scoria_validator_module PRIVATE scoria_validator)
+scoria_isolate(scoria_validator_module)
 # Hidden, so that an application's own copy of these libraries never mixes with ours.
 target_link_options(scoria_validator_module PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-z,pack-relative-relocs)

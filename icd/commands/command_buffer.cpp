@@ -90,8 +90,7 @@ void api::CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint bind_point
                           VkPipeline pipeline) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
-    commands.compute().program =
-        Pipeline::from(pipeline)->stages().find(VK_SHADER_STAGE_COMPUTE_BIT);
+    commands.compute().pipeline = Pipeline::from(pipeline);
   } else {
     commands.graphics().bind_pipeline(*Pipeline::from(pipeline));
   }

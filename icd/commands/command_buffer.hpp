@@ -25,7 +25,7 @@ struct RenderPassInstance {
 };
 
 struct ComputeBindings {
-  const StageProgram* program = nullptr;
+  const Pipeline* pipeline = nullptr;
   BoundSets sets;
 };
 

@@ -70,10 +70,13 @@ using Groups = std::array<uint32_t, 3>;
 // `count` is read when the command runs.
 void record_dispatch(VkCommandBuffer handle, Groups first, const void* count) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  const StageProgram* program = commands.compute().program;
+  const Pipeline* pipeline = commands.compute().pipeline;
+  const StageProgram* program =
+      pipeline != nullptr ? pipeline->stages().find(VK_SHADER_STAGE_COMPUTE_BIT) : nullptr;
   if (program == nullptr) throw Error{VK_ERROR_VALIDATION_FAILED_EXT};
-  const StageResources resources = {commands.compute().sets.table(commands.arena(), *program),
-                                    commands.push_constants().snapshot(commands.arena())};
+  StageResources resources =
+      pipeline->resources(0, commands.push_constants().snapshot(commands.arena()));
+  resources.bindings = commands.compute().sets.table(commands.arena(), *program);
   commands.record([=](Executor& executor) {
     executor.dispatch(*program, resources, first, read_as<Groups>(count));
   });

@@ -64,7 +64,7 @@ const StageResources* GraphicsBindings::snapshot_resources(Arena& arena,
       arena.allocate<StageResources>(raster::kGraphicsStageCount);
   for (uint32_t stage = 0; stage < resources.size(); ++stage) {
     const StageProgram* program = pipeline_->settings().state.stages[stage];
-    resources[stage] = {.push_constants = push_constants};
+    resources[stage] = pipeline_->resources(stage, push_constants);
     if (program != nullptr)
       resources[stage].bindings =
           same_tables ? resources_[stage].bindings : sets.table(arena, *program);

@@ -1,13 +1,58 @@
 #include "icd/queues/executor.hpp"
 
 #include <bit>
+#include <charconv>
 #include <chrono>
 #include <utility>
+
+#include "icd/commands/command_buffer.hpp"
+#include "rasterizer/threads/interruption.hpp"
 
 namespace scoria::icd {
 
 Executor::Executor(Device& device)
-    : device_(device), renderer_(device.engine()), dispatcher_(device.engine()) {}
+    : device_(device), renderer_(device.engine()), dispatcher_(device.engine()) {
+  if (const auto timeout = device.settings().timeout; timeout.count() != 0) {
+    watchdog_.emplace(timeout, [&device] { device.raise_interrupt(); });
+  }
+}
+
+bool Executor::run(std::span<const CommandBuffer* const> command_buffers) {
+  const void* owner = nullptr;
+  if (watchdog_) watchdog_->start();
+  try {
+    for (const CommandBuffer* commands : command_buffers) {
+      raster::stop_if_interrupted(device_.interrupt());
+      commands->run(*this);
+    }
+  } catch (const raster::Interrupted& interrupted) {
+    owner = interrupted.owner;
+  } catch (...) {
+    if (watchdog_) watchdog_->pause();
+    throw;
+  }
+  if (watchdog_ && watchdog_->pause()) device_.lose(describe_timeout(owner));
+  return !device_.is_interrupted();
+}
+
+void Executor::wait(const std::function<bool()>& ready) {
+  if (watchdog_) watchdog_->pause();
+  device_.wait([&] { return device_.is_interrupted() || ready(); });
+  raster::stop_if_interrupted(device_.interrupt());
+  if (watchdog_) watchdog_->resume();
+}
+
+std::string Executor::describe_timeout(const void* owner) const {
+  const std::chrono::duration<double> seconds = device_.settings().timeout;
+  char digits[32];
+  char* end =
+      std::to_chars(digits, std::end(digits), seconds.count(), std::chars_format::general, 6).ptr;
+  const std::string text = "a submission outlasted SCORIA_TIMEOUT=" + std::string(digits, end);
+  if (owner != nullptr) return text + " in " + Pipeline::describe_owner(owner);
+  if (latest_draw_ == nullptr) return text + " outside any shader";
+  return text + " while drawing, last with " +
+         Pipeline::describe_owner(latest_draw_[raster::kVertexStage].owner);
+}
 
 void Executor::begin_pass(const raster::Pass& pass) {
   renderer_.begin(pass);
@@ -18,6 +63,7 @@ void Executor::begin_pass(const raster::Pass& pass) {
 void Executor::end_pass() {
   if (!std::exchange(in_pass_, false)) return;
   renderer_.end();
+  latest_draw_ = nullptr;
   view_count_ = 1;
   counters_.erase(counters_.begin(), counters_.end() - 1);
   publish_queries();
@@ -33,6 +79,7 @@ void Executor::draw(raster::Draw draw) {
   if (!condition_ || !in_pass_ || draw.count == 0 || draw.instance_count == 0) return;
   if (active_queries_ != 0) draw.counters = &counters_.back();
   if (feedback_) draw.feedback = &*feedback_;
+  latest_draw_ = draw.resources;
   renderer_.draw(draw);
 }
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <deque>
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -11,8 +12,11 @@
 #include "icd/queues/query_pool.hpp"
 #include "rasterizer/compute/dispatcher.hpp"
 #include "rasterizer/renderer.hpp"
+#include "rasterizer/threads/watchdog.hpp"
 
 namespace scoria::icd {
+
+class CommandBuffer;
 
 // Outside a pass, each command has finished before the next begins, so barriers have no work.
 class Executor {
@@ -21,6 +25,11 @@ class Executor {
 
   Device& device() const { return device_; }
   raster::Engine engine() const { return device_.engine(); }
+
+  // Runs one submission within SCORIA_TIMEOUT, or loses the device. Tells whether it finished.
+  bool run(std::span<const CommandBuffer* const> command_buffers);
+  // Waits on the device's signals, for the host or another queue. That time does not count.
+  void wait(const std::function<bool()>& ready);
 
   void begin_pass(const raster::Pass& pass);
   void end_pass();
@@ -50,11 +59,14 @@ class Executor {
     bool timestamps;
   };
 
+  std::string describe_timeout(const void* owner) const;
   void publish_queries();
 
   Device& device_;
   raster::Renderer renderer_;
   raster::Dispatcher dispatcher_;
+  std::optional<raster::Watchdog> watchdog_;
+  const StageResources* latest_draw_ = nullptr;  // Of the pass that is running.
   bool in_pass_ = false;
   uint32_t view_count_ = 1;
   bool condition_ = true;

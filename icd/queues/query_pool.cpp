@@ -1,5 +1,6 @@
 #include "icd/queues/query_pool.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "icd/commands/command_buffer.hpp"
@@ -24,15 +25,16 @@ void QueryPool::reset(uint32_t first, uint32_t count) {
   }
 }
 
-VkResult QueryPool::read(Device& device, uint32_t first, uint32_t count, std::byte* out,
-                         VkDeviceSize stride, VkQueryResultFlags flags) {
+bool QueryPool::are_available(uint32_t first, uint32_t count) {
+  return std::ranges::all_of(queries(first, count),
+                             [](const Query& query) { return query.available.load(); });
+}
+
+VkResult QueryPool::read(uint32_t first, uint32_t count, std::byte* out, VkDeviceSize stride,
+                         VkQueryResultFlags flags) {
   const size_t value_bytes = (flags & VK_QUERY_RESULT_64_BIT) != 0 ? 8 : 4;
   VkResult result = VK_SUCCESS;
   for (const Query& query : queries(first, count)) {
-    if ((flags & VK_QUERY_RESULT_WAIT_BIT) != 0 &&
-        device.wait([&] { return query.available.load(); }) != VK_SUCCESS) {
-      return VK_ERROR_DEVICE_LOST;
-    }
     const uint64_t available = query.available;
     if (available == 0) result = VK_NOT_READY;
 
@@ -48,7 +50,7 @@ VkResult QueryPool::read(Device& device, uint32_t first, uint32_t count, std::by
       std::memcpy(next, &available, value_bytes);
     out += stride;
   }
-  return device.is_lost() ? VK_ERROR_DEVICE_LOST : result;
+  return result;
 }
 
 VkResult api::CreateQueryPool(VkDevice device, const VkQueryPoolCreateInfo* info,
@@ -67,8 +69,17 @@ void api::ResetQueryPool(VkDevice, VkQueryPool pool, uint32_t first, uint32_t co
 VkResult api::GetQueryPoolResults(VkDevice device, VkQueryPool pool, uint32_t first, uint32_t count,
                                   size_t, void* data, VkDeviceSize stride,
                                   VkQueryResultFlags flags) {
-  return QueryPool::from(pool)->read(*Device::from(device), first, count,
-                                     static_cast<std::byte*>(data), stride, flags);
+  QueryPool& queries = *QueryPool::from(pool);
+  VkResult result = VK_SUCCESS;
+  // Under the lock even with no wait, so that ThreadSanitizer sees what a result comes after.
+  const VkResult status = Device::from(device)->wait([&] {
+    if ((flags & VK_QUERY_RESULT_WAIT_BIT) != 0 && !queries.are_available(first, count)) {
+      return false;
+    }
+    result = queries.read(first, count, static_cast<std::byte*>(data), stride, flags);
+    return true;
+  });
+  return status != VK_SUCCESS ? status : result;
 }
 
 void api::CmdResetQueryPool(VkCommandBuffer commands, VkQueryPool pool, uint32_t first,
@@ -81,7 +92,11 @@ void api::CmdCopyQueryPoolResults(VkCommandBuffer commands, VkQueryPool pool, ui
                                   VkDeviceSize stride, VkQueryResultFlags flags) {
   std::byte* out = buffer_range(buffer, offset).data();
   record(commands, [=](Executor& executor) {
-    QueryPool::from(pool)->read(executor.device(), first, count, out, stride, flags);
+    QueryPool& queries = *QueryPool::from(pool);
+    if ((flags & VK_QUERY_RESULT_WAIT_BIT) != 0) {
+      executor.wait([&] { return queries.are_available(first, count); });
+    }
+    queries.read(first, count, out, stride, flags);
   });
 }
 

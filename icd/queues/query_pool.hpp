@@ -25,8 +25,9 @@ class QueryPool : public Object<QueryPool, VkQueryPool> {
   }
 
   void reset(uint32_t first, uint32_t count);
-  // As vkGetQueryPoolResults.
-  VkResult read(Device& device, uint32_t first, uint32_t count, std::byte* out, VkDeviceSize stride,
+  bool are_available(uint32_t first, uint32_t count);
+  // As vkGetQueryPoolResults, but the caller does the waiting.
+  VkResult read(uint32_t first, uint32_t count, std::byte* out, VkDeviceSize stride,
                 VkQueryResultFlags flags);
 
  private:

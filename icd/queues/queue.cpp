@@ -77,6 +77,11 @@ void Queue::start() {
 }
 
 VkResult Queue::submit(std::list<Batch> batches, Fence* fence) {
+  if (device_.is_orphan()) {
+    device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+                   "the device is lost: its queues started before a fork, so only the parent "
+                   "process can use it");
+  }
   if (device_.is_lost()) return VK_ERROR_DEVICE_LOST;
   if (batches.empty()) batches.emplace_back();
   batches.back().fence = fence;
@@ -88,7 +93,18 @@ VkResult Queue::submit(std::list<Batch> batches, Fence* fence) {
 
 VkResult Queue::wait_idle() {
   monitor_.wait([&] { return batches_.empty(); });
+  // An interrupt drops the batches, perhaps a moment before the device is lost.
+  if (device_.is_interrupted()) return device_.wait([] { return false; });
   return device_.is_lost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+bool Queue::forget_thread() {
+  const bool had_started = executor_ || thread_;
+  raster::abandon(monitor_);
+  raster::abandon(batches_);
+  raster::abandon(executor_);
+  raster::abandon(thread_);
+  return had_started;
 }
 
 void Queue::serve() {
@@ -100,13 +116,7 @@ void Queue::serve() {
       return batch != nullptr || stopping_;
     });
     if (batch == nullptr) return;
-    try {
-      run(*batch);
-    } catch (const std::bad_alloc&) {
-      device_.lose("the host ran out of memory while a queue was working");
-    } catch (const std::exception& error) {
-      device_.lose(error.what());
-    }
+    run(*batch);
     monitor_.change([&] { batches_.pop_front(); });
   }
 }
@@ -115,11 +125,19 @@ void Queue::run(const Batch& batch) {
   for (const SemaphoreValue& wait : batch.waits) {
     device_.wait([&] { return wait.semaphore->value >= wait.value; });
   }
-  if (device_.is_lost()) return;
+  const Device::Working working(device_);
+  try {
+    if (device_.is_interrupted() || !executor_->run(batch.commands)) return;
+    for (const auto& present : batch.presentations) present();
+    signal(batch);
+  } catch (const std::bad_alloc&) {
+    device_.lose("the host ran out of memory while a queue was working");
+  } catch (const std::exception& error) {
+    device_.lose(error.what());
+  }
+}
 
-  for (const CommandBuffer* commands : batch.commands) commands->run(*executor_);
-  for (const auto& present : batch.presentations) present();
-
+void Queue::signal(const Batch& batch) {
   if (batch.signals.empty() && batch.fence == nullptr) return;
   device_.signals().change([&] {
     for (const SemaphoreValue& signal : batch.signals) {

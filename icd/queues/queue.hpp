@@ -40,10 +40,13 @@ class Queue : public Object<Queue, VkQueue> {
   void start();
   VkResult submit(std::list<Batch> batches, Fence* fence);
   VkResult wait_idle();
+  // For a forked child. Tells whether the queue had started.
+  bool forget_thread();
 
  private:
   void serve();
   void run(const Batch& batch);
+  void signal(const Batch& batch);
 
   Device& device_;
   uint32_t family_;

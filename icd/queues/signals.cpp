@@ -135,7 +135,7 @@ void api::CmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent
                          const VkDependencyInfo*) {
   for (VkEvent event : std::span(events, count)) {
     record(commands, [=](Executor& executor) {
-      executor.device().wait([&] { return Event::from(event)->signaled; });
+      executor.wait([&] { return Event::from(event)->signaled; });
     });
   }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "common/stage_binary.hpp"
@@ -10,6 +11,9 @@
 namespace scoria::icd {
 
 struct LoadedStage;
+
+// For messages, such as "vertex stage 'main' of module <hash>".
+std::string describe(const StageKey& key);
 
 class PipelineStages {
  public:

@@ -6,17 +6,12 @@
 #include <cstdio>
 
 #include "common/float_state.hpp"
-#include "common/stage_name.hpp"
 #include "compiler/modules.hpp"
 #include "icd/shaders/failure.hpp"
+#include "icd/shaders/pipeline_stages.hpp"
 
 namespace scoria::icd {
 namespace {
-
-std::string describe(const StageKey& key) {
-  return std::string(stage_name(key.stage)) + " stage '" + key.entry_point + "' of module " +
-         to_hex(key.module_hash);
-}
 
 // The format is in tools/perf/Documentation/jit-interface.txt of the Linux sources.
 void append_to_perf_map(const StageKey& key, const LoadedStage& stage) {

@@ -65,7 +65,8 @@ def guard(command: Command) -> str:
     else:
         failure = "return;" if command.result == "void" else "return {};"
     arguments = ", ".join(each.name for each in command.parameters)
-    return (f"{signature(command)} try {{ return api::{command.name}({arguments}); }}"
+    return (f"{signature(command)} try {{ const InsideDriver inside;"
+            f" return api::{command.name}({arguments}); }}"
             f" catch (...) {{ {failure} }}")
 
 

@@ -5,6 +5,7 @@
 
 #include "common/arithmetic.hpp"
 #include "common/shader_abi.hpp"
+#include "rasterizer/threads/interruption.hpp"
 
 namespace scoria::raster {
 namespace {
@@ -76,6 +77,7 @@ void Dispatcher::dispatch(const StageProgram& program, const StageResources& res
       for (int axis = 0; axis < 3; ++axis)
         batch.workgroup_id[axis] = first_group[axis] + place[axis];
       entry(&resources, &batch);
+      stop_if_interrupted(resources);
       for (int axis = 0; axis < 3 && ++place[axis] == group_count[axis]; ++axis) place[axis] = 0;
     }
   });

@@ -7,6 +7,7 @@
 #include "common/shader_abi.hpp"
 #include "common/stage_binary.hpp"
 #include "rasterizer/geometry/arena.hpp"
+#include "rasterizer/threads/interruption.hpp"
 
 namespace scoria::raster {
 
@@ -57,6 +58,7 @@ constexpr LaneMask first_lanes(uint32_t count) {
 inline void run_stage(const StageProgram& program, const StageResources& resources,
                       GraphicsBatch& batch) {
   reinterpret_cast<GraphicsEntry>(const_cast<void*>(program.entry))(&resources, &batch);
+  stop_if_interrupted(resources);
 }
 
 }  // namespace scoria::raster

@@ -4,6 +4,8 @@
 #include <new>
 #include <utility>
 
+#include "common/race_detector.hpp"
+
 namespace scoria::raster {
 
 Thread::Thread(const char* name, std::function<void()> body) : body_(std::move(body)) {
@@ -19,6 +21,7 @@ Thread::Thread(const char* name, std::function<void()> body) : body_(std::move(b
   for (int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGSYS, SIGTRAP}) sigdelset(&blocked, fault);
   pthread_sigmask(SIG_BLOCK, &blocked, &previous);
   const auto start = [](void* self) -> void* {
+    const InsideDriver inside;
     static_cast<Thread*>(self)->body_();
     return nullptr;
   };

@@ -3,11 +3,12 @@
 #include <xmmintrin.h>
 
 #include <algorithm>
-#include <deque>
 #include <exception>
+#include <list>
 #include <new>
 #include <vector>
 
+#include "rasterizer/threads/fork_hook.hpp"
 #include "rasterizer/threads/monitor.hpp"
 #include "rasterizer/threads/thread.hpp"
 
@@ -37,7 +38,7 @@ struct ThreadPool::State {
   Monitor monitor;
   std::vector<Job*> open_jobs;
   bool stopping = false;
-  std::deque<Thread> workers;
+  std::list<Thread> workers;
 
   ~State() {
     monitor.change([&] { stopping = true; });
@@ -80,6 +81,8 @@ ThreadPool::ThreadPool(uint32_t size)
     : size_(std::max(size, 1U)), state_(std::make_unique<State>()) {}
 
 ThreadPool::~ThreadPool() = default;
+
+void ThreadPool::forget_workers() { abandon(*state_); }
 
 void ThreadPool::share(uint32_t most_threads, void* context, Work work) {
   const uint32_t seats = std::min(most_threads, size_);

@@ -15,6 +15,9 @@ class ThreadPool {
 
   uint32_t size() const { return size_; }
 
+  // For a forked child, which starts workers of its own when it needs them.
+  void forget_workers();
+
   // Calls task(index, worker) for each index below `count`, taken in rising order, and returns
   // when all are done. The caller takes part as worker 0, and `worker` is below size() and unique
   // among the threads of this call. A single task wakes nobody. Several threads may call at once.

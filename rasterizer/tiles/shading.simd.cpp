@@ -4,6 +4,7 @@
 #include <bit>
 #include <utility>
 
+#include "rasterizer/threads/interruption.hpp"
 #include "rasterizer/tiles/interpolation.simd.hpp"
 
 SCORIA_TIER_BEGIN
@@ -66,6 +67,7 @@ class Invocation {
     self.batch_.mask = lanes_of_any_sample(live);
     shader.invocations_ += static_cast<uint64_t>(std::popcount(self.batch_.mask));
     shader.entry_(shader.resources_, &self.batch_);
+    stop_if_interrupted(*shader.resources_);
     live = shader.coverage_after_shader(live);
     if (self.plan_.tests != Tests::kEarly) live = self.test_late(live);
     const ShadedColors colors = {self.batch_.out, lanes.place, live};
@@ -180,7 +182,9 @@ void FragmentShader::finish() {
     entry_(queued_resources_[i], &batches_[i]);
     queued_colors_[i].coverage &= batches_[i].mask * kEverySampleOfLane0;
   }
-  if (count != 0) write_colors({queued_colors_, count});
+  if (count == 0) return;
+  stop_if_interrupted(*queued_resources_[0]);
+  write_colors({queued_colors_, count});
 }
 
 void FragmentShader::write_colors(std::span<const ShadedColors> batches) const {

@@ -1,0 +1,34 @@
+#include "rasterizer/threads/fork_hook.hpp"
+
+#include <pthread.h>
+
+#include <mutex>
+#include <utility>
+
+namespace scoria::raster {
+namespace {
+
+std::mutex mutex;
+std::list<std::function<void()>> hooks;
+
+void run_hooks() {
+  for (const auto& hook : hooks) hook();
+  mutex.unlock();
+}
+
+}  // namespace
+
+ForkHook::ForkHook(std::function<void()> in_child) {
+  static std::once_flag once;
+  std::call_once(once,
+                 [] { pthread_atfork([] { mutex.lock(); }, [] { mutex.unlock(); }, run_hooks); });
+  const std::lock_guard lock(mutex);
+  entry_ = hooks.insert(hooks.end(), std::move(in_child));
+}
+
+ForkHook::~ForkHook() {
+  const std::lock_guard lock(mutex);
+  hooks.erase(entry_);
+}
+
+}  // namespace scoria::raster

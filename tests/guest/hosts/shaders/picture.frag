@@ -1,0 +1,7 @@
+#version 460
+
+layout(binding = 1) uniform sampler2D picture;
+layout(location = 0) in vec2 uv;
+layout(location = 0) out vec4 color;
+
+void main() { color = texture(picture, uv).bgra; }

@@ -1,0 +1,84 @@
+// A correct program for sanitizers and Valgrind to watch. Like one written in C, it does not link
+// the C++ library. Usage: threaded [race | leak], where each word adds a fault of its own.
+#include <pthread.h>
+
+#include <string_view>
+
+#include "tests/guest/hosts/jobs.hpp"
+
+using namespace host;
+
+namespace {
+
+// Calls body(index) on a thread for each queue.
+template <class Body>
+void in_parallel(Body body) {
+  struct Thread {
+    Body* body;
+    uint32_t index;
+    pthread_t handle;
+  } threads[Gpu::kQueues];
+  const auto start = [](void* argument) -> void* {
+    const Thread& thread = *static_cast<Thread*>(argument);
+    (*thread.body)(thread.index);
+    return nullptr;
+  };
+  for (uint32_t i = 0; i < Gpu::kQueues; ++i) {
+    threads[i] = {&body, i};
+    EXPECT(pthread_create(&threads[i].handle, nullptr, start, &threads[i]) == 0);
+  }
+  for (const Thread& thread : threads) pthread_join(thread.handle, nullptr);
+}
+
+// Nothing but a semaphore orders these accesses.
+void take_turns(Gpu& gpu) {
+  const VkSemaphoreTypeCreateInfo timeline = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                              VK_SEMAPHORE_TYPE_TIMELINE};
+  const VkSemaphore turn = gpu.create(vkCreateSemaphore, vkDestroySemaphore,
+                                      {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &timeline});
+  uint32_t turns = 0;
+  in_parallel([&](uint64_t index) {
+    const VkSemaphoreWaitInfo wait = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &turn, &index};
+    EXPECT_SUCCESS(vkWaitSemaphores(gpu.device, &wait, UINT64_MAX));
+    EXPECT(turns++ == index);
+    const VkSemaphoreSignalInfo signal = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, turn,
+                                          index + 1};
+    EXPECT_SUCCESS(vkSignalSemaphore(gpu.device, &signal));
+  });
+}
+
+// Inside the driver, a refusal is an exception.
+void be_refused(const Gpu& gpu) {
+  Objects objects(gpu.device);
+  EXPECT(ComputeJob::compile(objects, gpu, 999,
+                             VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == nullptr);
+}
+
+void forget_a_fence(const Gpu& gpu) {
+  const VkFenceCreateInfo info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+  VkFence fence = VK_NULL_HANDLE;
+  EXPECT_SUCCESS(vkCreateFence(gpu.device, &info, nullptr, &fence));
+}
+
+volatile uint32_t unguarded;
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  const std::string_view fault = count > 1 ? arguments[1] : "";
+  void* loader = open_loader();
+  {
+    Gpu gpu;
+    in_parallel([&](uint32_t index) { compute_and_draw(gpu, 1 + index % 2, index); });
+    take_turns(gpu);
+    be_refused(gpu);
+    in_parallel([&](uint32_t index) {
+      compute_and_draw(gpu, 1, index);
+      if (fault == "race") unguarded = index;
+      if (fault == "leak") forget_a_fence(gpu);
+    });
+  }
+  dlclose(loader);
+  std::puts("done");
+}
