@@ -99,12 +99,12 @@ VkResult Queue::wait_idle() {
 }
 
 bool Queue::forget_thread() {
-  const bool had_started = executor_ || thread_;
+  if (!executor_) return false;
   raster::abandon(monitor_);
   raster::abandon(batches_);
   raster::abandon(executor_);
   raster::abandon(thread_);
-  return had_started;
+  return true;
 }
 
 void Queue::serve() {

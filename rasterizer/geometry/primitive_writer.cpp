@@ -111,7 +111,8 @@ bool PrimitiveWriter::select_destination(const uint32_t* corners, uint32_t corne
       vertices_.extras[corners[plan.topology.provoking_last ? corner_count - 1 : 0]];
   const uint32_t layer =
       plan.writes_layer && pass_->view_mask == 0 ? extras.u[1] : wanted_group_.layer;
-  const uint32_t viewport = extras.u[2] < plan.viewports.size() ? extras.u[2] : 0;
+  const uint32_t viewport =
+      plan.writes_viewport && extras.u[2] < plan.viewports.size() ? extras.u[2] : 0;
   if (layer >= pass_->layers) return false;
   if (layer != wanted_group_.layer || viewport != wanted_group_.viewport) {
     wanted_group_.layer = layer;

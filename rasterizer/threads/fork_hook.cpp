@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include <cstdlib>
+#include <cstring>
 #include <mutex>
 #include <utility>
 
@@ -24,6 +26,15 @@ ForkHook::ForkHook(std::function<void()> in_child) {
                  [] { pthread_atfork([] { mutex.lock(); }, [] { mutex.unlock(); }, run_hooks); });
   const std::lock_guard lock(mutex);
   entry_ = hooks.insert(hooks.end(), std::move(in_child));
+}
+
+void keep_reachable(const void* bytes, size_t size) {
+  static void* volatile latest_copy = nullptr;
+  auto* copy = static_cast<void**>(std::malloc(sizeof(void*) + size));
+  if (copy == nullptr) return;
+  copy[0] = latest_copy;
+  std::memcpy(copy + 1, bytes, size);
+  latest_copy = copy;
 }
 
 ForkHook::~ForkHook() {

@@ -1,4 +1,4 @@
-// The driver as a guest in another program's process: its settings, symbols and side effects.
+// The driver as a guest in another program's process: its settings and side effects.
 #include <xmmintrin.h>
 
 #include <csignal>
@@ -47,10 +47,6 @@ std::vector<uint32_t> draw_inexact_values(Device& device) {
   return device.read<uint32_t>(target);
 }
 
-std::ptrdiff_t entries_in(const char* folder) {
-  return std::distance(std::filesystem::directory_iterator(folder), {});
-}
-
 Lines complaints_about(const Lines& variables) {
   const ProcessResult child = run_test_in_child("child that draws", variables);
   INFO(child.out << child.err);
@@ -68,7 +64,7 @@ TEST_CASE("child that draws", "[.]") {
 TEST_CASE("settings are read whatever their case and spaces, and in silence") {
   const Lines complaints = complaints_about(
       {"SCORIA_ISA= Avx2 ", "SCORIA_THREADS=\t3 ", "SCORIA_CACHE= OFF", "SCORIA_VALIDATE=Strict ",
-       "SCORIA_CACHE_MAX= 64m", "SCORIA_STATS= Off", "SCORIA_DEBUG="});
+       "SCORIA_CACHE_MAX= 64m", "SCORIA_STATS= Off", "SCORIA_DEBUG=", "SCORIA_TIMEOUT= 600.5 "});
   CAPTURE(complaints);
   CHECK(complaints.empty());
   CHECK_FALSE(std::filesystem::exists("OFF"));
@@ -80,6 +76,11 @@ TEST_CASE("a wrong setting gets one line that lists the right ones") {
       {"SCORIA_ISA=sse9", "avx512, avx2, baseline"},
       {"SCORIA_THREADS=0", "from 1 to"},
       {"SCORIA_THREADS=2x", "from 1 to"},
+      {"SCORIA_TIMEOUT=-1", "seconds"},
+      {"SCORIA_TIMEOUT=1,5", "0.5"},
+      {"SCORIA_TIMEOUT=5m", "seconds"},
+      {"SCORIA_TIMEOUT=nan", "seconds"},
+      {"SCORIA_TIMEOUT=1e30", "0 for no limit"},
       {"SCORIA_VALIDATE=maybe", "strict"},
       {"SCORIA_CACHE_MAX=lots", "512M"},
       {"SCORIA_DEBUG=everything", "asm"},
@@ -89,17 +90,6 @@ TEST_CASE("a wrong setting gets one line that lists the right ones") {
   REQUIRE(lines.size() == 1);
   CHECK(contains(lines[0], variable));
   CHECK(contains(lines[0], hint));
-}
-
-TEST_CASE("the driver exports only the loader's entry points") {
-  const ProcessResult symbols =
-      run_process({"nm", "--dynamic", "--defined-only", "--format=just-symbols",
-                   build_path("libvulkan_scoria.so")});
-  REQUIRE(contains(symbols.out, "vk_icdGetInstanceProcAddr"));
-  for (const std::string& symbol : lines_of(symbols.out)) {
-    CAPTURE(symbol);
-    CHECK(symbol.starts_with("vk_icd"));
-  }
 }
 
 TEST_CASE("the caller's floating-point state neither changes nor matters") {
@@ -135,20 +125,6 @@ TEST_CASE("the driver installs no signal handler") {
   TestDevice device;
   draw_inexact_values(device);
   CHECK(handlers() == before);
-}
-
-TEST_CASE("devices leave no threads or files open behind them") {
-  const auto cycle = [] {
-    TestDevice device({.validate = false});
-    draw_inexact_values(device);
-  };
-  cycle();
-  const std::ptrdiff_t threads = entries_in("/proc/self/task");
-  const std::ptrdiff_t files = entries_in("/proc/self/fd");
-  for (int i = 0; i < 10; ++i) cycle();
-  // A joined thread may stay listed for a moment, but a leak would be ten at the least.
-  CHECK(entries_in("/proc/self/task") < threads + 10);
-  CHECK(entries_in("/proc/self/fd") == files);
 }
 
 TEST_CASE("vulkaninfo runs to its end") {

@@ -55,6 +55,29 @@ TEST_CASE("cgroup v1 limits hold") {
   CHECK(usable_memory_bytes(root.path) == 2097152);
 }
 
+TEST_CASE("a container that sees only its own branch of the cgroups finds its limits") {
+  const FakeRoot root;
+  root.write("proc/self/cgroup", "4:memory:/docker/ab12/job:1\n");
+  root.write("sys/fs/cgroup/memory/memory.limit_in_bytes", "8388608\n");
+  root.write("sys/fs/cgroup/memory/job:1/memory.limit_in_bytes", "4194304\n");
+  CHECK(usable_memory_bytes(root.path) == 8388608);
+  root.write("proc/self/mountinfo",
+             "30 20 0:30 /docker/ab /elsewhere rw - cgroup cgroup rw,memory\n"
+             "31 20 0:31 /docker/ab12 /sys/fs/cgroup/pids rw - cgroup cgroup rw,pids\n"
+             "32 20 0:30 /docker/ab12 /sys/fs/cgroup/memory ro master:9 - cgroup none rw,memory\n");
+  CHECK(usable_memory_bytes(root.path) == 4194304);
+}
+
+TEST_CASE("cgroups are found wherever they are mounted") {
+  const FakeRoot root;
+  root.write("proc/self/cgroup", "0::/job\n");
+  root.write("proc/self/mountinfo", "30 20 0:30 / /my\\040groups rw - cgroup2 cgroup2 rw\n");
+  root.write("my groups/job/memory.max", "1048576\n");
+  root.write("my groups/cpu.max", "100000 100000\n");
+  CHECK(usable_memory_bytes(root.path) == 1048576);
+  CHECK(usable_cpus(root.path) == 1);
+}
+
 TEST_CASE("sizes are read with their units") {
   CHECK(parse_size("4096") == 4096);
   CHECK(parse_size(" 512m ") == 512 << 20);

@@ -75,9 +75,11 @@ TEST_CASE("Valgrind reports nothing in a correct program", "[valgrind]") {
 }
 
 TEST_CASE("a thousand instances and devices leave nothing behind") {
+  constexpr const char* kCountFreedBlocksAsFree = "GLIBC_TUNABLES=glibc.malloc.tcache_count=0";
   const TemporaryFolder cache;
   const ProcessResult result =
-      run_host({host("cycling")}, {"SCORIA_CACHE=" + cache.path(), "SCORIA_TIMEOUT=1000"});
+      run_host({host("cycling")},
+               {"SCORIA_CACHE=" + cache.path(), "SCORIA_TIMEOUT=1000", kCountFreedBlocksAsFree});
   INFO(result.out << result.err);
   REQUIRE(result.status == 0);
   struct {
@@ -91,11 +93,11 @@ TEST_CASE("a thousand instances and devices leave nothing behind") {
   REQUIRE(numbers.good());
   CHECK(after.threads == 1);
   CHECK(after.files == before.files);
-  // The C library keeps a few stacks and free blocks. One page lost in each cycle would pass these.
+  // The C library keeps a few stacks and free blocks. A page lost in each cycle would exceed these.
   CHECK(after.mappings - before.mappings <= 8);
   CHECK(after.mapped_bytes - before.mapped_bytes < 1000 * 4096);
-  // And so would two of the smallest blocks.
-  CHECK(after.heap_bytes - before.heap_bytes < 1000 * 64);
+  // And so would the smallest block.
+  CHECK(after.heap_bytes - before.heap_bytes < 1000 * 32);
 }
 
 TEST_CASE("a program can exit at any moment") {

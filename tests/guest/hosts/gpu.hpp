@@ -109,7 +109,8 @@ struct Gpu : Objects {
                                             .pQueuePriorities = priorities};
     VkPhysicalDeviceVulkan12Features core12 = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
-        .timelineSemaphore = VK_TRUE};
+        .timelineSemaphore = VK_TRUE,
+        .shaderOutputLayer = VK_TRUE};
     const VkPhysicalDeviceVulkan13Features core13 = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
         .pNext = &core12,
