@@ -151,6 +151,11 @@ TEST_CASE("The Khronos layer's own validation cache does the driver no harm") {
   const Buffer out = device.buffer(4);
   device.dispatch({device.shader_module(valid_module(9), &use), {storage_buffer(out)}});
   CHECK(out.read<uint32_t>()[0] == 9);
+  // Version 1.4.309 of the layer does not know the handle that it made itself.
+  for (const std::string& message : device.take_messages()) {
+    CAPTURE(message);
+    CHECK(message.find("validationCache-parameter") != std::string::npos);
+  }
 
   TestDevice bare(kNoLayer);
   const Blob layers_blob = validation_data(device, cache);
