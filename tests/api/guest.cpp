@@ -1,4 +1,6 @@
 // The driver as a guest in another program's process: its settings and side effects.
+#include <sys/wait.h>
+#include <unistd.h>
 #include <xmmintrin.h>
 
 #include <csignal>
@@ -125,6 +127,39 @@ TEST_CASE("the driver installs no signal handler") {
   TestDevice device;
   draw_inexact_values(device);
   CHECK(handlers() == before);
+}
+
+TEST_CASE("a forked child can use a device only if its queues had not started") {
+  const bool started = GENERATE(false, true);
+  const ScopedVariable threads("SCORIA_THREADS", "3");
+  TestDevice device({.validate = false});
+  // Two stages at once start the workers.
+  device.graphics({.fragment = "void main() {}"});
+  if (started) device.run([](Commands) {});
+  const Buffer buffer = device.buffer(4);
+  const Pipeline pipeline = device.compute(
+      {"layout(binding = 0) buffer B { uint count; }; void main() { atomicAdd(count, 1); }",
+       {storage_buffer(buffer)}});
+  const Commands commands = device.record([&](Commands commands) {
+    commands.bind(pipeline);
+    commands.dispatch(100);
+  });
+
+  const pid_t child = fork();
+  if (child == 0) {
+    try {
+      device.submit_and_wait(commands);
+      _exit(static_cast<int>(buffer.read<uint32_t>()[0]));
+    } catch (const VulkanError& error) {
+      const bool explained = device.take_messages().at(0).find("fork") != std::string::npos;
+      _exit(error.result == VK_ERROR_DEVICE_LOST && explained ? 1 : 2);
+    }
+  }
+  int status = 0;
+  REQUIRE(waitpid(child, &status, 0) == child);
+  CHECK(status == W_EXITCODE(started ? 1 : 100, 0));
+  device.submit_and_wait(commands);
+  CHECK(buffer.read<uint32_t>()[0] == 100);
 }
 
 TEST_CASE("vulkaninfo runs to its end") {

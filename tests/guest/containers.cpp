@@ -6,12 +6,10 @@
 #include <sys/mount.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <filesystem>
 #include <fstream>
-#include <map>
 
 #include "tests/api/support/api.hpp"
 
@@ -216,35 +214,4 @@ TEST_CASE("where executable memory is denied, the message says so") {
   check_child_passes(
       "child without executable memory",
       {"SCORIA_CACHE=" + cache.path(), GENERATE("TEST_WARM_CACHE", "TEST_WARM_CACHE=1")});
-}
-
-TEST_CASE("a forked child can use a device only if its queues had not started") {
-  const bool started = GENERATE(false, true);
-  const ScopedVariable threads("SCORIA_THREADS", "3");
-  TestDevice device({.validate = false});
-  // Two stages at once start the workers.
-  device.graphics({.fragment = "void main() {}"});
-  if (started) keep_every_thread_busy(device);
-  const Buffer buffer = device.buffer(std::vector<uint32_t>{0, 1});
-  const Pipeline pipeline = device.compute({kShader, {storage_buffer(buffer)}});
-  const Commands commands = device.record([&](Commands commands) {
-    commands.bind(pipeline);
-    commands.dispatch(100);
-  });
-
-  const pid_t child = fork();
-  if (child == 0) {
-    try {
-      device.submit_and_wait(commands);
-      _exit(static_cast<int>(buffer.read<uint32_t>()[0]));
-    } catch (const VulkanError& error) {
-      const bool explained = device.take_messages().at(0).find("fork") != std::string::npos;
-      _exit(error.result == VK_ERROR_DEVICE_LOST && explained ? 1 : 2);
-    }
-  }
-  int status = 0;
-  REQUIRE(waitpid(child, &status, 0) == child);
-  CHECK(status == W_EXITCODE(started ? 1 : 100, 0));
-  device.submit_and_wait(commands);
-  CHECK(buffer.read<uint32_t>()[0] == 100);
 }

@@ -272,12 +272,10 @@ TEST_CASE("other queues have stopped by the time a wait fails, and are not blame
   const VkFence fence = submit(device, record_dispatch(device, culprit));
   wait_until_reached(gate);
   sleep_for_ms(300);
-  vkQueueSubmit(device.queue(0, 1), 1,
-                std::array{VkSubmitInfo{.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
-                                        .commandBufferCount = 1,
-                                        .pCommandBuffers = &counting.handle}}
-                    .data(),
-                VK_NULL_HANDLE);
+  const VkSubmitInfo info = {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                             .commandBufferCount = 1,
+                             .pCommandBuffers = &counting.handle};
+  vkQueueSubmit(device.queue(0, 1), 1, &info, VK_NULL_HANDLE);  // May be too late already.
 
   CHECK(wait(device, fence) == VK_ERROR_DEVICE_LOST);
   const uint32_t count = *counter.data<volatile uint32_t>();

@@ -30,7 +30,8 @@ ProcessResult run_host(const Words& command, Words variables = {}) {
 }
 
 void check_is_clean(const ProcessResult& result) {
-  CHECK(result.err == std::string());
+  INFO(result.err);
+  CHECK(result.err.empty());
   CHECK(result.out == "done\n");
   CHECK(result.status == 0);
 }
@@ -105,7 +106,8 @@ TEST_CASE("a program can exit at any moment") {
   const std::string way = GENERATE("return", "thread", "dlclose", "fork");
   CAPTURE(moment, way);
   const ProcessResult result = run_host({host("exiting"), moment, way});
-  CHECK(result.err == std::string());
+  INFO(result.err);
+  CHECK(result.err.empty());
   CHECK(result.status == 42);
 }
 
