@@ -3,16 +3,14 @@
 add_custom_target(product)  # Builds what is installed, and no test or benchmark.
 add_dependencies(product vulkan_scoria scoria scoria_demo)
 
-set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
-    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
-
 # The driver and the command look for the rest beside themselves, as they do in the build folder.
 install(TARGETS vulkan_scoria scoria_compiler_module scoria_validator_module scoria
         DESTINATION lib/scoria)
 install(FILES ${PROJECT_BINARY_DIR}/scoria_icd.json DESTINATION lib/scoria)
 # Debian 12 has no static astcenc, and each release gives the shared one another name.
 find_package(astcenc REQUIRED)
-install(IMPORTED_RUNTIME_ARTIFACTS astcenc::astcenc LIBRARY DESTINATION lib/scoria)
+get_target_property(astcenc astcenc::astcenc NAME)  # On Debian 13 it is an alias.
+install(IMPORTED_RUNTIME_ARTIFACTS ${astcenc} LIBRARY DESTINATION lib/scoria)
 
 file(CREATE_LINK ../lib/scoria/scoria ${PROJECT_BINARY_DIR}/cli/scoria_link SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/cli/scoria_link DESTINATION bin RENAME scoria)
@@ -36,6 +34,7 @@ install_notice(astcenc libastcenc-dev)
 install_notice(CLI11 libcli11-dev)
 install_notice(GLM libglm-dev)
 install_notice(Highway libhwy-dev)
+install_notice(libstdc++ libstdc++6)
 install_notice(LLVM llvm-19-dev)
 install_notice(nlohmann-json nlohmann-json3-dev)
 install_notice(SPIRV-Cross libspirv-cross-c-shared-dev)
