@@ -40,6 +40,7 @@ void describe(CLI::App& app, Options& options) {
       ->capture_default_str()
       ->check(CLI::Range(0.0, 3600.0));
   app.add_flag("--cpu-time", method.cpu_time, "Count CPU time, which suits a busy machine");
+  app.add_flag("--fastest", method.fastest, "Report the fastest run instead of the median one");
   app.add_flag("--validate", method.validate, "Run under the Khronos validation layer");
   app.add_flag("--exact", options.exact, "Require bit-identical outputs");
   app.add_option("--json", options.json_path, "Write the results to this file");

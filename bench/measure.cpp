@@ -113,6 +113,7 @@ Measurement measure_in_worker(const Scene& scene, const Driver& driver, const Me
   if (method.size.small) arguments.emplace_back("--small");
   if (method.validate) arguments.emplace_back("--validate");
   if (method.cpu_time) arguments.emplace_back("--cpu-time");
+  if (method.fastest) arguments.emplace_back("--fastest");
   std::vector<std::string> variables = {"SCORIA_CACHE=off", "MESA_SHADER_CACHE_DISABLE=true"};
   variables.insert(variables.end(), driver.variables.begin(), driver.variables.end());
 
@@ -140,8 +141,8 @@ void work(const Scene& scene, const Method& method, const std::string& result_pa
   const Workload workload = scene.prepare(device, method.size);
   std::vector<double> milliseconds = time_runs(workload, method);
   std::sort(milliseconds.begin(), milliseconds.end());
-  Figures figures{milliseconds[milliseconds.size() / 2], workload.work, peak_mebibytes(),
-                  uint32_t(milliseconds.size())};
+  Figures figures{milliseconds[method.fastest ? 0 : milliseconds.size() / 2], workload.work,
+                  peak_mebibytes(), uint32_t(milliseconds.size())};
   std::memcpy(figures.device_name, device.properties().deviceName, sizeof figures.device_name);
 
   Output output = workload.output();

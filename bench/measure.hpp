@@ -23,10 +23,11 @@ struct Method {
   double seconds = 1;  // Runs go on for this long, or up to three times as long to get three.
   bool validate = false;
   bool cpu_time = false;
+  bool fastest = false;  // Report the fastest run instead of the median one.
 };
 
 struct Figures {
-  double milliseconds = 0;  // The median run.
+  double milliseconds = 0;
   double work = 0;
   double peak_mebibytes = 0;
   uint32_t runs = 0;

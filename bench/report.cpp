@@ -107,6 +107,7 @@ std::string to_json(const std::vector<Driver>& drivers, const Method& method,
   Json report = {{"processor", processor_name()},
                  {"cores", std::thread::hardware_concurrency()},
                  {"clock", method.cpu_time ? "cpu" : "wall"},
+                 {"run", method.fastest ? "fastest" : "median"},
                  {"small", method.size.small},
                  {"geometry_factor", method.size.geometry_factor}};
   for (const Driver& driver : drivers) {
