@@ -33,7 +33,6 @@ static_assert(sizeof(Descriptor) == 16);
 // Ends shaders early. Every loop polls `raised`, and a shader that finds it set returns at once.
 struct Interrupt {
   std::atomic<uint32_t> raised = 0;
-  std::atomic<const void*> stopped_owner = nullptr;  // Of the first shader that returned so.
 };
 
 inline Interrupt never_raised;

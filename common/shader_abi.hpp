@@ -5,6 +5,7 @@
 // Code runs with denormals flushed, on a stack of at least 8 MiB.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 
@@ -40,11 +41,14 @@ struct InterpolationRequest {
 //             quad (0,0) (1,0) (0,1) (1,1), and those outside `mask` are its helpers, with valid
 //             inputs; otherwise lanes are unrelated. The call clears discarded lanes from `mask`.
 //             A shader that reads input attachments has kPosition and kLayer among its inputs,
-//             and reads layer in[kLayer] + view_index.
+//             and reads layer in[kLayer] + view_index. One call also runs the `more_batches` that
+//             follow in memory, of which it reads only `in` and `mask`. There must be none if the
+//             shader has side effects or calls `interpolate`.
 struct GraphicsBatch {
   Register in[slot::kCount];
   Register out[slot::kCount];
   LaneMask mask;
+  uint32_t more_batches;  // Below kMaxBatches.
 
   uint32_t view_index;
   uint32_t draw_index;
@@ -69,12 +73,29 @@ struct GraphicsBatch {
   void* caller;  // For the callbacks.
 };
 
+// Where a stage with StageInfo::defers_additions sums its atomic additions, so that few need to
+// lock memory. An entry is picked by its address. The stage adds one that it displaces to memory,
+// and the caller applies those that are left.
+struct DeferredAdditions {
+  static constexpr uint32_t kEntries = 1024;
+
+  void apply() const {
+    for (uint32_t i = 0; i < kEntries; ++i) {
+      if (sums[i] != 0) std::atomic_ref(*addresses[i]) += sums[i];
+    }
+  }
+
+  uint32_t* addresses[kEntries];
+  uint32_t sums[kEntries];
+};
+
 // One call of a compute stage runs one whole workgroup.
 struct ComputeBatch {
   uint32_t workgroup_id[3];
   uint32_t workgroup_count[3];
   std::byte* shared;   // StageInfo::shared_bytes, aligned to 64.
   std::byte* scratch;  // StageInfo::scratch_bytes, aligned to 64.
+  DeferredAdditions* additions;
 };
 
 using GraphicsEntry = void (*)(const StageResources* resources, GraphicsBatch* batch);

@@ -51,7 +51,7 @@ struct StageInfo {
   bool reads_input_attachments = false;
   bool calls_interpolate = false;
   bool has_loops = false;  // Then instruction_count says little about the cost.
-  uint8_t padding[1] = {};
+  bool defers_additions = false;
 };
 static_assert(std::has_unique_object_representations_v<StageInfo>, "It is stored as bytes");
 

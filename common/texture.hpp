@@ -31,6 +31,7 @@ struct TexelRequest {
   Register ddx[3];
   Register ddy[3];
   Register offset[3];
+  LaneMask mask;
 };
 
 // Which operands a request has. With neither kLod nor kGradients, sampling derives the level of
@@ -46,9 +47,10 @@ inline constexpr uint32_t kSample = 1 << 6;
 inline constexpr uint32_t kGatherComponentShift = 8;  // Two bits.
 }  // namespace texel_operand
 
-// Never touches memory outside the texture, whatever any lane holds. May write all result lanes.
-using TexelRoutine = void (*)(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                              LaneMask mask, uint32_t operands);
+// Serves requests[i] for each bit i of `which`, all below kMaxBatches. Never touches memory outside
+// the texture, whatever any lane holds. May write all result lanes.
+using TexelRoutine = void (*)(const Texture* texture, const Sampler* sampler,
+                              TexelRequest* requests, uint32_t which, uint32_t operands);
 
 enum class SampleOp : uint32_t {
   kImplicitLod,  // No operands.
@@ -90,13 +92,12 @@ struct YcbcrConversion {
 };
 
 namespace raster {
-struct Lookup;
 struct Footprint;
 }  // namespace raster
 
 // The last stage of sampling; see rasterizer/sampling/lookup.hpp.
-using FootprintFilter = void (*)(const raster::Lookup& lookup, const raster::Footprint& footprint,
-                                 Register rgba[4]);
+using FootprintFilter = void (*)(const Texture& texture, const Sampler& sampler, uint32_t operands,
+                                 const raster::Footprint* footprints, uint32_t count);
 
 // What prepare_texture works out for the routines. Compiled code does not read it.
 struct PreparedTexture {
@@ -115,6 +116,10 @@ struct PreparedTexture {
   Table extent = {};  // The width in the low half, and the height in the high half.
 };
 
+// The texels that compiled code can read without a call: those of a tiled view without a swizzle,
+// that is at least a cell wide and high.
+enum class InlineTexels : uint8_t { kNone, kRgba8Unorm, kOneWord };
+
 // An image view, or a buffer view (a 1D texture of one level).
 struct Texture {
   const TexelRoutine* sample_routines = nullptr;
@@ -129,6 +134,7 @@ struct Texture {
   uint32_t size[3] = {};
   uint32_t level_count = 0;
   uint32_t sample_count = 0;
+  InlineTexels inline_texels = InlineTexels::kNone;
 
   VkImageViewType type = VK_IMAGE_VIEW_TYPE_2D;
   VkComponentMapping swizzle = {};

@@ -24,7 +24,10 @@ Compilation compile(std::span<const uint32_t> spirv, const StageKey& key, Listin
   const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
   Compilation result;
   try {
-    const auto function = passes::optimize(spirv::translate(spirv, key));
+    auto function = passes::optimize(spirv::translate(spirv, key));
+    if (passes::prefers_cells(*function)) {
+      function = passes::optimize(spirv::translate(spirv, key, /*lanes_in_cells=*/true));
+    }
     if (listings.ir) result.ir = ir::print(*function);
     result.binary = codegen::generate_code(*function, listings.llvm ? &result.llvm : nullptr);
     if (listings.assembly) {

@@ -129,6 +129,7 @@ Value* emit_shuffle(Lanes& lanes, ir::Type type, Value* value, Value* lane) {
   }
   if (!Lanes::is_vector(lane)) return lanes.CreateExtractElement(value, lane);
   if (llvm::isa<llvm::ConstantData>(lane)) return lanes.CreateShuffleVector(value, value, lane);
+  if (byte_width(type) == 4 && lanes.tier != Tier::kBaseline) return lanes.permute(value, lane);
   // LLVM finds the variable permute in this, where the CPU has one.
   Value* result = llvm::PoisonValue::get(value->getType());
   for (uint64_t i = 0; i < kLanes; ++i) {

@@ -1,6 +1,9 @@
 // Atomics run lane by lane, in order. Those on workgroup memory need no lock, as one thread has it.
 #include <llvm/Analysis/VectorUtils.h>
 
+#include <cstddef>
+
+#include "common/shader_abi.hpp"
 #include "compiler/codegen/memory.hpp"
 
 namespace scoria::compiler::codegen {
@@ -98,13 +101,40 @@ class AtomicAccess : Access {
     }
   }
 
-  // Gives the old value.
+  void defer_addition(Value* pointer, Value* value) {
+    Value* table = emitter_.batch_pointer(offsetof(ComputeBatch, additions));
+    Value* word_index = lanes_.CreateLShr(lanes_.CreatePtrToInt(pointer, element_), 2);
+    Value* entry = lanes_.CreateAnd(word_index, DeferredAdditions::kEntries - 1);
+    Value* address = lanes_.element(
+        lanes_.getPtrTy(), lanes_.offset(table, offsetof(DeferredAdditions, addresses)), entry);
+    Value* sum =
+        lanes_.element(element_, lanes_.offset(table, offsetof(DeferredAdditions, sums)), entry);
+    Value* held = lanes_.CreateLoad(lanes_.getPtrTy(), address);
+    Value* so_far = lanes_.CreateLoad(element_, sum);
+    lanes_.when(
+        lanes_.CreateICmpEQ(held, pointer),
+        [&] { lanes_.CreateStore(lanes_.CreateAdd(so_far, value), sum); },
+        [&] {
+          lanes_.when(lanes_.CreateIsNotNull(so_far), [&] {
+            lanes_.CreateAtomicRMW(llvm::AtomicRMWInst::Add, held, so_far, {},
+                                   llvm::AtomicOrdering::Monotonic);
+          });
+          lanes_.CreateStore(pointer, address);
+          lanes_.CreateStore(value, sum);
+        });
+  }
+
+  // Gives the old value, if it is used.
   Value* update(Value* pointer, Value* value, Value* comparator) {
     constexpr auto kOrder = llvm::AtomicOrdering::SequentiallyConsistent;
     if (node_.space == ir::Space::kShared) {
       Value* old = lanes_.CreateLoad(element_, pointer);
       lanes_.CreateStore(combine(old, value, comparator), pointer);
       return old;
+    }
+    if (node_.space == ir::Space::kStorageBuffer && emitter_.source.stage.info.defers_additions) {
+      defer_addition(pointer, value);
+      return Lanes::zero(element_);
     }
     if (node_.atomic == AtomicOp::kLoad) {
       llvm::LoadInst* old = lanes_.CreateLoad(element_, pointer);

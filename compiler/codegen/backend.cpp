@@ -28,6 +28,8 @@ constexpr const char* kOptions[] = {
     "scoria",
     // Another thread may write what a loop without stores is waiting to read.
     "-hoist-const-loads=false",
+    // The IR's own order runs as fast, and scheduling is a seventh of the compile time.
+    "-enable-misched=false",
     // These passes can only be left out by name.
     "-disable-x86-domain-reassignment",
     "-disable-x86-lea-opt",

@@ -5,6 +5,7 @@
 #include "common/shader_abi.hpp"
 #include "common/texture.hpp"
 #include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/inline_fetch.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -12,6 +13,14 @@ namespace {
 
 using ir::Node;
 using ir::Op;
+
+// Pooling multiplies private arrays by the number of batches.
+constexpr uint64_t kMaxPooledVariableBytes = uint64_t{64} << 10;
+
+llvm::Type* request_type(Lanes& lanes) {
+  return llvm::ArrayType::get(lanes.vector_type(ir::Type::kI32),
+                              sizeof(TexelRequest) / sizeof(Register));
+}
 
 struct Routine {
   Value* code;
@@ -37,17 +46,14 @@ Routine find_routine(Lanes& lanes, ir::TexelCall call, Value* image, Value* samp
   Value* row =
       lanes.CreateLoad(lanes.getInt32Ty(), lanes.offset(sampler, offsetof(Sampler, routine_row)));
   Value* routines = lanes.element(pointer, field(texture, offsetof(Texture, sample_routines)), row);
-  return {field(routines, call.sample_op * sizeof(TexelRoutine)), texture, sampler};
+  return {field(routines, call.variant * sizeof(TexelRoutine)), texture, sampler};
 }
 
 }  // namespace
 
 Value* Emitter::request(size_t offset) {
   static_assert(sizeof(TexelRequest) >= sizeof(InterpolationRequest));
-  if (request_ == nullptr) {
-    request_ = lanes.add_local(llvm::ArrayType::get(lanes.vector_type(ir::Type::kI32),
-                                                    sizeof(TexelRequest) / sizeof(Register)));
-  }
+  if (request_ == nullptr) request_ = lanes.add_local(request_type(lanes));
   return lanes.offset(request_, offset);
 }
 
@@ -57,32 +63,101 @@ void Emitter::call(Value* function, llvm::ArrayRef<Value*> arguments) {
   lanes.CreateCall(llvm::FunctionType::get(lanes.getVoidTy(), types, false), function, arguments);
 }
 
-// `handles` are the addresses of the image's descriptor and the sampler's.
-Values Emitter::call_texel_routine(const Node& node, llvm::ArrayRef<Value*> handles,
-                                   Value* lane_bits) {
-  const auto texel_call = std::bit_cast<ir::TexelCall>(node.immediate);
-  uint32_t registers = texel_call.registers;
-  for (const Node* operand : node.operands.subspan(handles.size())) {
-    Value* address = request(std::countr_zero(registers) * sizeof(Register));
+void Emitter::write_request(const Node& node, Value* request, Value* lane_bits) {
+  uint32_t registers = std::bit_cast<ir::TexelCall>(node.immediate).registers;
+  for (const Node* operand : node.operands.subspan(2)) {
+    Value* address = lanes.offset(request, std::countr_zero(registers) * sizeof(Register));
     lanes.CreateStore(vector(operand), address);
     registers &= registers - 1;
   }
-  const Routine routine = find_routine(lanes, texel_call, handles[0], handles[1]);
-  call(routine.code, {routine.texture, routine.sampler, request(), lane_bits,
-                      lanes.getInt32(texel_call.operands)});
+  lanes.CreateStore(lane_bits, lanes.offset(request, offsetof(TexelRequest, mask)));
+}
+
+Values Emitter::read_results(const Node& node, Value* request) {
   Values results;
   for (uint32_t i = 0; node.op == Op::kReadTexel && i < node.count; ++i) {
-    Value* address = request(offsetof(TexelRequest, texel) + i * sizeof(Register));
+    Value* address = lanes.offset(request, offsetof(TexelRequest, texel) + i * sizeof(Register));
     results.push_back(lanes.CreateLoad(lanes.vector_type(node.type), address));
   }
   return results;
+}
+
+// `handles` are the addresses of the image's descriptor and the sampler's.
+void Emitter::call_routine(const Node& node, llvm::ArrayRef<Value*> handles, Value* requests,
+                           Value* which) {
+  const auto texel_call = std::bit_cast<ir::TexelCall>(node.immediate);
+  const Routine routine = find_routine(lanes, texel_call, handles[0], handles[1]);
+  call(routine.code,
+       {routine.texture, routine.sampler, requests, which, lanes.getInt32(texel_call.operands)});
+}
+
+Values Emitter::call_texel_routine(const Node& node, llvm::ArrayRef<Value*> handles,
+                                   Value* lane_bits) {
+  write_request(node, request(), lane_bits);
+  call_routine(node, handles, request(), lanes.getInt32(1));
+  return read_results(node, request());
+}
+
+// The other fragment shaders are given one batch at a time.
+bool Emitter::may_pool_reads() const {
+  const StageInfo& info = source.stage.info;
+  return source.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT && !info.has_side_effects &&
+         !info.calls_interpolate && variable_bytes_ <= kMaxPooledVariableBytes;
+}
+
+// One for each batch.
+Value* Emitter::pooled_requests(uint32_t index) {
+  Value*& requests = pooled_requests_.at(index);
+  if (requests == nullptr) {
+    requests = lanes.add_local(llvm::ArrayType::get(request_type(lanes), kMaxBatches));
+  }
+  return requests;
+}
+
+// Only writes the request, if all batches have the same descriptors.
+bool Emitter::pool_read(const Node& node) {
+  if (!may_pool_reads() || !batches_->can_wait()) return false;
+  const Values handles{value(node.operands[0]), value(node.operands[1])};
+  if (llvm::any_of(handles, Lanes::is_vector) || !llvm::all_of(handles, Lanes::is_in_entry)) {
+    return false;
+  }
+  Value* requests = pooled_requests(pooled_reads_.size());
+  write_request(node, lanes.element(request_type(lanes), requests, batches_->index()),
+                lanes.to_bits(mask_));
+  pooled_reads_.push_back({&node, handles});
+  return true;
+}
+
+bool Emitter::needs_pooled_reads(const Node& node) const {
+  if (pooled_reads_.empty()) return false;
+  if (node.effect() == ir::Effect::kWrites) return true;
+  if (node.op == Op::kReadTexel && pooled_reads_.size() == pooled_requests_.size()) return true;
+  return llvm::any_of(pooled_reads_, [&](const PooledRead& read) {
+    return llvm::is_contained(node.operands, read.node);
+  });
+}
+
+void Emitter::finish_pooled_reads() {
+  const std::vector<PooledRead> reads = std::exchange(pooled_reads_, {});
+  batches_->wait_for([this, reads](Value* which) {
+    for (uint32_t i = 0; i < reads.size(); ++i) {
+      call_routine(*reads[i].node, reads[i].handles, pooled_requests(i), which);
+    }
+  });
+  for (uint32_t i = 0; i < reads.size(); ++i) {
+    Value* request = lanes.element(request_type(lanes), pooled_requests(i), batches_->index());
+    lowered_[reads[i].node->id].results = read_results(*reads[i].node, request);
+  }
 }
 
 Values Emitter::call_texel_routine(const Node& node) {
   const bool reads = node.op == Op::kReadTexel;
   const Values handles{value(node.operands[0]), value(node.operands[1])};
   Value* bits = lanes.to_bits(reads ? mask_ : effect_mask());
-  if (llvm::none_of(handles, Lanes::is_vector)) return call_texel_routine(node, handles, bits);
+  if (llvm::none_of(handles, Lanes::is_vector)) {
+    const auto by_call = [&] { return call_texel_routine(node, handles, bits); };
+    return may_fetch_inline(*this, node) ? fetch_inline(*this, node, by_call) : by_call();
+  }
 
   llvm::SmallVector<llvm::AllocaInst*, 4> merged;
   for (uint32_t i = 0; reads && i < node.count; ++i) {
@@ -120,7 +195,7 @@ Value* Emitter::call_interpolate(const Node& node) {
     Value* address = request(offsetof(InterpolationRequest, operand) + i * sizeof(Register));
     lanes.CreateStore(vector(node.operands[i]), address);
   }
-  call(load_in_entry(batch(), offsetof(GraphicsBatch, interpolate)),
+  call(batch_pointer(offsetof(GraphicsBatch, interpolate)),
        {batch(), lanes.getInt32(static_cast<uint32_t>(node.immediate)),
         lanes.getInt32(node.immediate >> 32), request()});
   return lanes.CreateLoad(lanes.vector_type(node.type),
@@ -130,8 +205,7 @@ Value* Emitter::call_interpolate(const Node& node) {
 void Emitter::call_geometry(const Node& node) {
   const size_t field = node.op == Op::kEmitVertex ? offsetof(GraphicsBatch, emit_vertex)
                                                   : offsetof(GraphicsBatch, end_primitive);
-  call(load_in_entry(batch(), field),
-       {batch(), lanes.to_bits(mask_), lanes.getInt32(node.immediate)});
+  call(batch_pointer(field), {batch(), lanes.to_bits(mask_), lanes.getInt32(node.immediate)});
 }
 
 }  // namespace scoria::compiler::codegen

@@ -62,21 +62,16 @@ void Emitter::receive_values(const Construct& construct) {
 }
 
 void Emitter::poll_interrupt() {
-  constexpr auto kRelaxed = llvm::AtomicOrdering::Monotonic;
   Value* interrupt = load_in_entry(resources(), offsetof(StageResources, interrupt));
   if (interrupted_ == nullptr) {
     const Lanes::InsertPointGuard guard(lanes);
     interrupted_ = lanes.add_block();
     lanes.SetInsertPoint(interrupted_);
-    Value* owner = lanes.load_invariant(lanes.getPtrTy(),
-                                        lanes.offset(resources(), offsetof(StageResources, owner)));
-    lanes.CreateAtomicCmpXchg(lanes.offset(interrupt, offsetof(Interrupt, stopped_owner)),
-                              Lanes::zero(owner->getType()), owner, {}, kRelaxed, kRelaxed);
     lanes.CreateRetVoid();
   }
   llvm::LoadInst* raised =
       lanes.CreateLoad(lanes.getInt32Ty(), lanes.offset(interrupt, offsetof(Interrupt, raised)));
-  raised->setAtomic(kRelaxed);
+  raised->setAtomic(llvm::AtomicOrdering::Monotonic);
   llvm::BasicBlock* rest = lanes.add_block();
   lanes.CreateCondBr(lanes.CreateIsNull(raised), rest, interrupted_,
                      llvm::MDBuilder(lanes.getContext()).createLikelyBranchWeights());

@@ -8,6 +8,7 @@
 #include "common/shader_abi.hpp"
 #include "compiler/codegen/arithmetic.hpp"
 #include "compiler/codegen/memory.hpp"
+#include "compiler/codegen/subgroup_loop.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler::codegen {
@@ -28,14 +29,25 @@ void Emitter::emit_function() {
   lanes.CreateBr(start);
   lanes.SetInsertPoint(start);
   const bool is_compute = source.stage.kind == VK_SHADER_STAGE_COMPUTE_BIT;
-  scratch_ = load_in_entry(
-      batch(), is_compute ? offsetof(ComputeBatch, scratch) : offsetof(GraphicsBatch, scratch));
+  scratch_ = batch_pointer(is_compute ? offsetof(ComputeBatch, scratch)
+                                      : offsetof(GraphicsBatch, scratch));
   lay_out_variables();
   if (source.stage.invocations != 0) {
     emit_workgroup();
+  } else if (source.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT) {
+    emit_batches();
   } else {
+    binary_.info.scratch_bytes = static_cast<uint32_t>(variable_bytes_);
     emit_batch();
+    lanes.CreateRetVoid();
+    lanes.promote_variables();
   }
+}
+
+void Emitter::end_turns(uint32_t count) {
+  const uint64_t bytes = turns_->finish(scratch_, std::max(variable_bytes_, turn_stride_ * count));
+  require(bytes <= kMaxScratchBytes, "the shader has too much private memory");
+  binary_.info.scratch_bytes = static_cast<uint32_t>(bytes);
 }
 
 // Rounds up to whole registers.
@@ -53,29 +65,38 @@ void Emitter::fill_with_zeroes(Value* pointer, uint32_t bytes) {
 void Emitter::emit_workgroup() {
   const ir::Stage& stage = source.stage;
   if (stage.zeroes_shared_memory) {
-    fill_with_zeroes(load_in_entry(batch(), offsetof(ComputeBatch, shared)),
-                     stage.info.shared_bytes);
+    fill_with_zeroes(batch_pointer(offsetof(ComputeBatch, shared)), stage.info.shared_bytes);
   }
   const uint32_t count = divide_up(stage.invocations, kLanes);
-  SubgroupLoop& subgroups = subgroups_.emplace(lanes, count);
+  turns_ = std::make_unique<SubgroupLoop>(lanes, count);
   mask_ = lanes.full_mask();
   if (stage.invocations % kLanes != 0) {
-    Value* first = lanes.CreateMul(subgroups.index(), lanes.getInt32(kLanes));
+    Value* first = lanes.CreateMul(turns_->index(), lanes.getInt32(kLanes));
     Value* left = lanes.splat(lanes.CreateSub(lanes.getInt32(stage.invocations), first));
     mask_ = lanes.from_predicate(lanes.CreateICmpSLT(lanes.ramp(1), left));
   }
   emit_block(source.body);
-  const uint64_t bytes =
-      subgroups.finish(scratch_, std::max(variable_bytes_, subgroup_stride_ * count));
-  require(bytes <= kMaxScratchBytes, "the shader has too much private memory");
-  binary_.info.scratch_bytes = static_cast<uint32_t>(bytes);
+  end_turns(count);
+}
+
+void Emitter::emit_batches() {
+  auto loop = std::make_unique<BatchLoop>(lanes, first_batch());
+  batches_ = loop.get();
+  turns_ = std::move(loop);
+  emit_batch();
+  end_turns(kMaxBatches);
+}
+
+Value* Emitter::batch() {
+  if (batches_ == nullptr) return first_batch();
+  return lanes.element(llvm::ArrayType::get(lanes.getInt8Ty(), sizeof(GraphicsBatch)),
+                       first_batch(), batches_->index());
 }
 
 void Emitter::emit_batch() {
   const StageInfo& info = source.stage.info;
-  binary_.info.scratch_bytes = static_cast<uint32_t>(variable_bytes_);
-  Value* mask_field = lanes.offset(batch(), offsetof(GraphicsBatch, mask));
-  Value* bits = lanes.CreateLoad(lanes.getInt32Ty(), mask_field);
+  const auto mask_field = [&] { return lanes.offset(batch(), offsetof(GraphicsBatch, mask)); };
+  Value* bits = lanes.CreateLoad(lanes.getInt32Ty(), mask_field());
   lanes.when(lanes.CreateIsNotNull(bits), [&] {
     if (info.uses_quads || info.may_discard) covered_ = lanes.add_variable(lanes.from_bits(bits));
     if (info.uses_quads) {  // Every lane of a quad that has any.
@@ -85,10 +106,8 @@ void Emitter::emit_batch() {
     }
     mask_ = lanes.from_bits(bits);
     emit_block(source.body);
-    if (info.may_discard) lanes.CreateStore(lanes.to_bits(lanes.read(covered_)), mask_field);
+    if (info.may_discard) lanes.CreateStore(lanes.to_bits(lanes.read(covered_)), mask_field());
   });
-  lanes.CreateRetVoid();
-  lanes.promote_variables();
 }
 
 Value* Emitter::effect_mask() {
@@ -129,15 +148,14 @@ Value* Emitter::emit_leaf(const Node& node) {
     case Op::kUndefined:
       return lanes.CreateBitCast(lanes.getIntN(bit_width(node.type), node.immediate), type);
     case Op::kLaneIndex: return lanes.ramp(1);
-    case Op::kSubgroupId: return subgroups_->index();
+    case Op::kSubgroupId: return turns_->index();
     case Op::kInput: {
       const uint64_t slot = static_cast<uint32_t>(node.immediate);
       const uint64_t vertex = node.immediate >> 32;
       Value* registers = lanes.offset(batch(), offsetof(GraphicsBatch, in));
       if (vertex != 0) {
-        registers =
-            lanes.offset(load_in_entry(batch(), offsetof(GraphicsBatch, primitive_vertices)),
-                         (vertex - 1) * sizeof(GraphicsBatch::in));
+        registers = lanes.offset(batch_pointer(offsetof(GraphicsBatch, primitive_vertices)),
+                                 (vertex - 1) * sizeof(GraphicsBatch::in));
       }
       return lanes.CreateLoad(lanes.vector_type(node.type),
                               lanes.offset(registers, slot * sizeof(Register)));
@@ -153,8 +171,8 @@ Value* Emitter::emit_leaf(const Node& node) {
 
 Value* Emitter::emit_address_leaf(const Node& node) {
   switch (node.op) {
-    case Op::kBatch: return batch();
-    case Op::kSharedMemory: return load_in_entry(batch(), offsetof(ComputeBatch, shared));
+    case Op::kBatch: return first_batch();
+    case Op::kSharedMemory: return batch_pointer(offsetof(ComputeBatch, shared));
     case Op::kPushConstants:
       return load_in_entry(resources(), offsetof(StageResources, push_constants));
     default:
@@ -179,15 +197,13 @@ Value* Emitter::from_first_lane(Value* first, passes::Shape shape) {
   return shape.is_uniform() ? first : lanes.CreateAdd(lanes.splat(first), lanes.ramp(shape.stride));
 }
 
-bool Emitter::is_same_for_workgroup(const Node& node) {
-  if (source.stage.invocations <= kLanes || !shapes[&node].is_uniform()) return false;
+bool Emitter::is_same_for_all_turns(const Node& node) {
+  const bool has_turns = batches_ != nullptr || source.stage.invocations > kLanes;
+  if (!has_turns || !shapes[&node].is_uniform()) return false;
   return llvm::all_of(node.operands, [&](const Node* operand) {
     if (operand->effect() == ir::Effect::kLeaf) return operand->op != Op::kSubgroupId;
     return shapes[operand].is_uniform() &&
-           llvm::all_of(lowered_[operand->id].results, [&](const Value* result) {
-             const auto* instruction = llvm::dyn_cast<llvm::Instruction>(result);
-             return instruction == nullptr || instruction->getParent()->isEntryBlock();
-           });
+           llvm::all_of(lowered_[operand->id].results, Lanes::is_in_entry);
   });
 }
 
@@ -240,8 +256,9 @@ void Emitter::emit_pure(const Node& node) {
 }
 
 void Emitter::emit_node(const Node& node) {
+  if (needs_pooled_reads(node)) finish_pooled_reads();
   if (node.effect() == ir::Effect::kPure) {
-    if (!is_same_for_workgroup(node)) return emit_pure(node);
+    if (!is_same_for_all_turns(node)) return emit_pure(node);
     const Lanes::InsertPointGuard guard(lanes);
     lanes.SetInsertPoint(lanes.entry_block().getTerminator());
     return emit_pure(node);
@@ -258,6 +275,8 @@ void Emitter::emit_node(const Node& node) {
     case Op::kStore: emit_store(*this, node); break;
     case Op::kAtomic: results = {emit_atomic(*this, node)}; break;
     case Op::kReadTexel:
+      if (pool_read(node)) break;
+      [[fallthrough]];
     case Op::kWriteTexel: results = call_texel_routine(node); break;
     case Op::kInterpolate: results = {call_interpolate(node)}; break;
     case Op::kEmitVertex:
@@ -273,7 +292,7 @@ void Emitter::emit_node(const Node& node) {
       lanes.CreateStore(lanes.CreateAnd(lanes.read(covered_), others), covered_);
       break;
     }
-    case Op::kBarrier: subgroups_->barrier(); [[fallthrough]];
+    case Op::kBarrier: turns_->pause(); [[fallthrough]];
     case Op::kFence: lanes.CreateFence(llvm::AtomicOrdering::AcquireRelease); break;
     case Op::kExit: emit_exit(node); break;
     default: emit_construct(*node.construct);

@@ -6,8 +6,9 @@
 
 #include <llvm/ADT/DenseMap.h>
 
+#include "compiler/codegen/batch_loop.hpp"
 #include "compiler/codegen/lanes.hpp"
-#include "compiler/codegen/subgroup_loop.hpp"
+#include "compiler/passes/passes.hpp"
 #include "compiler/passes/shapes.hpp"
 
 namespace scoria::compiler::codegen {
@@ -32,6 +33,7 @@ class Emitter {
   bool has_helpers() const { return covered_ != nullptr; }
 
   Value* zeroes();  // Enough for any load.
+  Value* batch_pointer(size_t offset) { return load_in_entry(first_batch(), offset); }
 
  private:
   struct Lowered {
@@ -46,25 +48,34 @@ class Emitter {
     llvm::SmallVector<llvm::AllocaInst*, 4> phis;
     bool has_values = false;
   };
-  // Where a private array lies in a subgroup's scratch memory. Its lanes are interleaved.
+  // Where a private array lies in an instance's scratch memory. Its lanes are interleaved.
   struct VariableLayout {
     uint64_t offset = 0;
     uint32_t element_bytes = 0;
   };
 
+  // A read whose requests are written, and that waits for those of the other batches.
+  struct PooledRead {
+    const ir::Node* node;
+    Values handles;
+  };
+
   // emitter.cpp
   Value* resources() { return target_.getArg(0); }
-  Value* batch() { return target_.getArg(1); }
+  Value* first_batch() { return target_.getArg(1); }
+  Value* batch();
   Value* constant_data(llvm::Constant* data);
   void emit_workgroup();
   void fill_with_zeroes(Value* pointer, uint32_t bytes);
+  void emit_batches();
   void emit_batch();
+  void end_turns(uint32_t count);
   void emit_node(const ir::Node& node);
   void emit_pure(const ir::Node& node);
   Value* emit_leaf(const ir::Node& node);
   Value* emit_address_leaf(const ir::Node& node);
   Value* from_first_lane(Value* first, passes::Shape shape);
-  bool is_same_for_workgroup(const ir::Node& node);
+  bool is_same_for_all_turns(const ir::Node& node);
   Value* load_in_entry(Value* base, size_t offset);
 
   // control_flow.cpp
@@ -87,6 +98,15 @@ class Emitter {
   Value* load_table(const ir::Node& load);
 
   // calls.cpp
+  bool may_pool_reads() const;
+  bool pool_read(const ir::Node& node);
+  bool needs_pooled_reads(const ir::Node& node) const;
+  void finish_pooled_reads();
+  Value* pooled_requests(uint32_t index);
+  void write_request(const ir::Node& node, Value* request, Value* lane_bits);
+  Values read_results(const ir::Node& node, Value* request);
+  void call_routine(const ir::Node& node, llvm::ArrayRef<Value*> handles, Value* requests,
+                    Value* which);
   Values call_texel_routine(const ir::Node& node);
   Values call_texel_routine(const ir::Node& node, llvm::ArrayRef<Value*> handles, Value* lane_bits);
   Value* call_interpolate(const ir::Node& node);
@@ -101,11 +121,14 @@ class Emitter {
   Value* mask_ = nullptr;
   llvm::AllocaInst* covered_ = nullptr;  // The lanes that are not helpers.
   llvm::BasicBlock* interrupted_ = nullptr;
-  std::optional<SubgroupLoop> subgroups_;
+  std::unique_ptr<Turns> turns_;  // Of subgroups or batches.
+  BatchLoop* batches_ = nullptr;  // The same, in a fragment shader that takes several.
+  std::vector<PooledRead> pooled_reads_;
+  std::array<Value*, passes::kMaxReadsInGroup> pooled_requests_ = {};
 
   std::vector<VariableLayout> variables_;
   uint64_t variable_bytes_ = 0;
-  uint64_t subgroup_stride_ = 0;  // Zero where each subgroup ends before the next one starts.
+  uint64_t turn_stride_ = 0;  // Zero where each instance ends before the next one starts.
   Value* scratch_ = nullptr;
   llvm::DenseMap<uint64_t, Value*> tables_;
   Value* zeroes_ = nullptr;

@@ -2,6 +2,7 @@
 
 #include <llvm/Analysis/VectorUtils.h>
 #include <llvm/IR/Dominators.h>
+#include <llvm/IR/IntrinsicsX86.h>
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/Transforms/Utils/PromoteMemToReg.h>
 
@@ -26,6 +27,11 @@ llvm::Type* Lanes::type_like(const Value* model, ir::Type type) {
   return is_vector(model) ? vector_type(type) : scalar_type(type);
 }
 
+bool Lanes::is_in_entry(const Value* value) {
+  const auto* instruction = llvm::dyn_cast<llvm::Instruction>(value);
+  return instruction == nullptr || instruction->getParent()->isEntryBlock();
+}
+
 Value* Lanes::splat(Value* value) {
   if (is_vector(value)) return value;
   if (value->getType() != getInt1Ty()) return CreateVectorSplat(kLanes, value);
@@ -42,6 +48,29 @@ Value* Lanes::ramp(int32_t stride, uint32_t row_lanes) {
 
 Value* Lanes::concatenate(llvm::ArrayRef<Value*> parts) {
   return parts.size() == 1 ? parts[0] : llvm::concatenateVectors(*this, parts);
+}
+
+Value* Lanes::permute(Value* table, Value* index) {
+  Value* words = CreateBitCast(table, index->getType());
+  if (tier == Tier::kAvx512) {
+    words = CreateIntrinsic(llvm::Intrinsic::x86_avx512_permvar_si_512, {}, {words, index});
+    return CreateBitCast(words, table->getType());
+  }
+  const auto half = [&](Value* vector, uint32_t which) {
+    return CreateShuffleVector(vector,
+                               llvm::createSequentialMask(which * kLanes / 2, kLanes / 2, 0));
+  };
+  const auto from_half = [&](uint32_t source) {
+    Values parts;
+    for (uint32_t part = 0; part < 2; ++part) {
+      parts.push_back(CreateIntrinsic(llvm::Intrinsic::x86_avx2_permd, {},
+                                      {half(words, source), half(index, part)}));
+    }
+    return concatenate(parts);
+  };
+  Value* low = from_half(0);
+  Value* high = from_half(1);
+  return CreateBitCast(select(CreateShl(index, 28), high, low), table->getType());
 }
 
 Value* Lanes::to_predicate(Value* boolean) {
@@ -150,6 +179,29 @@ void Lanes::when(Value* condition, Code then, Code otherwise) {
     CreateBr(after);
   }
   SetInsertPoint(after);
+}
+
+Values Lanes::either(Value* condition, llvm::function_ref<Values()> then,
+                     llvm::function_ref<Values()> otherwise) {
+  llvm::BasicBlock* arms[] = {add_block(), add_block()};
+  llvm::BasicBlock* after = add_block();
+  CreateCondBr(condition, arms[0], arms[1],
+               llvm::MDBuilder(getContext()).createLikelyBranchWeights());
+  Values given[2];
+  for (int i = 0; i < 2; ++i) {
+    SetInsertPoint(arms[i]);
+    given[i] = i == 0 ? then() : otherwise();
+    arms[i] = GetInsertBlock();
+    CreateBr(after);
+  }
+  SetInsertPoint(after);
+  Values results;
+  for (size_t k = 0; k < given[0].size(); ++k) {
+    llvm::PHINode* phi = CreatePHI(given[0][k]->getType(), 2);
+    for (int i = 0; i < 2; ++i) phi->addIncoming(given[i][k], arms[i]);
+    results.push_back(phi);
+  }
+  return results;
 }
 
 void Lanes::repeat_while(llvm::function_ref<Value*()> body) {

@@ -29,6 +29,7 @@ class Lanes : public llvm::IRBuilder<> {
   llvm::Type* vector_type(ir::Type type);
   llvm::Type* type_like(const Value* model, ir::Type type);
   static bool is_vector(const Value* value) { return value->getType()->isVectorTy(); }
+  static bool is_in_entry(const Value* value);  // And so available everywhere.
   static Value* zero(llvm::Type* type) { return llvm::Constant::getNullValue(type); }
   static Value* number_like(const Value* model, uint64_t number) {
     return llvm::ConstantInt::get(model->getType(), number);
@@ -38,6 +39,8 @@ class Lanes : public llvm::IRBuilder<> {
   // Lane i holds (i % row_lanes) * stride.
   Value* ramp(int32_t stride, uint32_t row_lanes = kLanes);
   Value* concatenate(llvm::ArrayRef<Value*> parts);
+  // Lane i gets the 32-bit lane index[i] % 16 of the table. Not on the baseline tier.
+  Value* permute(Value* table, Value* index);
 
   // Predicates are what LLVM's own instructions take and give: i1 or <16 x i1>.
   Value* to_predicate(Value* boolean);
@@ -70,6 +73,9 @@ class Lanes : public llvm::IRBuilder<> {
   using Code = llvm::function_ref<void()>;
   // The condition is expected to hold.
   void when(Value* condition, Code then, Code otherwise = nullptr);
+  // The values of one or the other. The condition is all but sure to hold.
+  Values either(Value* condition, llvm::function_ref<Values()> then,
+                llvm::function_ref<Values()> otherwise);
   void repeat_while(llvm::function_ref<Value*()> body);  // The body gives the condition.
   void for_each_lane(Value* mask, llvm::function_ref<void(Value* lane)> body);
 

@@ -69,17 +69,7 @@ class PlainAccess : Access {
     };
     if (shape_.is_varying() || (shape_.stride != 0 && !has_dense_rows())) return gathered();
     if (shape_.exact) return load_rows(mask);
-
-    llvm::SmallVector<llvm::AllocaInst*, 4> variables;
-    for (uint32_t i = 0; i < count_; ++i)
-      variables.push_back(lanes_.add_variable(vector_of(kLanes)));
-    const auto keep = [&](const Values& values) {
-      for (uint32_t i = 0; i < count_; ++i) lanes_.CreateStore(values[i], variables[i]);
-    };
-    lanes_.when(has_shape(mask), [&] { keep(load_rows(mask)); }, [&] { keep(gathered()); });
-    Values results;
-    for (llvm::AllocaInst* variable : variables) results.push_back(lanes_.read(variable));
-    return results;
+    return lanes_.either(has_shape(mask), [&] { return load_rows(mask); }, gathered);
   }
 
   void store(const Values& values) {

@@ -51,13 +51,13 @@ void Emitter::lay_out_variables() {
     variable_bytes_ += uint64_t{source.variables[i].length} * variables_[i].element_bytes * kLanes;
   }
   require(variable_bytes_ <= kMaxScratchBytes, "the shader has too much private memory");
-  subgroup_stride_ = has_barriers ? variable_bytes_ : 0;
+  turn_stride_ = has_barriers || may_pool_reads() ? variable_bytes_ : 0;
 }
 
 Value* Emitter::variable_address(const Node& access) {
   Value* array = lanes.offset(scratch_, variables_[access.immediate].offset);
-  if (subgroup_stride_ == 0) return array;
-  return lanes.offset(array, times(lanes, subgroups_->index(), subgroup_stride_));
+  if (turn_stride_ == 0) return array;
+  return lanes.offset(array, times(lanes, turns_->index(), turn_stride_));
 }
 
 Value* Emitter::load_variable(const Node& load) {

@@ -85,6 +85,9 @@ struct Stage {
   Tier tier = Tier::kBaseline;
   bool robust_buffers = false;
   bool is_invariant = false;  // Every operation counts as precise.
+  bool has_aliases = false;   // Different bindings may be one buffer.
+  bool sees_subgroups = false;
+  bool lanes_in_cells = false;  // A subgroup is a 4x4 square of its workgroup, in Z order.
   bool zeroes_shared_memory = false;
   uint32_t invocations = 0;  // Of a workgroup or a patch. Zero in stages that get a lane mask.
   SlotSet inputs_in_memory;  // Those that the code reads by other means than Input nodes.

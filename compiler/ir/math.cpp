@@ -101,8 +101,12 @@ Scalar log(Scalar x) { return log2(x) * std::numbers::ln2; }
 
 Scalar pow(Scalar x, Scalar y) {
   const double power = y.node->is_constant() ? float_value(y.node->immediate, y.type()) : 0;
-  if (power < 1 || power > 8 || power != std::floor(power)) return exp2(y * log2(x));
+  const double halves = 2 * std::abs(power);
+  if (halves < 1 || halves > 512 || halves != std::floor(halves)) return exp2(y * log2(x));
+  if (power < 0) return x.like(1) / pow(x, y.like(-power));
+  if (power == 0.5) return sqrt(x);
   if (power == 1) return x;
+  if (power != std::floor(power)) return pow(x, y.like(std::floor(power))) * sqrt(x);
   const Scalar root = pow(x, y.like(std::floor(power / 2)));
   return static_cast<int>(power) % 2 == 0 ? root * root : root * root * x;
 }

@@ -209,7 +209,7 @@ struct TexelCall {
   uint32_t registers = 0;  // A bit for each register of the TexelRequest that has an operand.
   uint16_t operands = 0;   // The texel_operand flags.
   TexelAction action = TexelAction::kSample;
-  uint8_t sample_op = 0;
+  uint8_t variant = 0;  // A SampleOp, or the InlineTexels that a fetch is likely to find.
 };
 
 }  // namespace scoria::compiler::ir

@@ -27,8 +27,18 @@ void remove_dead_code(ir::Function& function);
 bool should_unroll(const ir::Construct& loop,
                    const std::function<const ir::Node*(const ir::Node&)>& known);
 
+// More at once would not fit in registers.
+inline constexpr size_t kMaxReadsInGroup = 5;
+
 // Reorders nodes so that the arithmetic on several image reads overlaps.
 void group_image_reads(ir::Function& function);
+
+// Whether the shader would gain from subgroups that are 4x4 squares of its workgroup: images want
+// those, and buffers want rows.
+bool prefers_cells(const ir::Function& function);
+
+// Whether nothing in a compute shader can tell when its atomic additions to buffers take place.
+bool may_defer_additions(const ir::Function& function);
 
 // Fills in the parts of the StageInfo that depend on what code is left.
 void summarize(ir::Function& function);

@@ -11,9 +11,6 @@ namespace {
 
 using namespace ir;
 
-// More chains at once would not fit in registers.
-constexpr size_t kMaxReadsInGroup = 5;
-
 class Scheduler {
  public:
   explicit Scheduler(Function& function)

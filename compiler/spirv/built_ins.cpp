@@ -34,13 +34,31 @@ Scalar index_modulo(Context& context, uint32_t divisor) {
   return subgroup_id(context) % (divisor / kLanes) * kLanes + context.lane_index();
 }
 
+Scalar local_id_in_cells(Context& context, uint32_t axis) {
+  const uint32_t(&size)[3] = context.stage.info.workgroup_size;
+  const uint32_t columns = size[0] / kCellSize;
+  const uint32_t rows = size[1] / kCellSize;
+  const Scalar cell = subgroup_id(context);
+  if (axis == 2) return cell / (columns * rows);
+  const Scalar bits = context.lane_index() >> axis;
+  return (axis == 0 ? cell % columns : cell / columns % rows) * kCellSize +
+         ((bits & 1) | (bits >> 1 & 2));
+}
+
 Scalar local_id(Context& context, uint32_t axis) {
   const uint32_t(&size)[3] = context.stage.info.workgroup_size;
   if (size[axis] == 1) return context.word(0);
+  if (context.stage.lanes_in_cells) return local_id_in_cells(context, axis);
   if (axis == 0) return index_modulo(context, size[0]);
   if (axis == 2) return index_divided_by(context, size[0] * size[1]);
   const Scalar line = index_divided_by(context, size[0]);
   return size[2] == 1 ? line : line % size[1];
+}
+
+Scalar local_index(Context& context) {
+  if (!context.stage.lanes_in_cells) return invocation_index(context);
+  const uint32_t(&size)[3] = context.stage.info.workgroup_size;
+  return (local_id(context, 2) * size[1] + local_id(context, 1)) * size[0] + local_id(context, 0);
 }
 
 std::optional<Scalar> compute_stage_value(Context& context, uint32_t built_in, uint32_t axis) {
@@ -55,7 +73,7 @@ std::optional<Scalar> compute_stage_value(Context& context, uint32_t built_in, u
       return context.batch_field(offsetof(ComputeBatch, workgroup_count) + axis * sizeof(uint32_t));
     case spv::BuiltInLocalInvocationId: return local_id(context, axis);
     case spv::BuiltInGlobalInvocationId: return group() * size + local_id(context, axis);
-    case spv::BuiltInLocalInvocationIndex: return invocation_index(context);
+    case spv::BuiltInLocalInvocationIndex: return local_index(context);
     case spv::BuiltInSubgroupId: return subgroup_id(context);
     case spv::BuiltInNumSubgroups:
       return context.word(divide_up(context.stage.invocations, kLanes));

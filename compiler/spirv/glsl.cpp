@@ -199,11 +199,19 @@ Scalars pack_normalized(Scalars vector, ir::Type field, bool is_signed) {
   return reinterpret(vector, kI32);
 }
 
+// One correction makes the product the rounded quotient, at a fraction of a division's cost.
+Scalar divide_code(Scalar code, double largest) {
+  if (code.builder->function().stage.tier == Tier::kBaseline) return code / largest;
+  const Scalar step = code.like(1 / largest);
+  const Scalar estimate = code.apply(Op::kFMul, step, true);
+  return fma(fma(estimate, code.like(-largest), code), step, estimate);
+}
+
 Scalars unpack_normalized(const Scalars& packed, ir::Type field, bool is_signed) {
   const double largest = static_cast<double>(all_ones(field) >> (is_signed ? 1 : 0));
   Scalars vector = reinterpret(packed, field);
   for (Scalar& x : vector) {
-    x = resize(x, kI32, is_signed).convert(Op::kSignedToFloat, kF32) / largest;
+    x = divide_code(resize(x, kI32, is_signed).convert(Op::kSignedToFloat, kF32), largest);
     if (is_signed) x = max(x, -1);
   }
   return vector;

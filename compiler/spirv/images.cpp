@@ -98,7 +98,9 @@ class Image {
 
   Scalars fetch(const Instruction& instruction) {
     set_texel_address(instruction[1], ImageOperands(instruction, 2));
-    return read({.action = TexelAction::kFetch}, instruction);
+    return read({.action = TexelAction::kFetch,
+                 .variant = static_cast<uint8_t>(likely_texels(instruction))},
+                instruction);
   }
 
   void write(const Instruction& instruction) {
@@ -146,6 +148,23 @@ class Image {
   uint32_t dimensions() const {
     if (type_.dim == spv::Dim1D || type_.dim == spv::DimBuffer) return 1;
     return type_.dim == spv::Dim3D || type_.dim == spv::DimCube ? 3 : 2;
+  }
+
+  InlineTexels likely_texels(const Instruction& fetch) const {
+    if (!context_.stage.lanes_in_cells || flags_ != 0 || type_.dim != spv::Dim2D ||
+        type_.is_arrayed) {
+      return InlineTexels::kNone;
+    }
+    switch (type_.format) {
+      case spv::ImageFormatR32f:
+      case spv::ImageFormatR32i:
+      case spv::ImageFormatR32ui: return InlineTexels::kOneWord;
+      case spv::ImageFormatUnknown:
+      case spv::ImageFormatRgba8:
+        return context_.types[fetch.type].scalar == kF32 ? InlineTexels::kRgba8Unorm
+                                                         : InlineTexels::kNone;
+      default: return InlineTexels::kNone;
+    }
   }
 
   void need_quads() {
@@ -234,7 +253,7 @@ class Image {
   }
 
   Scalars call_sampler(SampleOp op, const Instruction& instruction) {
-    return read({.sample_op = static_cast<uint8_t>(op)}, instruction);
+    return read({.variant = static_cast<uint8_t>(op)}, instruction);
   }
 
   Context& context_;

@@ -10,6 +10,13 @@ constexpr uint32_t kMaxIdBound = 4'194'304;
 constexpr uint32_t kNewestVersion = 0x00010600;
 constexpr uint32_t kStepsPerDecoration = 4;
 
+bool is_about_subgroups(uint32_t capability) {
+  return (capability >= spv::CapabilityGroupNonUniform &&
+          capability <= spv::CapabilityGroupNonUniformQuad) ||
+         capability == spv::CapabilitySubgroupBallotKHR ||
+         capability == spv::CapabilitySubgroupVoteKHR;
+}
+
 }  // namespace
 
 std::string Instruction::string_at(size_t index) const {
@@ -67,6 +74,7 @@ void Module::index(const Instruction& instruction) {
     definitions_[instruction.result] = instruction.offset;
   }
   switch (instruction.op) {
+    case spv::OpCapability: sees_subgroups_ |= is_about_subgroups(instruction[0]); break;
     case spv::OpEntryPoint:
     case spv::OpExecutionMode:
     case spv::OpExecutionModeId: entry_offsets_.push_back(instruction.offset); break;
@@ -99,6 +107,7 @@ void Module::decorate(Id id, uint32_t member, const Instruction& instruction, si
   if (kind == spv::DecorationRelaxedPrecision) return;
   budget_.spend(kStepsPerDecoration);
   has_invariant_outputs_ |= kind == spv::DecorationInvariant;
+  has_aliases_ |= kind == spv::DecorationAliased;
   decorations_[{id, member, kind}] =
       kind_operand + 1 < instruction.size() ? instruction[kind_operand + 1] : 0;
 }

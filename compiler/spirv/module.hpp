@@ -54,6 +54,8 @@ class Module {
   // The decoration's first operand, or zero if it has none.
   std::optional<uint32_t> decoration(Id id, spv::Decoration kind, uint32_t member = kWhole) const;
   bool has_invariant_outputs() const { return has_invariant_outputs_; }
+  bool has_aliases() const { return has_aliases_; }
+  bool sees_subgroups() const { return sees_subgroups_; }
   Id workgroup_size_constant() const;
 
   EntryPoint entry_point(spv::ExecutionModel model, const std::string& name) const;
@@ -73,6 +75,8 @@ class Module {
   std::vector<Id> initialized_globals_;
   uint32_t functions_offset_ = ~0U;
   bool has_invariant_outputs_ = false;
+  bool has_aliases_ = false;
+  bool sees_subgroups_ = false;
   WorkBudget budget_;
 };
 

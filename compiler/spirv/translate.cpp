@@ -101,7 +101,8 @@ void initialize_globals(Context& context) {
 
 }  // namespace
 
-std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const StageKey& key) {
+std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const StageKey& key,
+                                        bool lanes_in_cells) {
   const Module module(words);
   const EntryPoint entry = module.entry_point(execution_model(key.stage), key.entry_point);
 
@@ -109,7 +110,10 @@ std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const S
   function->stage = {.kind = key.stage,
                      .tier = key.tier,
                      .robust_buffers = key.robust_buffers,
-                     .is_invariant = module.has_invariant_outputs()};
+                     .is_invariant = module.has_invariant_outputs(),
+                     .has_aliases = module.has_aliases(),
+                     .sees_subgroups = module.sees_subgroups(),
+                     .lanes_in_cells = lanes_in_cells};
   Context context(module, key, *function);
   read_modes(context, entry);
   for (const Id variable : entry.interface) context.interface->declare(variable);

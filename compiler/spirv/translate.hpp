@@ -11,6 +11,7 @@
 namespace scoria::compiler::spirv {
 
 // Gives one function with all calls inlined, for passes::optimize(). Throws a Rejection.
-std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const StageKey& key);
+std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const StageKey& key,
+                                        bool lanes_in_cells = false);
 
 }  // namespace scoria::compiler::spirv

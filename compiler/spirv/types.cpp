@@ -103,6 +103,7 @@ Type Types::read(const Instruction& instruction) {
       return {.kind = Kind::kImage,
               .scalar_count = 1,
               .dim = instruction[1],
+              .format = instruction[6],
               .is_arrayed = instruction[3] != 0};
     case spv::OpTypeSampler: return {.kind = Kind::kSampler, .scalar_count = 1};
     case spv::OpTypeSampledImage: {

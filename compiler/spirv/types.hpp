@@ -61,7 +61,8 @@ struct Type {
   uint32_t storage = 0;  // A pointer's spv::StorageClass.
   Id pointee = 0;
 
-  uint32_t dim = 0;  // An image's spv::Dim.
+  uint32_t dim = 0;     // An image's spv::Dim.
+  uint32_t format = 0;  // An image's spv::ImageFormat.
   bool is_arrayed = false;
 
   bool has_elements() const { return kind >= Kind::kVector && kind <= Kind::kArray; }

@@ -30,10 +30,15 @@ class WorkerMemory {
     registers_.resize(std::max(registers_.size(), margin + shared + margin + scratch));
     batch.shared = reinterpret_cast<std::byte*>(registers_.data() + margin);
     batch.scratch = batch.shared + (shared + margin) * sizeof(Register);
+    if (!info.defers_additions) return;
+    if (!additions_) additions_ = std::make_unique<DeferredAdditions>();
+    *additions_ = {};
+    batch.additions = additions_.get();
   }
 
  private:
   std::vector<Register> registers_;
+  std::unique_ptr<DeferredAdditions> additions_;
 };
 
 uint64_t groups_per_task(const StageInfo& info, uint64_t groups, uint32_t threads) {
@@ -80,6 +85,7 @@ void Dispatcher::dispatch(const StageProgram& program, const StageResources& res
       stop_if_interrupted(resources);
       for (int axis = 0; axis < 3 && ++place[axis] == group_count[axis]; ++axis) place[axis] = 0;
     }
+    if (batch.additions != nullptr) batch.additions->apply();
   });
 }
 

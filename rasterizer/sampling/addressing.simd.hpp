@@ -40,11 +40,12 @@ struct Plane {
   SCORIA_INLINE I32 height() const { return (extent >> 16).as<int32_t>(); }
 };
 
-// A level for each lane. Often they all share one.
+// A level for each lane.
 struct Levels {
-  static constexpr int32_t kVarious = -1;
+  SCORIA_INLINE static Levels first() { return {true, 0}; }
+  SCORIA_INLINE static Levels of(I32 each) { return {false, each}; }
 
-  int32_t shared;
+  bool are_first;  // Known without looking at the lanes.
   I32 each;
 };
 
@@ -58,10 +59,9 @@ struct Site {
 SCORIA_INLINE Plane find_plane(const Texture& texture, const Levels& levels, I32 layer) {
   const PreparedTexture& tables = texture.prepared;
   const bool layered = texture.levels[0].slices > 1;
-  if (const int32_t level = levels.shared; level != Levels::kVarious) {
-    U32 offset = tables.offset[level];
-    if (layered) offset += layer.as<uint32_t>() * tables.slice_pitch[level];
-    return {offset.as<int32_t>(), U32(tables.row_pitch[level]).as<int32_t>(), tables.extent[level]};
+  if (levels.are_first) {
+    const U32 offset = layered ? layer.as<uint32_t>() * tables.slice_pitch[0] : U32(0U);
+    return {offset.as<int32_t>(), U32(tables.row_pitch[0]).as<int32_t>(), tables.extent[0]};
   }
   U32 offset = look_up(tables.offset, levels.each);
   if (layered) offset += layer.as<uint32_t>() * look_up(tables.slice_pitch, levels.each);

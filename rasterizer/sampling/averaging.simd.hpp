@@ -11,6 +11,11 @@ template <VkFormat Format>
 inline constexpr bool kIsUnorm8 =
     kFormat<Format>.numeric == Numeric::kUnorm && kFormat<Format>.channels[0].size_bits == 8;
 
+template <VkFormat Format>
+constexpr bool has_channel(uint32_t c) {
+  return Format == kAnyFormat || kFormat<Format>.channels[c].size_bits != 0;
+}
+
 // Afterwards, lane i of texels[c] has byte c of that lane's four texels.
 SCORIA_INLINE void arrange_by_channel(Words texels[4]) {
   U32 planar[4];
@@ -72,7 +77,7 @@ SCORIA_INLINE Color average_texels(const Lookup& lookup, const Words texels[4], 
     SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) colors[t] = to_color<Format>(lookup, texels[t]);
     Color color = colors[0];
     SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-      if (Format != kAnyFormat && kFormat<Format>.channels[c].size_bits == 0) continue;
+      if (!has_channel<Format>(c)) continue;
       color[c] = weighted_sum(weighted_sum(colors[0][c], colors[1][c], across),
                               weighted_sum(colors[2][c], colors[3][c], across), down);
     }
@@ -80,25 +85,12 @@ SCORIA_INLINE Color average_texels(const Lookup& lookup, const Words texels[4], 
   }
 }
 
-// One copy for all formats of a size.
-template <uint32_t kWords>
-[[gnu::noinline]] void gather_four_texels(const std::byte* base, const Register offsets[4],
-                                          Words texels[4]) {
-  SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) {
-    gather_words<kWords>(base, offsets[t], texels[t].word);
-  }
-}
-
 // Arranged as average_texels wants them.
 template <VkFormat Format, uint32_t kWords>
 SCORIA_INLINE void gather_for_average(const std::byte* base, const Register offsets[4],
                                       Words texels[4]) {
-  // The call fills a copy, so that on other paths `texels` can stay in registers.
-  Words gathered[4];
-  gather_four_texels<kWords>(base, offsets, gathered);
-  SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) {
-    SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) texels[t].word[k] = gathered[t].word[k];
-  }
+  SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t)
+      gather_words<kWords>(base, offsets[t], texels[t].word);
   if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
 }
 

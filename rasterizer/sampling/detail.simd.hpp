@@ -72,26 +72,8 @@ SCORIA_INLINE MipLevels choose_levels(F32 lod, const Texture& texture, const Sam
   return {fixed >> kSubtexelBits, to_float(fixed & (kSubtexels - 1)) * (1.0F / kSubtexels)};
 }
 
-// Choosing levels takes some 70 cycles, and every address waits for it. But a batch mostly has one
-// level, the same as the batch before. Rebuilding that number through branches lets the CPU predict
-// it and go ahead.
-SCORIA_INLINE Levels predictably(I32 levels) {
-  const int32_t first = levels.first();
-  if (any(levels != first)) return {Levels::kVarious, levels};
-  int32_t shared = 0;
-  SCORIA_UNROLL for (int32_t bit = 1; bit < 16; bit *= 2) {
-    if ((first & bit) != 0) {
-      shared |= bit;
-      asm volatile("" : "+r"(shared));
-    }
-  }
-  return {shared, levels};
-}
-
-SCORIA_INLINE Levels next_levels(const Levels& levels, const Texture& texture) {
-  const auto last = static_cast<int32_t>(texture.level_count - 1);
-  return {levels.shared == Levels::kVarious ? Levels::kVarious : std::min(levels.shared + 1, last),
-          min(levels.each + 1, last)};
+SCORIA_INLINE Levels next_levels(I32 levels, const Texture& texture) {
+  return Levels::of(min(levels + 1, static_cast<int32_t>(texture.level_count - 1)));
 }
 
 SCORIA_TIER_END

@@ -1,10 +1,36 @@
 // The steps that all filters share, and the filters that one file of this folder gives to another.
 #pragma once
 
+#include <iterator>
+
 #include "rasterizer/sampling/addressing.simd.hpp"
 #include "rasterizer/sampling/lookup.hpp"
 
 SCORIA_TIER_BEGIN
+
+// A range over the requests that a TexelRoutine is given.
+class Requests {
+ public:
+  SCORIA_INLINE Requests(TexelRequest* all, uint32_t which) : all_(all), left_(which) {}
+
+  SCORIA_INLINE Requests begin() const { return *this; }
+  SCORIA_INLINE static std::default_sentinel_t end() { return {}; }
+  SCORIA_INLINE bool operator!=(std::default_sentinel_t) const { return left_ != 0; }
+  SCORIA_INLINE void operator++() { left_ &= left_ - 1; }
+  SCORIA_INLINE TexelRequest& operator*() const { return all_[std::countr_zero(left_)]; }
+
+ private:
+  TexelRequest* all_;
+  uint32_t left_;
+};
+
+// The TexelRoutine that calls kServe(texture, sampler, request, operands) for each request.
+template <auto kServe>
+void one_by_one(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                uint32_t which, uint32_t operands) {
+  for (TexelRequest& request : Requests(requests, which))
+    kServe(texture, sampler, &request, operands);
+}
 
 inline constexpr int32_t kSubtexels = 1 << kSubtexelBits;
 

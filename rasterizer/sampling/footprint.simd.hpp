@@ -1,10 +1,55 @@
 // From a site to its Footprint, in fixed point, for samplers that average.
 #pragma once
 
+#include <utility>
+
 #include "rasterizer/sampling/filtering.simd.hpp"
 #include "rasterizer/sampling/window.simd.hpp"
 
 SCORIA_TIER_BEGIN
+
+// Holds an instruction's footprints until there are enough to filter in one go.
+class FootprintQueue {
+ public:
+  static constexpr uint32_t kCapacity = 2 * kMaxBatches;
+  // Apart from the queue, so that the queue can live in registers.
+  using Room = Footprint[kCapacity];
+
+  SCORIA_INLINE FootprintQueue(const Texture& texture, const Sampler& sampler, uint32_t operands,
+                               Room& room)
+      : texture_(texture), sampler_(sampler), operands_(operands), footprints_(room) {}
+
+  // The caller fills in the rest.
+  SCORIA_INLINE Footprint& add(TexelRequest& request, Footprint::Role role, F32 share) {
+    if (count_ == kCapacity) [[unlikely]]
+      flush();
+    Footprint& footprint = footprints_[count_++];
+    footprint.request = &request;
+    footprint.role = role;
+    footprint.single_texel = false;
+    footprint.settled_lanes = 0;
+    if (role != Footprint::Role::kWhole) share.store(footprint.share);
+    return footprint;
+  }
+
+  SCORIA_INLINE void flush() {
+    texture_.prepared.filter(texture_, sampler_, operands_, footprints_, count_);
+    count_ = 0;
+  }
+
+ private:
+  const Texture& texture_;
+  const Sampler& sampler_;
+  const uint32_t operands_;
+  uint32_t count_ = 0;
+  Footprint* footprints_;
+};
+
+SCORIA_INLINE F32 offset_subtexels(const TexelRequest& request, uint32_t operands, uint32_t axis) {
+  if ((operands & texel_operand::kOffset) == 0) [[likely]]
+    return 0.0F;
+  return to_float(I32(request.offset[axis]) << kSubtexelBits);
+}
 
 // The coordinate in subtexels from the centre of the first texel, within one texel of the plane.
 // Adds the lanes that need a border or another face to `beyond`.
@@ -13,8 +58,11 @@ SCORIA_INLINE U32 to_subtexels(const Lookup& lookup, uint32_t axis, F32 u, I32 t
   constexpr float kSteps = kSubtexels;
   const VkSamplerAddressMode mode = lookup.address_modes[axis];
   const F32 size = to_float(texels << kSubtexelBits);
-  if ((lookup.operands & texel_operand::kOffset) != 0) [[unlikely]] {
-    u += to_float(I32(lookup.request.offset[axis]) << kSubtexelBits) / size;
+  const bool clamps = mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE ||
+                      mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
+  F32 offset = offset_subtexels(lookup.request, lookup.operands, axis);
+  if ((lookup.operands & texel_operand::kOffset) != 0 && !clamps) [[unlikely]] {
+    u += std::exchange(offset, 0.0F) / size;
   }
   const bool repeats = mode == VK_SAMPLER_ADDRESS_MODE_REPEAT;
   if (repeats) {
@@ -26,10 +74,10 @@ SCORIA_INLINE U32 to_subtexels(const Lookup& lookup, uint32_t axis, F32 u, I32 t
   }
 
   const F32 scale = lookup.sampler.unnormalized ? kSteps : size;
-  F32 position = mul_add(u, scale, -kSteps / 2);
+  F32 position = mul_add(u, scale, offset - kSteps / 2);
   const F32 last = size - kSteps;
   if (lookup.linear != kAllLanes) {
-    const F32 nearest = floor(u * (scale * (1 / kSteps))) * kSteps;
+    const F32 nearest = mul_add(floor(u * (scale * (1 / kSteps))), kSteps, offset);
     position = select(to_mask(lookup.linear), position, repeats ? min(last, nearest) : nearest);
   }
   if (!repeats) {
@@ -57,18 +105,39 @@ SCORIA_INLINE Corners wrap_corners(Corners corners, U32 extent) {
           min_halves(corners.second, subtract_halves(corners.second, extent))};
 }
 
-SCORIA_INLINE void scatter_corners(int32_t texel_bytes, const Plane& plane, const Corners& corners,
+// Finds texels on a plane in cells, from x and y in a half each: a dot product adds both axes'
+// parts.
+class CellOffsets {
+ public:
+  SCORIA_INLINE CellOffsets(uint32_t texel_bytes, const Plane& plane)
+      : cell_shift_(std::countr_zero(texel_bytes) + 4),
+        cell_steps_((plane.row_pitch.as<uint32_t>() >> cell_shift_) << 16 | 1),
+        inner_steps_(0x00020001 * texel_bytes),
+        start_(plane.offset.as<uint32_t>()) {}
+
+  SCORIA_INLINE U32 of(U32 place) const {
+    const U32 inner = (place & 0x00030003) + (place & 0x00020002);
+    return (dot_halves(shift_halves_right<2>(place), cell_steps_) << cell_shift_) +
+           dot_halves(inner, inner_steps_) + start_;
+  }
+
+ private:
+  int cell_shift_;
+  U32 cell_steps_;
+  U32 inner_steps_;
+  U32 start_;
+};
+
+SCORIA_INLINE void scatter_corners(uint32_t texel_bytes, const Plane& plane, const Corners& corners,
                                    Register offsets[4]) {
-  const U32 both[2] = {corners.first, corners.second};
-  I32 columns[2];
-  I32 rows[2];
-  SCORIA_UNROLL for (uint32_t i = 0; i < 2; ++i) {
-    columns[i] = column_offset(true, texel_bytes, low_halves(both[i])) + plane.offset;
-    rows[i] = row_offset(true, texel_bytes, high_halves(both[i]), plane.row_pitch);
-  }
-  SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) {
-    (columns[t & 1] + rows[t >> 1]).store(offsets[t]);
-  }
+  const CellOffsets offset(texel_bytes, plane);
+  const U32 first = offset.of(corners.first);
+  const U32 right = offset.of(blend_halves(corners.second, corners.first));
+  const U32 last = offset.of(corners.second);
+  first.store(offsets[0]);
+  right.store(offsets[1]);
+  (first + last - right).store(offsets[2]);
+  last.store(offsets[3]);
 }
 
 // Reads the texels now, for the textures that are not PreparedTexture::in_cells.
@@ -78,7 +147,6 @@ void stage_corners(const Lookup& lookup, const Plane& plane, const Corners& corn
 // Has the general filter settle the lanes that touch a border or a seam.
 void settle_lanes(const Lookup& lookup, const Site& site, Footprint& footprint);
 
-// Fills in all but the role and the share.
 SCORIA_INLINE void find_footprint(const Lookup& lookup, const Site& site, Footprint& footprint) {
   const Texture& texture = lookup.texture;
   const uint32_t bytes = texture.levels[0].element_bytes;
@@ -91,23 +159,20 @@ SCORIA_INLINE void find_footprint(const Lookup& lookup, const Site& site, Footpr
   fractions.store(footprint.fractions);
   // So with the nearest filter, and so too in a full-screen pass that samples texel centres.
   footprint.single_texel = !any(fractions != 0U);
-  footprint.base = texture.levels[0].data;
   footprint.access = Footprint::Access::kScattered;
 
   // Calls get copies, so that the originals can stay in registers.
   if (!texture.prepared.in_cells) [[unlikely]] {
     stage_corners(Lookup(lookup), Plane(plane), Corners(corners), footprint);
   } else if (footprint.single_texel) {
-    element_offset(true, static_cast<int32_t>(bytes), plane, low_halves(corners.first),
-                   high_halves(corners.first))
-        .store(footprint.offsets[0]);
+    CellOffsets(bytes, plane).of(corners.first).store(footprint.offsets[0]);
   } else if (Windows windows; has_windows(bytes) &&
                               find_windows<false>(bytes, plane, corners, lookup.active, windows)) {
     windows.lines.store(footprint.offsets[0]);
     windows.indices.store(footprint.offsets[1]);
     footprint.access = Footprint::Access::kWindows;
   } else {
-    scatter_corners(static_cast<int32_t>(bytes), plane, corners, footprint.offsets);
+    scatter_corners(bytes, plane, corners, footprint.offsets);
   }
   footprint.settled_lanes = beyond & lookup.active;
   if (footprint.settled_lanes != 0) [[unlikely]] {

@@ -1,5 +1,8 @@
 // The FootprintFilters, specialised by format: they read a footprint's texels and average them.
+#include <span>
+
 #include "rasterizer/sampling/averaging.simd.hpp"
+#include "rasterizer/sampling/neighbours.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -16,24 +19,52 @@ SCORIA_INLINE Words staged_texels(const Footprint& footprint, uint32_t index) {
 }
 
 template <VkFormat Format, uint32_t kBytes>
-SCORIA_INLINE void read_for_average(const Footprint& footprint, Words texels[4]) {
+SCORIA_INLINE void read_for_average(const std::byte* base, const Footprint& footprint,
+                                    Words texels[4]) {
   constexpr uint32_t kWords = word_count(kBytes);
   if constexpr (has_windows(kBytes)) {
     if (footprint.access == Access::kWindows) [[likely]] {
-      return read_windows<kBytes, kIsUnorm8<Format>>(footprint.base, footprint.offsets[0],
+      return read_windows<kBytes, kIsUnorm8<Format>>(base, footprint.offsets[0],
                                                      U32(footprint.offsets[1]), texels);
     }
   }
   if (footprint.access == Access::kScattered) {
-    return gather_for_average<Format, kWords>(footprint.base, footprint.offsets, texels);
+    return gather_for_average<Format, kWords>(base, footprint.offsets, texels);
   }
   SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) texels[t] = staged_texels<kWords>(footprint, t);
   if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
 }
 
+// All lanes have the same weights, and an axis that needs no filtering gets none.
+template <VkFormat Format, uint32_t kBytes>
+SCORIA_INLINE Color average_shifted_cell(const Lookup& lookup, const Surface& surface,
+                                         const uint32_t corner[2]) {
+  const uint32_t fractions[2] = {corner[0] % kSubtexels, corner[1] % kSubtexels};
+  const uint32_t more_x = fractions[0] != 0;
+  const uint32_t more_y = fractions[1] != 0;
+  const ShiftedCell<kBytes> cell(surface, corner[0] / kSubtexels, corner[1] / kSubtexels, more_x,
+                                 more_y);
+  const Words first = cell.read(0, 0);
+  if (more_x + more_y == 0) return to_color<Format>(lookup, first);
+
+  const Words last = cell.read(more_x, more_y);
+  if (kIsUnorm8<Format> || more_x + more_y == 2) {
+    Words texels[4] = {first, cell.read(more_x, 0), cell.read(0, more_y), last};
+    if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
+    return average_texels<Format>(lookup, texels, fractions[0] | fractions[1] << 16);
+  }
+  const F32 weight = static_cast<float>(fractions[0] | fractions[1]) / kSubtexels;
+  Color color = to_color<Format>(lookup, first);
+  const Color other = to_color<Format>(lookup, last);
+  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+    if (has_channel<Format>(c)) color[c] = weighted_sum(color[c], other[c], weight);
+  }
+  return color;
+}
+
 // Channel c of `color` goes to rgba[order[c]].
-SCORIA_INLINE void contribute(const Footprint& footprint, Color color, const uint32_t order[4],
-                              Register rgba[4]) {
+SCORIA_INLINE void contribute(const Footprint& footprint, Color color, const uint32_t order[4]) {
+  Register* rgba = footprint.request->texel;
   if (footprint.settled_lanes != 0) [[unlikely]] {
     const Mask settled = to_mask(footprint.settled_lanes);
     SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
@@ -53,27 +84,34 @@ SCORIA_INLINE void contribute(const Footprint& footprint, Color color, const uin
 }
 
 template <VkFormat Format, uint32_t kBytes = kFormat<Format>.block_bytes>
-void filter_footprint(const Lookup& lookup, const Footprint& footprint, Register rgba[4]) {
-  Color color;
-  if (footprint.single_texel) {
-    const Words texels = footprint.access == Access::kStaged
-                             ? staged_texels<word_count(kBytes)>(footprint, 0)
-                             : read_elements(kBytes, footprint.base, I32(footprint.offsets[0]));
-    color = to_color<Format>(lookup, texels);
-  } else {
-    Words texels[4];
-    read_for_average<Format, kBytes>(footprint, texels);
-    color = average_texels<Format>(lookup, texels, U32(footprint.fractions));
-  }
-  const uint32_t first_place = place_of_first_channel<Format>(lookup.texture);
+void filter_footprints(const Texture& texture, const Sampler& sampler, uint32_t operands,
+                       const Footprint* footprints, uint32_t count) {
+  const Surface surface = texture.levels[0];
+  const uint32_t first_place = place_of_first_channel<Format>(texture);
   const uint32_t order[4] = {first_place, 1, 2 - first_place, 3};
-  contribute(footprint, color, order, rgba);
+  for (const Footprint& footprint : std::span(footprints, count)) {
+    const Lookup lookup = {texture, sampler, *footprint.request, operands};
+    Color color;
+    if (footprint.access == Access::kShiftedCell) {
+      color = average_shifted_cell<Format, kBytes>(lookup, surface, footprint.corner);
+    } else if (footprint.single_texel) {
+      const Words texels = footprint.access == Access::kStaged
+                               ? staged_texels<word_count(kBytes)>(footprint, 0)
+                               : read_elements(kBytes, surface.data, I32(footprint.offsets[0]));
+      color = to_color<Format>(lookup, texels);
+    } else {
+      Words texels[4];
+      read_for_average<Format, kBytes>(surface.data, footprint, texels);
+      color = average_texels<Format>(lookup, texels, U32(footprint.fractions));
+    }
+    contribute(footprint, color, order);
+  }
 }
 
 template <VkFormat... Formats>
 FootprintFilter choose_among(VkFormat format) {
   FootprintFilter filter = nullptr;
-  ((filter = format == Formats ? filter_footprint<Formats> : filter), ...);
+  ((filter = format == Formats ? filter_footprints<Formats> : filter), ...);
   return filter;
 }
 
@@ -89,11 +127,11 @@ FootprintFilter find_footprint_filter(const FormatInfo& decoded) {
   if (specialised != nullptr) return specialised;
   // A size that is no power of two is always staged.
   switch (decoded.block_bytes) {
-    case 1: return filter_footprint<kAnyFormat, 1>;
-    case 2: return filter_footprint<kAnyFormat, 2>;
-    case 4: return filter_footprint<kAnyFormat, 4>;
-    case 8: return filter_footprint<kAnyFormat, 8>;
-    default: return filter_footprint<kAnyFormat, 16>;
+    case 1: return filter_footprints<kAnyFormat, 1>;
+    case 2: return filter_footprints<kAnyFormat, 2>;
+    case 4: return filter_footprints<kAnyFormat, 4>;
+    case 8: return filter_footprints<kAnyFormat, 8>;
+    default: return filter_footprints<kAnyFormat, 16>;
   }
 }
 

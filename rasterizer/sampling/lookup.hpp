@@ -4,8 +4,8 @@
 // 2. Each site becomes a Footprint: where its up to 2x2 texels are, and how to weigh them.
 // 3. The format's FootprintFilter reads those texels, and adds their average to the result.
 //
-// Each stage is one long chain of dependent instructions. So the second runs a site ahead of the
-// third, which gives the CPU two chains to work on.
+// Each stage is one long chain of dependent instructions. So the third waits until there are many
+// footprints, and the CPU overlaps the rounds of each stage's loop.
 #pragma once
 
 #include "common/texture.hpp"
@@ -33,17 +33,19 @@ struct Lookup {
 // A lane's texels are numbered x + 2y. Members that the footprint does not need are not written.
 struct Footprint {
   enum class Access : uint8_t {
-    kWindows,    // offsets[0] and offsets[1] are the lines and indices of Windows.
-    kScattered,  // offsets[t] is where texel t is.
-    kStaged,     // staged[t] is the words of texel t.
+    kWindows,      // offsets[0] and offsets[1] are the lines and indices of Windows.
+    kScattered,    // offsets[t] is where texel t is.
+    kStaged,       // staged[t] is the words of texel t.
+    kShiftedCell,  // Pixels map one to one to texels, and the first is at `corner`.
   };
   enum class Role : uint8_t { kWhole, kFirst, kNext };  // In the sum that makes the result.
 
-  const std::byte* base;
+  TexelRequest* request;
   Access access;
   Role role;
   bool single_texel;       // No lane needs more than texel 0.
   LaneMask settled_lanes;  // These touch a border or a seam, and have their colour already.
+  uint32_t corner[2];      // In subtexels from the centre of the first texel.
   Register share;          // Of the result, unless the role is kWhole.
   Register fractions;      // Subtexels towards the second column and row, a half each.
   Register offsets[4];

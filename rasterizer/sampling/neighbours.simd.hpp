@@ -12,6 +12,13 @@ SCORIA_TIER_BEGIN
 SCORIA_INLINE I32 column_in_cell() { return (I32::iota() & 1) | (I32::iota() >> 1 & 2); }
 SCORIA_INLINE I32 row_in_cell() { return (I32::iota() >> 1 & 1) | (I32::iota() >> 2 & 2); }
 
+// Whether the lanes lie as in a cell, `1 << shift` apart.
+SCORIA_INLINE bool lie_as_in_cell(U32 x, U32 y, int shift) {
+  const U32 first_x = x - (column_in_cell() << shift).as<uint32_t>();
+  const U32 first_y = y - (row_in_cell() << shift).as<uint32_t>();
+  return !any(((first_x ^ x.first()) | (first_y ^ y.first())) != 0U);
+}
+
 // For each shift along one axis, what that axis adds to each lane's index in a cell.
 struct ShiftedOrders {
   constexpr ShiftedOrders() {

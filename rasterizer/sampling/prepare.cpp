@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstring>
 
+#include "common/arithmetic.hpp"
 #include "rasterizer/sampling/routines.hpp"
 #include "rasterizer/texels/compressed/block_cache.hpp"
 
@@ -67,14 +68,31 @@ SamplerKind kind_of(const Sampler& sampler) {
   }
 }
 
-void give_zeroes(const Texture*, const Sampler*, TexelRequest* request, LaneMask, uint32_t) {
-  std::memset(request->texel, 0, sizeof request->texel);
+InlineTexels find_inline_texels(const Texture& texture) {
+  const Surface& base = texture.levels[0];
+  if (!base.tiled || texture.prepared.swizzled || std::min(base.width, base.height) < kCellSize) {
+    return InlineTexels::kNone;
+  }
+  switch (base.format) {
+    case VK_FORMAT_R8G8B8A8_UNORM: return InlineTexels::kRgba8Unorm;
+    case VK_FORMAT_R32_UINT:
+    case VK_FORMAT_R32_SINT:
+    case VK_FORMAT_R32_SFLOAT:
+    case VK_FORMAT_D32_SFLOAT: return InlineTexels::kOneWord;
+    default: return InlineTexels::kNone;
+  }
 }
 
-void write_nothing(const Texture*, const Sampler*, TexelRequest*, LaneMask, uint32_t) {}
+void give_zeroes(const Texture*, const Sampler*, TexelRequest* requests, uint32_t which, uint32_t) {
+  for_each_bit(which,
+               [&](uint32_t i) { std::memset(requests[i].texel, 0, sizeof requests->texel); });
+}
 
-void locate_nothing(const Texture*, const Sampler*, TexelRequest* request, LaneMask, uint32_t) {
-  std::fill_n(request->texel[0].u, kLanes, ~0U);
+void write_nothing(const Texture*, const Sampler*, TexelRequest*, uint32_t, uint32_t) {}
+
+void locate_nothing(const Texture*, const Sampler*, TexelRequest* requests, uint32_t which,
+                    uint32_t) {
+  for_each_bit(which, [&](uint32_t i) { std::fill_n(requests[i].texel[0].u, kLanes, ~0U); });
 }
 
 constexpr auto kNullRoutines = [] {
@@ -101,6 +119,7 @@ void prepare_texture(Texture& texture, Tier tier) {
   set_size(texture);
   set_swizzle(texture.prepared, converts ? texture.ycbcr.components : texture.swizzle);
   set_level_tables(texture);
+  texture.inline_texels = find_inline_texels(texture);
   SCORIA_FOR_TIER(tier, choose_sample_routines)(texture);
   SCORIA_FOR_TIER(tier, choose_storage_routines)(texture);
 }

@@ -19,7 +19,6 @@ RoutineFunction query_lod;
 // A row for each SamplerKind, and a column for each SampleOp.
 using RoutineTable = std::array<TexelRoutine, kSampleRoutineCount>;
 
-// Routines of the later kinds need take no operands but kLod and kReference.
 constexpr RoutineTable make_routine_table(TexelRoutine general, TexelRoutine averaging,
                                           TexelRoutine linear_repeat, TexelRoutine linear_clamp,
                                           TexelRoutine nearest) {
@@ -30,14 +29,13 @@ constexpr RoutineTable make_routine_table(TexelRoutine general, TexelRoutine ave
     switch (static_cast<SampleOp>(i % kOps)) {
       case SampleOp::kGather: table[i] = gather_components; break;
       case SampleOp::kQueryLod: table[i] = query_lod; break;
-      case SampleOp::kGeneral: table[i] = i < kOps ? general : averaging; break;
       default: table[i] = by_kind[i / kOps]; break;
     }
   }
   return table;
 }
 
-// For a 2D view. Null if its layout or swizzle rules them out.
+// For a 2D view. Null if its layout rules them out.
 const RoutineTable* find_direct_routines(const Texture& texture);
 
 SCORIA_TIER_END

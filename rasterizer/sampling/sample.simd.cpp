@@ -14,15 +14,13 @@ using Role = Footprint::Role;
 // Sums the filtered sites of an instruction, each with its share.
 class Average {
  public:
-  SCORIA_INLINE Average(Footprint footprints[2], Register rgba[4])
-      : footprints_(footprints), rgba_(rgba) {}
+  SCORIA_INLINE Average(FootprintQueue& queue, TexelRequest& request)
+      : queue_(queue), request_(request) {}
 
   // Lanes in `outside` take the border instead.
   SCORIA_INLINE void add(const Lookup& lookup, const Site& site, Role role, F32 share,
                          LaneMask outside = 0) {
-    Footprint& footprint = footprints_[count_++ % 2];
-    footprint.role = role;
-    if (role != Role::kWhole) share.store(footprint.share);
+    Footprint& footprint = queue_.add(request_, role, share);
     find_footprint(lookup, site, footprint);
     if (outside != 0) {
       const Color border = border_color(Lookup(lookup));
@@ -31,72 +29,57 @@ class Average {
       }
       footprint.settled_lanes |= outside;
     }
-    if (count_ > 1) filter(lookup, footprints_[count_ % 2]);
-  }
-
-  SCORIA_INLINE void finish(const Lookup& lookup) { filter(lookup, footprints_[(count_ - 1) % 2]); }
-
-  SCORIA_INLINE void divide(F32 probes) {
-    const Mask several = probes > 1.0F;
-    for (uint32_t c = 0; c < 4; ++c) {
-      select(several, F32(rgba_[c]) / probes, F32(rgba_[c])).store(rgba_[c]);
-    }
   }
 
  private:
-  SCORIA_INLINE void filter(const Lookup& lookup, const Footprint& footprint) {
-    lookup.texture.prepared.filter(Lookup(lookup), footprint, rgba_);
-  }
-
-  Footprint* footprints_;
-  Register* rgba_;
-  uint32_t count_ = 0;
+  FootprintQueue& queue_;
+  TexelRequest& request_;
 };
+
+SCORIA_INLINE void divide_by_probes(Register rgba[4], F32 probes) {
+  const Mask several = probes > 1.0F;
+  if (!any(several)) return;
+  for (uint32_t c = 0; c < 4; ++c)
+    select(several, F32(rgba[c]) / probes, F32(rgba[c])).store(rgba[c]);
+}
 
 // The same, through the general filter, and for minimums and maximums too.
 class Reduction {
  public:
-  Reduction(Footprint[2], Register rgba[4]) : rgba_(rgba) {}
+  explicit Reduction(Register rgba[4]) : rgba_(rgba) {}
 
   [[gnu::noinline]] void add(const Lookup& lookup, const Site& site, Role role, const F32& share,
                              LaneMask outside = 0) {
     Register filtered[4];
     filter_any_plane(lookup, site, filtered);
     const Color border = outside != 0 ? border_color(lookup) : Color::load(filtered);
-    averages_ = lookup.sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+    const bool averages = lookup.sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     for (uint32_t c = 0; c < 4; ++c) {
       const F32 value = select(to_mask(outside), border[c], F32(filtered[c]));
       if (role != Role::kNext) {
-        (averages_ && role == Role::kFirst ? value * share : value).store(rgba_[c]);
+        (averages && role == Role::kFirst ? value * share : value).store(rgba_[c]);
         continue;
       }
       const F32 so_far(rgba_[c]);
-      const F32 joined = averages_ ? mul_add(value, share, so_far)
-                                   : reduce(lookup.sampler.reduction, so_far, value, 0.0F);
+      const F32 joined = averages ? mul_add(value, share, so_far)
+                                  : reduce(lookup.sampler.reduction, so_far, value, 0.0F);
       select(share > 0.0F, joined, so_far).store(rgba_[c]);
     }
   }
 
-  void finish(const Lookup&) {}
-
-  void divide(F32 probes) {
-    if (averages_) Average(nullptr, rgba_).divide(probes);
-  }
-
  private:
   Register* rgba_;
-  bool averages_ = false;
 };
 
 // The views that a routine serves.
 enum class Views { kPlanar, kAll };
 
 // One image instruction. Everything inlines, so each routine keeps only what it can meet.
-template <Views kViews, class Sum>
+template <Views kViews>
 class Sample {
  public:
   SCORIA_INLINE Sample(const Texture& texture, const Sampler& sampler, const TexelRequest& request,
-                       LaneMask mask, uint32_t operands)
+                       uint32_t operands)
       : texture_(texture),
         sampler_(sampler),
         request_(request),
@@ -104,7 +87,7 @@ class Sample {
                 sampler,
                 request,
                 operands,
-                mask,
+                request.mask,
                 lanes_if_linear(sampler.mag_filter),
                 {sampler.address_modes[0], sampler.address_modes[1]}} {
     if (is_cube()) {
@@ -124,20 +107,19 @@ class Sample {
     return clamp_lod(lod, sampler_, request_, lookup_.operands);
   }
 
-  SCORIA_INLINE void filter(Register rgba[4]) {
-    Footprint footprints[2];
-    Sum sum(footprints, rgba);
+  // Adds every site to the sum, and gives the number of probes that it is still to be divided by.
+  template <class Sum>
+  SCORIA_INLINE F32 filter(Sum sum) {
     const bool one_filter = sampler_.min_filter == sampler_.mag_filter;
     const bool one_level = !has_mipmaps(texture_, sampler_);
     if (kViews == Views::kPlanar && one_filter && one_level && !may_be_anisotropic()) {
       sum.add(lookup_, site_, Role::kWhole, 1.0F);
-      return sum.finish(lookup_);
+      return 1.0F;
     }
 
     const F32 lod = clamped(biased_lod());
     if (!one_filter) lookup_.linear ^= to_bits(lod > 0.0F);
     const MipLevels mip = choose_levels(lod, texture_, sampler_);
-    const Levels first_levels = predictably(mip.first);
     const bool two_levels = is_wanted(mip.next_weight);
     const F32 centre[3] = {site_.coordinate[0], site_.coordinate[1], depth_};
     Role role = two_levels || probing_ || is_volume() ? Role::kFirst : Role::kWhole;
@@ -148,7 +130,7 @@ class Sample {
         if (!is_wanted(share)) break;
         move_to_probe(centre, static_cast<float>(probe));
       }
-      site_.levels = first_levels;
+      site_.levels = Levels::of(mip.first);
       F32 level_share = two_levels ? share * (1.0F - mip.next_weight) : share;
       for (bool last = !two_levels;; last = true) {
         if (is_volume()) {
@@ -158,13 +140,12 @@ class Sample {
         }
         role = Role::kNext;
         if (last) break;
-        site_.levels = next_levels(first_levels, texture_);
+        site_.levels = next_levels(mip.first, texture_);
         level_share = share * mip.next_weight;
       }
       if (!probing_) break;
     }
-    sum.finish(lookup_);
-    if (probing_) sum.divide(probes_);
+    return probes_;
   }
 
   SCORIA_INLINE void gather(uint32_t channel, Register texels[4]) {
@@ -292,6 +273,7 @@ class Sample {
   }
 
   // A volume's sites are on the two slices around the place.
+  template <class Sum>
   SCORIA_INLINE void add_slices(Sum& sum, Role role, F32 share, bool among_others) {
     const U32 slices =
         shift_right(U32(texture_.levels[0].slices), site_.levels.each.as<uint32_t>());
@@ -317,7 +299,7 @@ class Sample {
   const Sampler& sampler_;
   const TexelRequest& request_;
   Lookup lookup_;
-  Site site_ = {{0.0F, 0.0F}, {0, 0}, 0};
+  Site site_ = {{0.0F, 0.0F}, Levels::first(), 0};
   F32 depth_ = 0.0F;     // The third coordinate of a volume.
   F32 gradients_[2][2];  // On a cube's face, along x and along y.
   bool probing_ = false;
@@ -325,13 +307,23 @@ class Sample {
   F32 probe_line_[3];
 };
 
-using GeneralSample = Sample<Views::kAll, Reduction>;
+using GeneralSample = Sample<Views::kAll>;
 
-template <Views kViews, class Sum>
-void sample(const Texture* texture, const Sampler* sampler, TexelRequest* request, LaneMask mask,
-            uint32_t operands) {
-  Sample<kViews, Sum>(*texture, *sampler, *request, mask, operands).filter(request->texel);
-  apply_swizzle(texture->prepared, request->texel);
+template <Views kViews>
+void average(const Texture* texture, const Sampler* sampler, TexelRequest* requests, uint32_t which,
+             uint32_t operands) {
+  FootprintQueue::Room room;
+  FootprintQueue queue(*texture, *sampler, operands, room);
+  F32 probes[kMaxBatches];
+  for (TexelRequest& request : Requests(requests, which)) {
+    probes[&request - requests] =
+        Sample<kViews>(*texture, *sampler, request, operands).filter(Average(queue, request));
+  }
+  queue.flush();
+  for (TexelRequest& request : Requests(requests, which)) {
+    divide_by_probes(request.texel, probes[&request - requests]);
+    apply_swizzle(texture->prepared, request.texel);
+  }
 }
 
 constexpr RoutineTable make_uniform_table(TexelRoutine general, TexelRoutine averaging) {
@@ -343,7 +335,7 @@ const RoutineTable& find_routines(const Texture& texture) {
   static constexpr RoutineTable kLine = make_uniform_table(sample_generally, sample_generally);
   static constexpr RoutineTable kPlanar = make_uniform_table(sample_generally, sample_planar);
   static constexpr RoutineTable kCubeOrVolume =
-      make_uniform_table(sample_generally, sample<Views::kAll, Average>);
+      make_uniform_table(sample_generally, average<Views::kAll>);
 
   if (texture.ycbcr.format != VK_FORMAT_UNDEFINED) return kYcbcr;
   switch (texture.type) {
@@ -360,34 +352,45 @@ const RoutineTable& find_routines(const Texture& texture) {
 
 }  // namespace
 
-void sample_generally(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                      LaneMask mask, uint32_t operands) {
-  sample<Views::kAll, Reduction>(texture, sampler, request, mask, operands);
-}
-
-void sample_planar(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                   LaneMask mask, uint32_t operands) {
-  sample<Views::kPlanar, Average>(texture, sampler, request, mask, operands);
-}
-
-void gather_components(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                       LaneMask mask, uint32_t operands) {
-  const uint32_t source = texture->prepared.sources[operands >> kGatherComponentShift & 3];
-  if (source >= kSourceZero) {
-    const F32 constant = source == kSourceZero ? F32(0.0F) : one_of(*texture->prepared.stored);
-    for (Register& texel : request->texel) constant.store(texel);
-    return;
+void sample_generally(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                      uint32_t which, uint32_t operands) {
+  for (TexelRequest& request : Requests(requests, which)) {
+    const F32 probes =
+        GeneralSample(*texture, *sampler, request, operands).filter(Reduction(request.texel));
+    if (sampler->reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE) {
+      divide_by_probes(request.texel, probes);
+    }
+    apply_swizzle(texture->prepared, request.texel);
   }
-  GeneralSample(*texture, *sampler, *request, mask, operands | kLod).gather(source, request->texel);
 }
 
-void query_lod(const Texture* texture, const Sampler* sampler, TexelRequest* request, LaneMask mask,
-               uint32_t operands) {
-  GeneralSample sample(*texture, *sampler, *request, mask, operands);
-  const F32 lod = sample.biased_lod();
-  const MipLevels levels = choose_levels(sample.clamped(lod), *texture, *sampler);
-  (to_float(levels.first) + levels.next_weight).store(request->texel[0]);
-  lod.store(request->texel[1]);
+void sample_planar(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                   uint32_t which, uint32_t operands) {
+  average<Views::kPlanar>(texture, sampler, requests, which, operands);
+}
+
+void gather_components(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                       uint32_t which, uint32_t operands) {
+  const uint32_t source = texture->prepared.sources[operands >> kGatherComponentShift & 3];
+  for (TexelRequest& request : Requests(requests, which)) {
+    if (source < kSourceZero) {
+      GeneralSample(*texture, *sampler, request, operands | kLod).gather(source, request.texel);
+      continue;
+    }
+    const F32 constant = source == kSourceZero ? F32(0.0F) : one_of(*texture->prepared.stored);
+    for (Register& texel : request.texel) constant.store(texel);
+  }
+}
+
+void query_lod(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+               uint32_t which, uint32_t operands) {
+  for (TexelRequest& request : Requests(requests, which)) {
+    GeneralSample sample(*texture, *sampler, request, operands);
+    const F32 lod = sample.biased_lod();
+    const MipLevels levels = choose_levels(sample.clamped(lod), *texture, *sampler);
+    (to_float(levels.first) + levels.next_weight).store(request.texel[0]);
+    lod.store(request.texel[1]);
+  }
 }
 
 void choose_sample_routines(Texture& texture) {

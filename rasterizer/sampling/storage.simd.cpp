@@ -60,13 +60,14 @@ SCORIA_INLINE I32 offsets_of(const Place& place, const Surface& surface, const F
 
 template <VkFormat Format>
 [[gnu::noinline]] void fetch(const Texture* texture, const Sampler*, TexelRequest* request,
-                             LaneMask mask, uint32_t operands) {
+                             uint32_t operands) {
   const FormatInfo& info = constant_or<Format>(*texture->prepared.decoded);
   const Surface& surface = texture->levels[0];
   const Place place = find_place(*texture, *request, operands);
   Words texels;
   if constexpr (Format == kAnyFormat) {
-    read_texels(*texture, place.plane, place.x, place.y, mask & to_bits(place.inside), texels);
+    read_texels(*texture, place.plane, place.x, place.y, request->mask & to_bits(place.inside),
+                texels);
   } else {
     texels = read_elements(info.block_bytes, surface.data, offsets_of(place, surface, info));
   }
@@ -79,37 +80,51 @@ template <VkFormat Format>
   apply_swizzle(texture->prepared, request->texel);
 }
 
-// For tiled views of 4-byte texels without a swizzle.
-template <VkFormat Format>
-void fetch_neighbours(const Texture* texture, const Sampler* sampler, TexelRequest* request,
-                      LaneMask mask, uint32_t operands) {
+template <uint32_t kBytes>
+SCORIA_INLINE bool read_neighbours(const Surface& surface, const Register coordinate[3],
+                                   Words& texels) {
+  const uint32_t x = coordinate[0].u[0], y = coordinate[1].u[0], slice = coordinate[2].u[0];
+  const bool is_inside = uint64_t{x} + kCellSize <= surface.width &&
+                         uint64_t{y} + kCellSize <= surface.height && slice < surface.slices;
+  if (is_inside && lie_as_in_cell(U32(coordinate[0]), U32(coordinate[1]), 0) &&
+      !any(U32(coordinate[2]) != slice)) {
+    Surface layer = surface;
+    layer.data += slice * surface.slice_pitch;
+    texels = ShiftedCell<kBytes>(layer, x, y, 0, 0).read(0, 0);
+    return true;
+  }
+  return kBytes == 4 && read_near_first_lane(surface, coordinate, texels.word[0]);
+}
+
+// For views in cells without a swizzle.
+template <VkFormat Format, uint32_t kBytes>
+SCORIA_INLINE void fetch_neighbours(const Texture* texture, const Sampler* sampler,
+                                    TexelRequest* request, uint32_t operands) {
   const bool first_plane =
       operands == 0 || (operands == texel_operand::kLod && !any(U32(request->lod) != 0U));
   Words texels = {{0U, 0U, 0U, 0U}};
-  if (!first_plane ||
-      !read_near_first_lane(texture->levels[0], request->coordinate, texels.word[0])) {
-    return fetch<Format>(texture, sampler, request, mask, operands);
+  if (!first_plane || !read_neighbours<kBytes>(texture->levels[0], request->coordinate, texels)) {
+    return fetch<Format>(texture, sampler, request, operands);
   }
   decode_as<Format>(*texture->prepared.decoded, texels).store(request->texel);
 }
 
 template <VkFormat Format>
-void write(const Texture* texture, const Sampler*, TexelRequest* request, LaneMask mask,
-           uint32_t operands) {
+SCORIA_INLINE void write(const Texture* texture, const Sampler*, TexelRequest* request,
+                         uint32_t operands) {
   const FormatInfo& info = constant_or<Format>(*texture->prepared.stored);
   const Surface& surface = texture->levels[0];
   const Place place = find_place(*texture, *request, operands);
   const I32 offsets = offsets_of(place, surface, info);
   const Words texels = encode_as<Format>(info, Color::load(request->texel));
-  mask &= to_bits(place.inside);
+  const LaneMask mask = request->mask & to_bits(place.inside);
   if (Format != kAnyFormat && mask == kAllLanes && are_consecutive(offsets, info.block_bytes)) {
     return store_whole(info.block_bytes, texels, surface.data + offsets.first());
   }
   scatter_texels(info.block_bytes, texels, surface.data, offsets, mask);
 }
 
-void locate(const Texture* texture, const Sampler*, TexelRequest* request, LaneMask,
-            uint32_t operands) {
+void locate(const Texture* texture, const Sampler*, TexelRequest* request, uint32_t operands) {
   const Place place = find_place(*texture, *request, operands);
   const I32 offsets = offsets_of(place, texture->levels[0], *texture->prepared.stored);
   select(place.inside, offsets, -1).store(request->texel[0]);
@@ -117,21 +132,19 @@ void locate(const Texture* texture, const Sampler*, TexelRequest* request, LaneM
 
 template <VkFormat Format>
 void use_routines_of(Texture& texture) {
-  texture.fetch = fetch<Format>;
-  texture.write = write<Format>;
-  if constexpr (kTier == Tier::kAvx512 &&
-                (Format == kAnyFormat || kFormat<Format>.block_bytes == 4)) {
-    const PreparedTexture& prepared = texture.prepared;
-    if (prepared.in_cells && !prepared.swizzled && prepared.stored->block_bytes == 4) {
-      texture.fetch = fetch_neighbours<Format>;
-    }
-  }
+  texture.write = one_by_one<write<Format>>;
+  constexpr uint32_t kBytes = Format == kAnyFormat ? 4 : kFormat<Format>.block_bytes;
+  const PreparedTexture& prepared = texture.prepared;
+  const bool has_neighbours =
+      prepared.in_cells && !prepared.swizzled && prepared.stored->block_bytes == kBytes;
+  texture.fetch =
+      has_neighbours ? one_by_one<fetch_neighbours<Format, kBytes>> : one_by_one<fetch<Format>>;
 }
 
 }  // namespace
 
 void choose_storage_routines(Texture& texture) {
-  texture.locate = locate;
+  texture.locate = one_by_one<locate>;
   switch (texture.levels[0].format) {
     // These convert nothing, but differ in the alpha that they read as.
     case VK_FORMAT_R32_UINT:

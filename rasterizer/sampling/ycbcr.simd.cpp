@@ -135,10 +135,8 @@ Mask find_linear_lanes(const Texture& texture, const Sampler& sampler, const Tex
   return magnify ^ (lod > 0.0F);
 }
 
-}  // namespace
-
-void sample_ycbcr(const Texture* texture, const Sampler* sampler, TexelRequest* request, LaneMask,
-                  uint32_t operands) {
+void serve_ycbcr(const Texture* texture, const Sampler* sampler, TexelRequest* request,
+                 uint32_t operands) {
   const YcbcrConversion& conversion = texture->ycbcr;
   const FormatInfo& info = format_info(conversion.format);
   const F32 position[2] = {F32(request->coordinate[0]) * static_cast<float>(texture->size[0]),
@@ -163,6 +161,13 @@ void sample_ycbcr(const Texture* texture, const Sampler* sampler, TexelRequest* 
     }
   }
   color.store(request->texel);
+}
+
+}  // namespace
+
+void sample_ycbcr(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                  uint32_t which, uint32_t operands) {
+  one_by_one<serve_ycbcr>(texture, sampler, requests, which, operands);
 }
 
 SCORIA_TIER_END

@@ -34,6 +34,11 @@ SCORIA_NARROW_BINARY(interleave_high_halves, unpackhi_epi16)
 SCORIA_INLINE I32 low_halves(U32 v) { return (v & 0xffff).as<int32_t>(); }
 SCORIA_INLINE I32 high_halves(U32 v) { return (v >> 16).as<int32_t>(); }
 
+template <int kBits>
+SCORIA_INLINE U32 shift_halves_right(U32 v) {
+  SCORIA_RETURN_PARTS(U32, {SCORIA_INTRINSIC(srli_epi16)(v.part[p].raw, kBits)});
+}
+
 // The low halves of `low` with the high halves of `high`.
 SCORIA_INLINE U32 blend_halves(U32 low, U32 high) {
   const Tag<uint16_t> halves;

@@ -65,10 +65,8 @@ SCORIA_INLINE F32 decode_channel(const FormatInfo& info, uint32_t c, const Words
     case Numeric::kUfloat:
       return size == 9 ? unpack_shared_exponent(word, static_cast<int>(c))
                        : ufloat_to_float(code, size);
-    case Numeric::kSrgb: {
-      const F32 encoded = unorm_to_float(code.as<int32_t>(), 255);
-      return c == 3 ? encoded : srgb_to_linear(encoded);
-    }
+    case Numeric::kSrgb:
+      return c == 3 ? unorm_to_float(code.as<int32_t>(), 255) : srgb_to_linear(code.as<int32_t>());
   }
   __builtin_unreachable();
 }
@@ -105,6 +103,11 @@ SCORIA_INLINE U32 encode_channel(const FormatInfo& info, uint32_t c, F32 value) 
 template <VkFormat Format = kAnyFormat>
 SCORIA_INLINE Color decode_texels(const FormatInfo& info, const Words& texels) {
   Color color;
+  if constexpr (Format == VK_FORMAT_R16G16B16A16_SFLOAT) {
+    halves_to_floats(texels.word[0], color[0], color[1]);
+    halves_to_floats(texels.word[1], color[2], color[3]);
+    return color;
+  }
   SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) color[c] = decode_channel<Format>(info, c, texels);
   return color;
 }

@@ -38,10 +38,11 @@ SCORIA_INLINE F32 polynomial(F32 x, float highest, Rest... rest) {
 }
 
 // A minimax fit to the 256 codes, within 0.00009 of the curve, and exact at both ends.
-SCORIA_INLINE F32 srgb_to_linear(F32 encoded) {
-  const F32 curve = polynomial(encoded, 0.0772252979F, -0.285241582F, 0.650351896F, 0.52459725F,
-                               0.0321288806F, 0.000938296318F);
-  return select(encoded <= 0.04045F, encoded * (1 / 12.92F), curve);
+SCORIA_INLINE F32 srgb_to_linear(I32 code) {
+  const F32 x = to_float(code);
+  const F32 curve = polynomial(x, 7.16240218e-14F, -6.7460898e-11F, 3.92218311e-08F,
+                               8.06762364e-06F, 0.000125995604F, 0.000938296318F);
+  return select(code > 10, curve, x * (1 / (255 * 12.92F)));
 }
 
 // A minimax fit in the square root, within 0.04 of an 8-bit step. It does not clamp.
@@ -82,6 +83,31 @@ SCORIA_INLINE F32 half_to_float(U32 bits) {
   const U32 normal = (magnitude << 13) + select(magnitude >= 0x7c00U, U32(224U << 23), 112U << 23);
   const U32 denormal = (to_float(magnitude.as<int32_t>()) * 0x1p-24F).as<uint32_t>();
   return (select(magnitude < 0x400U, denormal, normal) | (bits & 0x8000) << 16).as<float>();
+#endif
+}
+
+// Both halves of each lane, which share the work of packing.
+SCORIA_INLINE void halves_to_floats(U32 bits, F32& low, F32& high) {
+#if HWY_TARGET == HWY_AVX3
+  alignas(64) static constexpr uint16_t kOrder[] = {0,  2,  4,  6,  8,  10, 12, 14, 16, 18, 20,
+                                                    22, 24, 26, 28, 30, 1,  3,  5,  7,  9,  11,
+                                                    13, 15, 17, 19, 21, 23, 25, 27, 29, 31};
+  __m512i sorted = _mm512_permutexvar_epi16(_mm512_load_si512(kOrder), bits.part[0].raw);
+  asm("" : "+v"(sorted));
+  low.part[0] = {_mm512_cvtph_ps(_mm512_castsi512_si256(sorted))};
+  high.part[0] = {_mm512_cvtph_ps(_mm512_extracti64x4_epi64(sorted, 1))};
+#elif HWY_TARGET == HWY_AVX2
+  const __m128i order = _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15);
+  for (uint32_t p = 0; p < kParts; ++p) {
+    __m256i sorted = _mm256_permute4x64_epi64(
+        _mm256_shuffle_epi8(bits.part[p].raw, _mm256_broadcastsi128_si256(order)), 0xd8);
+    asm("" : "+x"(sorted));
+    low.part[p] = {_mm256_cvtph_ps(_mm256_castsi256_si128(sorted))};
+    high.part[p] = {_mm256_cvtph_ps(_mm256_extracti128_si256(sorted, 1))};
+  }
+#else
+  low = half_to_float(bits);
+  high = half_to_float(bits >> 16);
 #endif
 }
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <cstdint>
 
+#include "common/arithmetic.hpp"
 #include "rasterizer/geometry/primitive.hpp"
 #include "rasterizer/renderer.hpp"
 #include "rasterizer/texels/codec.hpp"
@@ -37,10 +37,5 @@ struct PassPlan {
   bool has_target(uint32_t target) const { return (target_mask >> target & 1) != 0; }
   bool has_layer(uint32_t layer) const { return view_mask == 0 || (view_mask >> layer & 1) != 0; }
 };
-
-template <class Visit>
-void for_each_bit(uint32_t bits, Visit visit) {
-  for (; bits != 0; bits &= bits - 1) visit(static_cast<uint32_t>(std::countr_zero(bits)));
-}
 
 }  // namespace scoria::raster

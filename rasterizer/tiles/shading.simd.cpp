@@ -26,7 +26,7 @@ class Invocation {
         planes_(lanes.primitives, *shader.tile_, lanes.place) {}
 
   SCORIA_INLINE static void shade(FragmentShader& shader, const ShadedLanes& lanes) {
-    if (shader.is_plain_) return Invocation(shader, lanes).enqueue();
+    if (shader.queues_) return Invocation(shader, lanes).enqueue();
     if (!shader.plan_->fragments.per_sample) return run_fully(shader, lanes, kWholePixel);
     for (uint32_t sample = 0; sample < kMaxSamples; ++sample) {
       if (lanes_of_sample(lanes.live, sample) != 0) run_fully(shader, lanes, sample);
@@ -45,33 +45,37 @@ class Invocation {
       planes_.store_group(layout, group, weights, batch_.in);
     }
     if (plan_.reads_built_ins) store_built_ins(kWholePixel, centre_offset(), weights);
-    batch_.mask = lanes_of_any_sample(lanes_.live);
-
-    const uint32_t index = shader_.queued_++;
-    Register& pixels = shader_.queued_pixels_[index];
-    if (kPrimitives != 1) U32(*lanes_.place.pixels).store(pixels);
-    shader_.queued_resources_[index] = shader_.resources_;
-    shader_.queued_colors_[index] = {
-        batch_.out, {lanes_.place.form, lanes_.place.cell, &pixels}, lanes_.live};
-    if (index + 1 == FragmentShader::kQueueLength) shader_.finish();
+    push(lanes_.live);
+    if (shader_.queued_ == FragmentShader::kQueueLength) shader_.finish();
   }
 
   [[gnu::noinline]] static void run_fully(FragmentShader& shader, const ShadedLanes& lanes,
                                           uint32_t sample) {
     Invocation self(shader, lanes);
-    Coverage live = lanes.live;
-    if (sample != kWholePixel) live &= Coverage{kAllLanes} << (sample * kLanes);
     self.store_inputs(sample);
+    self.push(sample == kWholePixel ? lanes.live
+                                    : lanes.live & Coverage{kAllLanes} << (sample * kLanes));
     shader.lanes_ = &lanes;
     shader.sample_ = sample;
-    self.batch_.mask = lanes_of_any_sample(live);
-    shader.invocations_ += static_cast<uint64_t>(std::popcount(self.batch_.mask));
-    shader.entry_(shader.resources_, &self.batch_);
-    stop_if_interrupted(*shader.resources_);
-    live = shader.coverage_after_shader(live);
-    if (self.plan_.tests != Tests::kEarly) live = self.test_late(live);
-    const ShadedColors colors = {self.batch_.out, lanes.place, live};
-    shader.write_colors({&colors, 1});
+    shader.finish();
+  }
+
+  SCORIA_INLINE void push(Coverage live) {
+    batch_.mask = lanes_of_any_sample(live);
+    shader_.invocations_ += static_cast<uint64_t>(std::popcount(batch_.mask));
+    const uint32_t index = shader_.queued_++;
+    Register& pixels = shader_.queued_pixels_[index];
+    if (kPrimitives != 1) U32(*lanes_.place.pixels).store(pixels);
+    shader_.queued_resources_[index] = shader_.resources_;
+    shader_.queued_colors_[index] = {
+        batch_.out, {lanes_.place.form, lanes_.place.cell, &pixels}, live};
+    if (plan_.tests == Tests::kEarly) return;
+
+    auto& for_tests = shader_.queued_for_tests_[index];
+    for_tests.front_facing = to_bits(front_facing());
+    for (uint32_t sample = 0; sample < plan_.samples; ++sample) {
+      planes_.depth(plan_.samples > 1 ? sample : kWholePixel).store(for_tests.z[sample]);
+    }
   }
 
   SCORIA_INLINE void store_inputs(uint32_t sample) {
@@ -124,28 +128,6 @@ class Invocation {
 
   SCORIA_INLINE Mask front_facing() const { return (planes_.tags() & tag::kFrontFacing) != 0; }
 
-  SCORIA_INLINE Coverage test_late(Coverage live) {
-    const SlotSet& written = plan_.shader->info.outputs;
-    TestedSamples samples;
-    samples.front_facing = to_bits(front_facing());
-    if (written.contains(slot::kStencilReference)) {
-      samples.stencil_reference = &batch_.out[slot::kStencilReference];
-    }
-    Coverage passed = 0;
-    for (samples.sample = 0; samples.sample < plan_.samples; ++samples.sample) {
-      samples.mask = lanes_of_sample(live, samples.sample);
-      if (samples.mask == 0) continue;
-      const F32 z = written.contains(slot::kFragDepth)
-                        ? F32(batch_.out[slot::kFragDepth])
-                        : planes_.depth(plan_.samples > 1 ? samples.sample : kWholePixel);
-      clamp(z, shader_.viewport_->min_depth, shader_.viewport_->max_depth).store(samples.z);
-      passed |= Coverage{run_tests(*shader_.plan_, *shader_.tile_, lanes_.place, samples)}
-                << (samples.sample * kLanes);
-    }
-    shader_.samples_passed_ += static_cast<uint64_t>(std::popcount(passed));
-    return passed;
-  }
-
   FragmentShader& shader_;
   GraphicsBatch& batch_;
   const FragmentPlan& plan_;
@@ -169,6 +151,7 @@ void FragmentShader::shade_span(const FragmentList& fragments, uint32_t first) {
     queued_resources_[queued_] = resources_;
     queued_colors_[queued_] = {batches_[queued_].out, lanes.place, lanes.live};
   }
+  invocations_ += uint64_t{kQueueLength} * kLanes;
   for (const VaryingGroup group : plan_->varyings.groups()) {
     store_span(*fragments.primitives[first], *tile_, fragments.cells + first, plan_->varyings,
                group, batches_);
@@ -178,26 +161,28 @@ void FragmentShader::shade_span(const FragmentList& fragments, uint32_t first) {
 
 void FragmentShader::finish() {
   const uint32_t count = std::exchange(queued_, 0);
-  for (uint32_t i = 0; i < count; ++i) {
-    entry_(queued_resources_[i], &batches_[i]);
-    queued_colors_[i].coverage &= batches_[i].mask * kEverySampleOfLane0;
-  }
   if (count == 0) return;
-  stop_if_interrupted(*queued_resources_[0]);
-  write_colors({queued_colors_, count});
-}
-
-void FragmentShader::write_colors(std::span<const ShadedColors> batches) const {
-  for (uint32_t i = 0; i < color_count_; ++i) colors_[i].write(batches);
+  for (uint32_t first = 0, end = 0; first < count; first = end) {
+    while (end < count && queued_resources_[end] == queued_resources_[first]) ++end;
+    batches_[first].more_batches = end - first - 1;
+    entry_(queued_resources_[first], &batches_[first]);
+    stop_if_interrupted(*queued_resources_[first]);
+  }
+  for (uint32_t i = 0; i < count; ++i) {
+    Coverage& live = queued_colors_[i].coverage;
+    live &= batches_[i].mask * kEverySampleOfLane0;
+    if (!only_colors_follow_) live = test_late(i, coverage_after_shader(batches_[i], live));
+  }
+  for (uint32_t i = 0; i < color_count_; ++i) colors_[i].write({queued_colors_, count});
 }
 
 void FragmentShader::bind(const Tile& tile, const PrimitiveGroup& group) {
   resources_ = &group.resources;
+  const ViewportPlan* viewport = &group.plan->geometry.viewports[group.viewport];
+  if (viewport != viewport_) finish();
   invocations_ = 0;
   samples_passed_ = 0;
-  const ViewportPlan* viewport = &group.plan->geometry.viewports[group.viewport];
   if (viewport == viewport_) return;  // And so the plan is the same too.
-  finish();
   tile_ = &tile;
   plan_ = group.plan;
   viewport_ = viewport;
@@ -206,15 +191,17 @@ void FragmentShader::bind(const Tile& tile, const PrimitiveGroup& group) {
   const StageInfo& info = plan.shader->info;
   const MultisampleState& multisample = plan_->state->multisample;
   entry_ = reinterpret_cast<GraphicsEntry>(const_cast<void*>(plan.shader->entry));
-  is_plain_ = plan.may_be_hidden && !plan.per_sample && !plan.reads_coverage &&
-              !info.calls_interpolate && !multisample.alpha_to_coverage &&
-              !multisample.alpha_to_one && !info.outputs.contains(slot::kSampleMask);
+  const bool sees_results =
+      !plan.may_be_hidden && (info.has_side_effects || info.reads_input_attachments);
+  queues_ = !sees_results && !plan.per_sample && !plan.reads_coverage && !info.calls_interpolate;
+  only_colors_follow_ = plan.tests == Tests::kEarly && !multisample.alpha_to_coverage &&
+                        !multisample.alpha_to_one && !info.outputs.contains(slot::kSampleMask);
 
   color_count_ = 0;
   for (const ColorPlan& color : plan.colors) {
     colors_[color_count_++].bind(tile, plan_->state->blend, color);
   }
-  for (GraphicsBatch& batch : std::span(batches_, is_plain_ ? kQueueLength : 1)) {
+  for (GraphicsBatch& batch : std::span(batches_, queues_ ? kQueueLength : 1)) {
     prepare(batch, group.viewport);
   }
 }
@@ -237,17 +224,16 @@ void FragmentShader::prepare(GraphicsBatch& batch, uint32_t viewport) {
 
 void FragmentShader::report() {
   if (plan_->counters == nullptr) return;
+  finish();
   count_statistic(plan_->counters, kFragmentInvocations, invocations_);
   if (plan_->counters->samples_passed != nullptr)
     *plan_->counters->samples_passed += samples_passed_;
 }
 
-Coverage FragmentShader::coverage_after_shader(Coverage live) {
+Coverage FragmentShader::coverage_after_shader(GraphicsBatch& batch, Coverage live) const {
   const FragmentPlan& plan = plan_->fragments;
   const MultisampleState& multisample = plan_->state->multisample;
   const bool writes_mask = plan.shader->info.outputs.contains(slot::kSampleMask);
-  GraphicsBatch& batch = batches_[0];
-  live &= batch.mask * kEverySampleOfLane0;
   for (uint32_t s = 0; s < plan.samples && (writes_mask || multisample.alpha_to_coverage); ++s) {
     LaneMask dropped = 0;
     if (writes_mask) dropped |= to_bits((U32(batch.out[slot::kSampleMask]) & 1U << s) == 0U);
@@ -265,6 +251,30 @@ Coverage FragmentShader::coverage_after_shader(Coverage live) {
     F32(1.0F).store(batch.out[slot::kSecondSource + 3]);
   }
   return live;
+}
+
+Coverage FragmentShader::test_late(uint32_t index, Coverage live) {
+  const FragmentPlan& plan = plan_->fragments;
+  if (plan.tests == Tests::kEarly) return live;
+  const SlotSet& written = plan.shader->info.outputs;
+  const Register* out = batches_[index].out;
+  TestedSamples samples;
+  samples.front_facing = queued_for_tests_[index].front_facing;
+  if (written.contains(slot::kStencilReference)) {
+    samples.stencil_reference = &out[slot::kStencilReference];
+  }
+  Coverage passed = 0;
+  for (samples.sample = 0; samples.sample < plan.samples; ++samples.sample) {
+    samples.mask = lanes_of_sample(live, samples.sample);
+    if (samples.mask == 0) continue;
+    const F32 z(written.contains(slot::kFragDepth) ? out[slot::kFragDepth]
+                                                   : queued_for_tests_[index].z[samples.sample]);
+    clamp(z, viewport_->min_depth, viewport_->max_depth).store(samples.z);
+    passed |= Coverage{run_tests(*plan_, *tile_, queued_colors_[index].place, samples)}
+              << (samples.sample * kLanes);
+  }
+  samples_passed_ += static_cast<uint64_t>(std::popcount(passed));
+  return passed;
 }
 
 void FragmentShader::interpolate(GraphicsBatch* batch, uint32_t index, InterpolateAt at,

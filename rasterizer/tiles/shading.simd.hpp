@@ -18,9 +18,7 @@ struct ShadedLanes {
 
 class FragmentShader {
  public:
-  // Interpolation, the shader and blending are each one long chain of dependent instructions.
-  // Taking several batches through each step lets the processor overlap those chains.
-  static constexpr uint32_t kQueueLength = 8;
+  static constexpr uint32_t kQueueLength = kMaxBatches;
 
   void bind(const Tile& tile, const PrimitiveGroup& group);
   // Adds what was shaded since bind() to the draw's queries.
@@ -37,7 +35,7 @@ class FragmentShader {
   void shade_span(const FragmentList& fragments, uint32_t first);
   void finish();
 
-  bool takes_spans() const { return is_plain_; }
+  bool takes_spans() const { return queues_ && only_colors_follow_; }
 
  private:
   template <uint32_t kPrimitives>
@@ -46,16 +44,17 @@ class FragmentShader {
   static void interpolate(GraphicsBatch* batch, uint32_t index, InterpolateAt at,
                           InterpolationRequest* request);
   void prepare(GraphicsBatch& batch, uint32_t viewport);
-  Coverage coverage_after_shader(Coverage live);
-  void write_colors(std::span<const ShadedColors> batches) const;
+  Coverage coverage_after_shader(GraphicsBatch& batch, Coverage live) const;
+  Coverage test_late(uint32_t index, Coverage live);
 
   const Tile* tile_ = nullptr;
   const DrawPlan* plan_ = nullptr;
   const ViewportPlan* viewport_ = nullptr;
   GraphicsEntry entry_ = nullptr;
   const StageResources* resources_ = nullptr;
-  // Whether inputs are at the centre and only colors follow the shader, so that batches can queue.
-  bool is_plain_ = false;
+  // Whether inputs are at the centre, and the shader need not see earlier batches' results.
+  bool queues_ = false;
+  bool only_colors_follow_ = false;
   uint32_t color_count_ = 0;
   ColorWriter colors_[kMaxColorAttachments];
 
@@ -71,6 +70,10 @@ class FragmentShader {
   const StageResources* queued_resources_[kQueueLength];
   ShadedColors queued_colors_[kQueueLength];
   Register queued_pixels_[kQueueLength];
+  struct {
+    Register z[kMaxSamples];
+    LaneMask front_facing;
+  } queued_for_tests_[kQueueLength];
   GraphicsBatch batches_[kQueueLength];
 };
 

@@ -1,5 +1,6 @@
 #include "rasterizer/transfer/cell_kernels.hpp"
 
+#include "common/arithmetic.hpp"
 #include "rasterizer/sampling/neighbours.simd.hpp"
 
 SCORIA_TIER_BEGIN
@@ -82,15 +83,24 @@ void blit_band(const Band& band, const BlitSource& source) {
   const TexelRoutine sample =
       source.texture.sample_routines[source.sampler.routine_row +
                                      static_cast<uint32_t>(SampleOp::kExplicitLod)];
-  TexelRequest request;
-  map(2, static_cast<int32_t>(band.slice)).store(request.coordinate[2]);
-  F32(0.0F).store(request.lod);
-  for_each_cell(band, [&](const BandCell& cell) {
-    map(0, cell.x).store(request.coordinate[0]);
-    map(1, cell.y).store(request.coordinate[1]);
-    sample(&source.texture, &source.sampler, &request, cell.mask, texel_operand::kLod);
-    write_cell(band, cell, request.texel);
-  });
+  TexelRequest requests[kMaxBatches];
+  for (TexelRequest& request : requests) {
+    map(2, static_cast<int32_t>(band.slice)).store(request.coordinate[2]);
+    F32(0.0F).store(request.lod);
+  }
+  for (uint32_t x = band.columns.begin / kCellSize * kCellSize; x < band.columns.end;) {
+    const uint32_t count = std::min(divide_up(band.columns.end - x, kCellSize), kMaxBatches);
+    for (uint32_t i = 0; i < count; ++i) {
+      const BandCell cell(band, x + i * kCellSize);
+      map(0, cell.x).store(requests[i].coordinate[0]);
+      map(1, cell.y).store(requests[i].coordinate[1]);
+      requests[i].mask = cell.mask;
+    }
+    sample(&source.texture, &source.sampler, requests, (1U << count) - 1, texel_operand::kLod);
+    for (uint32_t i = 0; i < count; ++i, x += kCellSize) {
+      write_cell(band, BandCell(band, x), requests[i].texel);
+    }
+  }
 }
 
 // A quad of the source is contiguous, and becomes one texel: four cells become one, in order.

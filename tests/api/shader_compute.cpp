@@ -282,3 +282,41 @@ TEST_CASE("Writes just outside a workgroup array harm nothing else") {
   for (uint32_t i = 0; i < 64; ++i) expected.push_back(i + (63 - i) * 100);
   CHECK(results.read<uint32_t>() == expected);
 }
+
+TEST_CASE("Atomic additions whose results are unused all arrive, however their addresses collide") {
+  constexpr uint32_t kBins = 5000, kItems = 64 * 3000;
+  TestDevice device;
+  const Buffer bins = device.buffer(std::vector<uint32_t>(kBins, 5));
+  device.dispatch({R"(
+    layout(local_size_x = 64) in;
+    layout(binding = 0) buffer Bins { uint bins[]; };
+    void main() {
+      uint i = gl_GlobalInvocationID.x;
+      atomicAdd(bins[i * 1024 % 5000], i);
+      atomicAdd(bins[7], -1);
+    })",
+                   {storage_buffer(bins)}},
+                  kItems / 64);
+  std::vector<uint32_t> expected(kBins, 5);
+  for (uint32_t i = 0; i < kItems; ++i) expected[i * 1024 % kBins] += i;
+  expected[7] -= kItems;
+  CHECK((bins.read<uint32_t>() == expected));
+}
+
+TEST_CASE("A shader sees its own atomic additions") {
+  const std::string read = GENERATE("sums[i]", "atomicOr(sums[i], 0)");
+  TestDevice device;
+  const Buffer sums = device.buffer(std::vector<uint32_t>{10, 20});
+  const Buffer seen = device.buffer(8);
+  device.dispatch({R"(
+    layout(local_size_x = 2) in;
+    layout(binding = 0) coherent buffer Sums { uint sums[]; };
+    layout(binding = 1) buffer Seen { uint seen[]; };
+    void main() {
+      uint i = gl_GlobalInvocationID.x;
+      atomicAdd(sums[i], 3);
+      seen[i] = )" + read +
+                       "; }",
+                   {storage_buffer(sums), storage_buffer(seen)}});
+  CHECK(seen.read<uint32_t>() == std::vector<uint32_t>{13, 23});
+}

@@ -74,6 +74,10 @@ TEST_CASE("Transcendental functions are within Vulkan's precision, and alike wit
   check_function("acos(x)", [](double x) { return std::acos(x); }, -1, 1, 64);
   check_function("tanh(x)", [](double x) { return std::tanh(x); }, -100, 100, 0, 0x1p-20);
   check_function("pow(x, 2.2)", [](double x) { return std::pow(x, 2.2F); }, 0, 1, 0, 0x1p-20);
+  check_function("pow(x, -1.5)", [](double x) { return std::pow(x, -1.5); }, 0.01, 100, 3);
+  check_function("pow(x, 200.0)", [](double x) { return std::pow(x, 200); }, 0.9, 1.1, 200);
+  check_function(
+      "unpackUnorm2x16(uint(x)).x", [](double x) { return std::floor(x) / 65535; }, 0, 65535, 0.5);
   check_function("inversesqrt(x)", [](double x) { return 1 / std::sqrt(x); }, 0.01, 100, 2);
   check_function("x / 0.4", [](double x) { return x / 0.4F; }, -100, 100, 2.5);
 }

@@ -94,8 +94,11 @@ void CompiledStage::dispatch(std::vector<Words>& buffers, std::array<uint32_t, 3
                        {groups[0], groups[1], groups[2]},
                        reinterpret_cast<std::byte*>(shared.data()) + kMemoryPaddingBytes,
                        reinterpret_cast<std::byte*>(scratch.data())};
+    DeferredAdditions additions = {};
+    batch.additions = &additions;
     const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
     reinterpret_cast<ComputeEntry>(code_)(&resources, &batch);
+    additions.apply();
   }
   for (Words& buffer : buffers) {
     const auto guards = std::count(buffer.begin(), buffer.begin() + kPaddingWords, kGuard) +

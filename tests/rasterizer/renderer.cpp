@@ -229,7 +229,7 @@ TEST_CASE("A grid of one-pixel quads shades shared vertices once and fills the l
   const Canvas canvas(VK_FORMAT_R32_SFLOAT, kSide, kSide);
   render(canvas.pass(), {scene.draw()});
   CHECK(shaded_vertices == scene.vertices.size());
-  CHECK(fragment_calls == kSide * kSide / kLanes);
+  CHECK(fragment_batches == kSide * kSide / kLanes);
   CHECK(canvas.read<float>() == std::vector<float>(size_t{kSide} * kSide, 1));
 }
 

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstring>
+#include <span>
 #include <vector>
 
 #include "common/arithmetic.hpp"
@@ -62,7 +63,7 @@ struct Vertex {
 
 inline std::atomic<uint64_t> shaded_vertices;
 inline std::atomic<uint64_t> shaded_fragments;
-inline std::atomic<uint64_t> fragment_calls;
+inline std::atomic<uint64_t> fragment_batches;
 
 inline void pass_vertex(const StageResources*, GraphicsBatch* batch) {
   std::copy_n(batch->in, 4, batch->out + slot::kPosition);
@@ -70,10 +71,12 @@ inline void pass_vertex(const StageResources*, GraphicsBatch* batch) {
   shaded_vertices += std::popcount(batch->mask);
 }
 
-inline void pass_color(const StageResources*, GraphicsBatch* batch) {
-  std::copy_n(batch->in, 4, batch->out);
-  shaded_fragments += std::popcount(batch->mask);
-  ++fragment_calls;
+inline void pass_color(const StageResources*, GraphicsBatch* batches) {
+  for (GraphicsBatch& batch : std::span(batches, batches->more_batches + 1)) {
+    std::copy_n(batch.in, 4, batch.out);
+    shaded_fragments += std::popcount(batch.mask);
+    ++fragment_batches;
+  }
 }
 
 // State and geometry for draws. Its viewport makes clip space count pixels from the corner.
@@ -95,7 +98,7 @@ struct Scene {
     state.viewports = {&viewport, 1};
     state.scissors = {&scissor, 1};
     state.blend.attachments[0].colorWriteMask = 0xf;
-    shaded_vertices = shaded_fragments = fragment_calls = 0;
+    shaded_vertices = shaded_fragments = fragment_batches = 0;
   }
   Scene(const Scene&) = delete;
 

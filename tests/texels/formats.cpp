@@ -36,7 +36,7 @@ std::vector<Rgba> decode_block(VkFormat format, std::array<uint8_t, 16> block) {
     request.coordinate[0].u[lane] = lane % 4;
     request.coordinate[1].u[lane] = lane / 4;
   }
-  texture.fetch(&texture, nullptr, &request, kAllLanes, 0);
+  run(texture, texture.fetch, request);
   std::vector<Rgba> texels(kLanes);
   for (uint32_t i = 0; i < 4 * kLanes; ++i) texels[i / 4][i % 4] = request.texel[i % 4].f[i / 4];
   return texels;

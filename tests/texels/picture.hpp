@@ -185,8 +185,15 @@ inline Sampler make_sampler(VkFilter filter,
 inline void run(const Texture& texture, Sampler sampler, SampleOp op, TexelRequest& request,
                 uint32_t operands = 0, LaneMask mask = kAllLanes) {
   raster::prepare_sampler(sampler);
-  texture.sample_routines[sampler.routine_row + static_cast<uint32_t>(op)](
-      &texture, &sampler, &request, mask, operands);
+  request.mask = mask;
+  texture.sample_routines[sampler.routine_row + static_cast<uint32_t>(op)](&texture, &sampler,
+                                                                           &request, 1, operands);
+}
+
+inline void run(const Texture& texture, TexelRoutine routine, TexelRequest& request,
+                uint32_t operands = 0, LaneMask mask = kAllLanes) {
+  request.mask = mask;
+  routine(&texture, nullptr, &request, 1, operands);
 }
 
 inline void fill(Register& lanes, float value) { std::fill_n(lanes.f, kLanes, value); }

@@ -140,8 +140,8 @@ TEST_CASE("Filtering a compressed texture equals filtering the texels fetched fr
     for (uint32_t i = 0; i < 37 * 22; ++i) {
       request.coordinate[0].u[0] = i % 37;
       request.coordinate[1].u[0] = i / 37;
-      from.fetch(&from, nullptr, &request, 1, 0);
-      to.write(&to, nullptr, &request, 1, 0);
+      run(from, from.fetch, request, 0, 1);
+      run(to, to.write, request, 0, 1);
     }
     for (const Tier tier : runnable_tiers()) {
       CAPTURE(format, tier);
@@ -398,9 +398,9 @@ TEST_CASE("Fetches, writes and atomics find their texel, and nothing out of boun
           request.sample.u[lane] = sample;
         }
         TexelRequest located = request;
-        from.locate(&from, nullptr, &located, kAllLanes, kSample);
-        from.fetch(&from, nullptr, &request, kAllLanes, sample == 0 ? 0 : kSample);
-        to.write(&to, nullptr, &request, kAllLanes, kSample);
+        run(from, from.locate, located, kSample);
+        run(from, from.fetch, request, sample == 0 ? 0 : kSample);
+        run(to, to.write, request, kSample);
         for (uint32_t lane = 0; lane < kLanes; ++lane) {
           const uint32_t x = request.coordinate[0].u[lane];
           const uint32_t y = request.coordinate[1].u[lane];
@@ -452,7 +452,7 @@ TEST_CASE("A null texture reads as zeroes") {
   fill(request.texel[0], 1);
   run(texture, make_sampler(VK_FILTER_LINEAR), SampleOp::kImplicitLod, request);
   CHECK(request.texel[0].f[0] == 0);
-  texture.locate(&texture, nullptr, &request, kAllLanes, 0);
+  run(texture, texture.locate, request);
   CHECK(request.texel[0].u[0] == ~0U);
 }
 
