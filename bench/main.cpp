@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "bench/chart.hpp"
 #include "bench/harness/process.hpp"
 #include "bench/report.hpp"
 
@@ -16,6 +17,7 @@ struct Options {
   bool exact = false;
   bool list = false;
   std::string json_path;
+  std::string chart_path;
   std::string picture_folder;
   std::string worker_result_path;
 };
@@ -25,8 +27,9 @@ void describe(CLI::App& app, Options& options) {
   for (const Scene& scene : all_scenes()) names.emplace_back(scene.name);
   Method& method = options.method;
 
-  app.add_option("drivers", options.drivers,
-                 "[LABEL=]MANIFEST[,VARIABLE=VALUE]...; the first is compared with the rest");
+  app.add_option(
+      "drivers", options.drivers,
+      "[LABEL=]MANIFEST[,root=FOLDER][,VARIABLE=VALUE]...; the first is compared with the rest");
   app.add_option("-s,--scene", options.scenes, "Scenes or kinds of scene, joined by commas")
       ->delimiter(',')
       ->allow_extra_args(false)
@@ -44,6 +47,7 @@ void describe(CLI::App& app, Options& options) {
   app.add_flag("--validate", method.validate, "Run under the Khronos validation layer");
   app.add_flag("--exact", options.exact, "Require bit-identical outputs");
   app.add_option("--json", options.json_path, "Write the results to this file");
+  app.add_option("--chart", options.chart_path, "Draw the ratios in this SVG file");
   app.add_option("--pictures", options.picture_folder, "Save PNG files in this folder");
   app.add_option("--worker", options.worker_result_path)->group("");
 }
@@ -93,10 +97,11 @@ bool run_all(const Options& options) {
     print_row(drivers, rows.emplace_back(run_scene(*scene, drivers, options)));
   }
   print_means(rows);
-  if (!options.json_path.empty()) {
-    const std::string json = to_json(drivers, options.method, rows);
-    write_file(options.json_path, {json.begin(), json.end()});
-  }
+  const auto save = [](const std::string& path, const std::string& text) {
+    if (!path.empty()) write_file(path, {text.begin(), text.end()});
+  };
+  save(options.json_path, to_json(drivers, options.method, rows));
+  save(options.chart_path, to_svg(rows));
   return std::all_of(rows.begin(), rows.end(), [](const Row& row) { return row.sound(); });
 }
 

@@ -30,10 +30,10 @@ struct StageInfo {
   uint32_t shared_bytes = 0;
   uint32_t workgroup_size[3] = {1, 1, 1};
   uint32_t output_vertices = 0;    // Tessellation: of a patch, or zero. Geometry: the most.
-  uint32_t invocations = 1;        // Geometry.
   uint32_t instruction_count = 0;  // Of the optimised IR; a measure of a call's cost.
   uint32_t feedback_strides[kMaxFeedbackBuffers] = {};
 
+  uint8_t invocations = 1;     // Geometry.
   uint8_t clip_distances = 0;  // The lengths of the output arrays.
   uint8_t cull_distances = 0;
   PrimitiveKind output_primitive = PrimitiveKind::kUnspecified;  // Geometry.
@@ -52,6 +52,8 @@ struct StageInfo {
   bool calls_interpolate = false;
   bool has_loops = false;  // Then instruction_count says little about the cost.
   bool defers_additions = false;
+  bool reads_push_constants = false;
+  uint8_t padding[2] = {};
 };
 static_assert(std::has_unique_object_representations_v<StageInfo>, "It is stored as bytes");
 

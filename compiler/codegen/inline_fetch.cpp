@@ -1,5 +1,7 @@
 #include "compiler/codegen/inline_fetch.hpp"
 
+#include <llvm/IR/IntrinsicsX86.h>
+
 #include <bit>
 #include <cstddef>
 
@@ -39,8 +41,13 @@ struct Axis {
 
     Value* shift = lanes.CreateAnd(firsts, kCellSize - 1);
     from_second = lanes.from_predicate(lanes.CreateICmpSLT(places, shift));
-    Value* low_bits = lanes.CreateAnd(coordinate, 3);
-    index = lanes.CreateShl(lanes.CreateAdd(low_bits, lanes.CreateAnd(coordinate, 2)), axis);
+    // Bit 4 picks the second cell across.
+    Value* from_start = lanes.CreateAdd(shift, places);
+    const auto bit = [&](uint32_t from, uint32_t to) {
+      return lanes.CreateShl(lanes.CreateAnd(from_start, 1U << from), to - from);
+    };
+    index = lanes.CreateOr(bit(0, axis), bit(1, 2 + axis));
+    if (axis == 0 && lanes.tier == Tier::kAvx512) index = lanes.CreateOr(index, bit(2, 4));
   }
 
   Value* fits(Lanes& lanes, Value* size) const {
@@ -59,9 +66,12 @@ struct Axis {
 Value* decode(Lanes& lanes, const ir::Node& read, Value* words, uint32_t channel) {
   llvm::Type* type = lanes.vector_type(read.type);
   if (expected_texels(read) == InlineTexels::kRgba8Unorm) {
-    Value* code = lanes.CreateAnd(lanes.CreateLShr(words, 8 * channel), 0xff);
-    return lanes.CreateFMul(lanes.CreateSIToFP(code, type),
-                            llvm::ConstantFP::get(type, 1 / 255.0F));
+    // Only the top byte needs a shift; a power of two in the factor stands in for the others'.
+    const uint32_t shift = 8 * (channel % 3);
+    Value* code =
+        channel == 3 ? lanes.CreateLShr(words, 24) : lanes.CreateAnd(words, 0xffU << shift);
+    Value* factor = llvm::ConstantFP::get(type, 1 / 255.0F / static_cast<float>(1U << shift));
+    return lanes.CreateFMul(lanes.CreateSIToFP(code, type), factor);
   }
   if (channel == 0) return lanes.CreateBitCast(words, type);
   if (channel < 3) return Lanes::zero(type);
@@ -103,17 +113,20 @@ Values fetch_inline(Emitter& emitter, const ir::Node& read, llvm::function_ref<V
 
   // Each place in a cell is wanted from exactly one of the four, so merging them loses nothing.
   const auto read_square = [&] {
-    Value* rows[2];
-    for (uint32_t i = 0; i < 2; ++i) {
+    Value* columns[2];
+    for (uint32_t k = 0; k < 2; ++k) {
       Value* cells[2];
-      for (uint32_t k = 0; k < 2; ++k) {
-        Value* address = lanes.offset(row_starts[i], x.cells[k]);
-        cells[k] = lanes.CreateAlignedLoad(lanes.vector_type(ir::Type::kI32), address, kUnaligned);
+      for (uint32_t i = 0; i < 2; ++i) {
+        cells[i] = lanes.CreateAlignedLoad(lanes.vector_type(ir::Type::kI32),
+                                           lanes.offset(row_starts[i], x.cells[k]), kUnaligned);
       }
-      rows[i] = lanes.select(x.from_second, cells[1], cells[0]);
+      columns[k] = lanes.select(y.from_second, cells[1], cells[0]);
     }
-    Value* merged = lanes.select(y.from_second, rows[1], rows[0]);
-    Value* words = lanes.permute(merged, lanes.CreateOr(x.index, y.index));
+    Value* index = lanes.CreateOr(x.index, y.index);
+    Value* words = lanes.tier == Tier::kAvx512
+                       ? lanes.CreateIntrinsic(llvm::Intrinsic::x86_avx512_vpermi2var_d_512, {},
+                                               {columns[0], index, columns[1]})
+                       : lanes.permute(lanes.select(x.from_second, columns[1], columns[0]), index);
     Values results;
     for (uint32_t c = 0; c < read.count; ++c) results.push_back(decode(lanes, read, words, c));
     return results;

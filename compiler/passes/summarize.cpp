@@ -10,9 +10,11 @@ void summarize(Function& function) {
   info.inputs = stage.inputs_in_memory;
   info.instruction_count = 0;
   info.has_side_effects = info.may_discard = info.calls_interpolate = info.has_loops = false;
+  info.reads_push_constants = false;
   for_each_node(function.body, [&](const Node& node) {
     ++info.instruction_count;
     for (const Node* operand : node.operands) {
+      info.reads_push_constants |= operand->op == Op::kPushConstants;
       if (operand->op == Op::kInput) info.inputs.insert(static_cast<uint32_t>(operand->immediate));
     }
     if (node.op == Op::kInterpolate) info.inputs.insert(static_cast<uint32_t>(node.immediate));

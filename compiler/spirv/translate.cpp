@@ -31,7 +31,10 @@ void apply_mode(Context& context, const Instruction& mode) {
     case spv::ExecutionModeLocalSizeId:
       for (int i = 0; i < 3; ++i) info.workgroup_size[i] = context.constant_integer(mode[2 + i]);
       break;
-    case spv::ExecutionModeInvocations: info.invocations = std::max(mode[2], 1U); break;
+    case spv::ExecutionModeInvocations:
+      require(mode[2] <= kMaxGeometryInvocations, "the geometry shader has too many invocations");
+      info.invocations = std::max(mode[2], 1U);
+      break;
     case spv::ExecutionModeOutputVertices: info.output_vertices = mode[2]; break;
     case spv::ExecutionModeOutputPoints: info.output_primitive = PrimitiveKind::kPoints; break;
     case spv::ExecutionModeOutputLineStrip: info.output_primitive = PrimitiveKind::kLines; break;
@@ -78,8 +81,6 @@ void read_modes(Context& context, const EntryPoint& entry) {
     stage.invocations = count_workgroup_invocations(context);
   } else if (stage.kind == VK_SHADER_STAGE_GEOMETRY_BIT) {
     require(vertices <= kMaxGeometryOutputVertices, "the geometry shader has too many vertices");
-    require(stage.info.invocations <= kMaxGeometryInvocations,
-            "the geometry shader has too many invocations");
   } else {
     require(vertices <= kMaxPatchVertices, "the patch has too many vertices");
     if (stage.kind != VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) return;

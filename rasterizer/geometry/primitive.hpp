@@ -13,7 +13,6 @@
 namespace scoria::raster {
 
 struct DrawPlan;
-struct QueuedDraw;
 struct QueuedClear;
 
 inline constexpr int32_t kSubpixels = 1 << kSubpixelBits;
@@ -75,14 +74,20 @@ struct Box {
 // What consecutive primitives have in common. It has either a plan or a clear. It repeats what
 // the tiles need of the draw, and lies among its primitives, so a small draw costs few misses.
 struct alignas(64) PrimitiveGroup {
+  bool is_shaded_like(const PrimitiveGroup& other) const {
+    return plan == other.plan && resources.bindings == other.resources.bindings &&
+           resources.push_constants == other.resources.push_constants && layer == other.layer &&
+           viewport == other.viewport;
+  }
+
   const DrawPlan* plan = nullptr;
   const QueuedClear* clear = nullptr;
-  StageResources resources;  // Of the fragment shader.
+  StageResources resources;  // Those that the fragment shader reads.
   uint64_t first_order = 0;
   uint32_t layer = 0;  // Of the attachments; with multiview it is the view.
   uint32_t viewport = 0;
-  const QueuedDraw* draw = nullptr;  // Only to tell draws apart.
 };
+static_assert(sizeof(PrimitiveGroup) == 64);
 
 enum class Shape : uint8_t {
   kSmallTriangle,  // Untouched by the scissor, and its edge functions fit 16-bit factors.

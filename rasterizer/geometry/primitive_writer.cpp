@@ -35,6 +35,7 @@ void PrimitiveWriter::reset() {
 void PrimitiveWriter::begin_job(const PassPlan& pass, uint32_t job) {
   pass_ = &pass;
   next_order_ = uint64_t{job} << kJobOrderShift;
+  next_tag_ = kLastTag;
 }
 
 void PrimitiveWriter::open_group() {
@@ -69,9 +70,15 @@ void PrimitiveWriter::begin_draw(const QueuedDraw& draw, uint32_t view) {
   const StageProgram* shader = draw.plan->fragments.shader;
   draw_ = &draw;
   viewport_ = draw.plan->geometry.viewports.data();
-  wanted_group_ = {.plan = draw.plan, .layer = view, .draw = &draw};
-  if (shader != nullptr) wanted_group_.resources = draw.resources[kFragmentStage];
-  next_tag_ = kLastTag;
+  PrimitiveGroup group = {.plan = draw.plan, .layer = view};
+  if (shader != nullptr) {
+    group.resources = draw.resources[kFragmentStage];
+    if (shader->bindings.empty()) group.resources.bindings = nullptr;
+    if (!shader->info.reads_push_constants) group.resources.push_constants = nullptr;
+  }
+  // Draws that differ only before the fragment shader share a group, and so their batches.
+  if (!group.is_shaded_like(wanted_group_)) next_tag_ = kLastTag;
+  wanted_group_ = group;
   primitive_bytes_ = shader != nullptr ? sizeof(Primitive) : kUnshadedPrimitiveBytes;
   cell_cost_ = kCellCycles + (shader != nullptr ? shader->info.instruction_count : 0);
 }

@@ -8,8 +8,7 @@ void FragmentList::end_run(const PrimitiveGroup& group) {
   Run* last = run_count != 0 ? &all_runs[run_count - 1] : nullptr;
   const uint32_t begin = last != nullptr ? last->end : 0;
   if (begin == size) return;
-  if (last != nullptr && last->group->draw == group.draw &&
-      last->group->viewport == group.viewport) {
+  if (last != nullptr && last->group->is_shaded_like(group)) {
     last->end = size;
   } else {
     all_runs[run_count++] = {&group, begin, size};

@@ -16,7 +16,7 @@ struct FragmentList {
   static constexpr uint32_t kCapacity = 4096;
   static constexpr uint32_t kMaxRuns = 512;
 
-  // Consecutive fragments of one draw and view.
+  // Consecutive fragments that are shaded alike.
   struct Run {
     const PrimitiveGroup* group;
     uint32_t begin;

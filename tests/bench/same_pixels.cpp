@@ -69,6 +69,18 @@ TEST_CASE("the benchmark notices outputs that differ") {
   CHECK_FALSE(is_blank(floats({3, 3, 4})));
 }
 
+TEST_CASE("the benchmark draws a bar for each scene") {
+  const TemporaryFolder folder;
+  const std::string driver = build_path("scoria_icd.json");
+  REQUIRE(run_process({build_path("scoria_bench"), "--small", "--seconds=0", "-s", "nbody,stencil",
+                       "--chart", folder / "chart.svg", driver, driver + ",root=/"})
+              .status == 0);
+  const std::vector<uint8_t> bytes = read_file(folder / "chart.svg");
+  const std::string svg(bytes.begin(), bytes.end());
+  CHECK(svg.find(">nbody</text><rect") != std::string::npos);
+  CHECK(svg.find(">stencil</text><rect") != std::string::npos);
+}
+
 TEST_CASE("the benchmark names a manifest that is missing") {
   const ProcessResult result = run_process({build_path("scoria_bench"), "nowhere.json"});
   CHECK(result.status == 2);

@@ -233,6 +233,27 @@ TEST_CASE("A grid of one-pixel quads shades shared vertices once and fills the l
   CHECK(canvas.read<float>() == std::vector<float>(size_t{kSide} * kSide, 1));
 }
 
+TEST_CASE("Draws share batches unless their fragment shader reads different push constants") {
+  Scene scene;
+  const bool reads = scene.fragment_shader.info.reads_push_constants = GENERATE(false, true);
+  const std::byte constants[kLanes] = {};
+  StageResources resources[kLanes][kGraphicsStageCount];
+  for (int64_t i = 0; i < kLanes; ++i) {
+    add(scene, {{{i * 256, 0}, {i * 256 + 400, 0}, {i * 256, 400}}}, 0, 1);
+    resources[i][kFragmentStage].push_constants = &constants[i];
+  }
+  std::vector<Draw> draws(kLanes, scene.draw());
+  for (uint32_t i = 0; i < kLanes; ++i) {
+    draws[i].first = 3 * i;
+    draws[i].count = 3;
+    draws[i].resources = resources[i];
+  }
+  const Canvas canvas(VK_FORMAT_R32_SFLOAT, kLanes, 1);
+  render(canvas.pass(), draws);
+  CHECK(fragment_batches == (reads ? kLanes : 1));
+  CHECK(canvas.read<float>() == std::vector<float>(kLanes, 1));
+}
+
 TEST_CASE("Every instance of a draw is drawn once, however its indices are spread") {
   const uint32_t triangles = GENERATE(1, 7, 600, 1500, 5000);
   const uint32_t spacing = GENERATE(1, 2, 4099);
