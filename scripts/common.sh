@@ -28,3 +28,22 @@ install_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq -y --no-install-recommends "${missing[@]}"
 }
+
+# make_debian_tree RELEASE FOLDER [OPTION]... runs debootstrap, from the mirror that apt uses.
+make_debian_tree() {
+  if ((EUID != 0)); then
+    echo "Making a Debian tree needs root." >&2
+    exit 1
+  fi
+  install_packages debootstrap
+  apt-get update -qq
+  local mirror
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
+  if [[ -z $mirror ]]; then
+    echo "apt has no Debian mirror among its sources." >&2
+    exit 1
+  fi
+  # Mounts are made in a namespace of their own, so none outlives its command.
+  mkdir -p build
+  unshare --mount debootstrap --variant=minbase "${@:3}" "$1" "$2" "$mirror" >build/debootstrap.log
+}
