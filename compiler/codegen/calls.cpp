@@ -99,13 +99,13 @@ Values Emitter::call_texel_routine(const Node& node, llvm::ArrayRef<Value*> hand
 }
 
 // The other fragment shaders are given one batch at a time.
-bool Emitter::may_pool_reads() const {
+bool Emitter::may_pool_batches() const {
   const StageInfo& info = source.stage.info;
   return source.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT && !info.has_side_effects &&
          !info.calls_interpolate && variable_bytes_ <= kMaxPooledVariableBytes;
 }
 
-// One for each batch.
+// One for each batch, or else for each read.
 Value* Emitter::pooled_requests(uint32_t index) {
   Value*& requests = pooled_requests_.at(index);
   if (requests == nullptr) {
@@ -114,18 +114,22 @@ Value* Emitter::pooled_requests(uint32_t index) {
   return requests;
 }
 
-// Only writes the request, if all batches have the same descriptors.
+// Only writes the request. It waits for those of the other batches if all have the same
+// descriptors, and in other stages for this one's next reads.
 bool Emitter::pool_read(const Node& node) {
-  if (!may_pool_reads() || !batches_->can_wait()) return false;
   const Values handles{value(node.operands[0]), value(node.operands[1])};
-  if (llvm::any_of(handles, Lanes::is_vector) || !llvm::all_of(handles, Lanes::is_in_entry)) {
+  if (llvm::any_of(handles, Lanes::is_vector) || may_fetch_inline(*this, node)) return false;
+  if (may_pool_batches() && !(batches_->can_wait() && llvm::all_of(handles, Lanes::is_in_entry))) {
     return false;
   }
-  Value* requests = pooled_requests(pooled_reads_.size());
-  write_request(node, lanes.element(request_type(lanes), requests, batches_->index()),
-                lanes.to_bits(mask_));
+  write_request(node, own_request(pooled_reads_.size()), lanes.to_bits(mask_));
   pooled_reads_.push_back({&node, handles});
   return true;
+}
+
+Value* Emitter::own_request(uint32_t read) {
+  if (!may_pool_batches()) return lanes.offset(pooled_requests(0), read * sizeof(TexelRequest));
+  return lanes.element(request_type(lanes), pooled_requests(read), batches_->index());
 }
 
 bool Emitter::needs_pooled_reads(const Node& node) const {
@@ -139,14 +143,33 @@ bool Emitter::needs_pooled_reads(const Node& node) const {
 
 void Emitter::finish_pooled_reads() {
   const std::vector<PooledRead> reads = std::exchange(pooled_reads_, {});
-  batches_->wait_for([this, reads](Value* which) {
-    for (uint32_t i = 0; i < reads.size(); ++i) {
-      call_routine(*reads[i].node, reads[i].handles, pooled_requests(i), which);
-    }
-  });
+  if (may_pool_batches()) {
+    batches_->wait_for([this, reads](Value* which) {
+      for (uint32_t i = 0; i < reads.size(); ++i) {
+        call_routine(*reads[i].node, reads[i].handles, pooled_requests(i), which);
+      }
+    });
+  } else {
+    call_for_like_reads(reads);
+  }
   for (uint32_t i = 0; i < reads.size(); ++i) {
-    Value* request = lanes.element(request_type(lanes), pooled_requests(i), batches_->index());
-    lowered_[reads[i].node->id].results = read_results(*reads[i].node, request);
+    lowered_[reads[i].node->id].results = read_results(*reads[i].node, own_request(i));
+  }
+}
+
+void Emitter::call_for_like_reads(std::span<const PooledRead> reads) {
+  static_assert(passes::kMaxReadsInGroup <= kMaxBatches);
+  for (uint32_t first = 0, served = 0; first < reads.size(); ++first) {
+    if ((served >> first & 1) != 0) continue;
+    const PooledRead& read = reads[first];
+    uint32_t alike = 0;
+    for (uint32_t i = first; i < reads.size(); ++i) {
+      if (reads[i].handles == read.handles && reads[i].node->immediate == read.node->immediate) {
+        alike |= 1U << i;
+      }
+    }
+    call_routine(*read.node, read.handles, pooled_requests(0), lanes.getInt32(alike));
+    served |= alike;
   }
 }
 

@@ -54,7 +54,7 @@ class Emitter {
     uint32_t element_bytes = 0;
   };
 
-  // A read whose requests are written, and that waits for those of the other batches.
+  // A read whose requests are written, and that waits to share a call.
   struct PooledRead {
     const ir::Node* node;
     Values handles;
@@ -98,11 +98,13 @@ class Emitter {
   Value* load_table(const ir::Node& load);
 
   // calls.cpp
-  bool may_pool_reads() const;
+  bool may_pool_batches() const;
   bool pool_read(const ir::Node& node);
   bool needs_pooled_reads(const ir::Node& node) const;
   void finish_pooled_reads();
+  void call_for_like_reads(std::span<const PooledRead> reads);
   Value* pooled_requests(uint32_t index);
+  Value* own_request(uint32_t read);
   void write_request(const ir::Node& node, Value* request, Value* lane_bits);
   Values read_results(const ir::Node& node, Value* request);
   void call_routine(const ir::Node& node, llvm::ArrayRef<Value*> handles, Value* requests,

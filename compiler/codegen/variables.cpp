@@ -51,7 +51,7 @@ void Emitter::lay_out_variables() {
     variable_bytes_ += uint64_t{source.variables[i].length} * variables_[i].element_bytes * kLanes;
   }
   require(variable_bytes_ <= kMaxScratchBytes, "the shader has too much private memory");
-  turn_stride_ = has_barriers || may_pool_reads() ? variable_bytes_ : 0;
+  turn_stride_ = has_barriers || may_pool_batches() ? variable_bytes_ : 0;
 }
 
 Value* Emitter::variable_address(const Node& access) {

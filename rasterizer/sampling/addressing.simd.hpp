@@ -6,7 +6,7 @@
 
 SCORIA_TIER_BEGIN
 
-// Lane i gets lane index[i] of `table`.
+// Lane i gets lane index[i] % 16 of `table`.
 SCORIA_INLINE U32 permute(U32 table, I32 index) {
   U32 values;
 #if HWY_TARGET == HWY_AVX3
@@ -17,11 +17,15 @@ SCORIA_INLINE U32 permute(U32 table, I32 index) {
     values.part[p] = {_mm256_permutevar8x32_epi32(table.part[0].raw, index.part[p].raw)};
     high.part[p] = {_mm256_permutevar8x32_epi32(table.part[1].raw, index.part[p].raw)};
   }
-  values = select(index > 7, high, values);
+  const I32 from_high = index << 28;
+  SCORIA_EACH_PART(
+      values.part[p] = {_mm256_castps_si256(_mm256_blendv_ps(
+          _mm256_castsi256_ps(values.part[p].raw), _mm256_castsi256_ps(high.part[p].raw),
+          _mm256_castsi256_ps(from_high.part[p].raw)))});
 #else
   Register entries;
   table.store(entries);
-  gather_words<1>(reinterpret_cast<const std::byte*>(&entries), index << 2, &values);
+  gather_words<1>(reinterpret_cast<const std::byte*>(&entries), (index & 15) << 2, &values);
 #endif
   return values;
 }

@@ -52,11 +52,10 @@ SCORIA_INLINE Color average_unorm8(uint32_t channels, const Words by_channel[4],
   return color;
 }
 
-// Decodes texels, and compares them if the instruction has a reference.
+// Compares decoded texels if the instruction has a reference.
 template <VkFormat Format>
-SCORIA_INLINE Color to_color(const Lookup& lookup, const Words& texels) {
+SCORIA_INLINE Color compared(const Lookup& lookup, Color color) {
   const FormatInfo& info = constant_or<Format>(*lookup.texture.prepared.decoded);
-  Color color = decode_as<Format>(info, texels);
   const bool may_be_depth = info.channels[1].size_bits == 0 && info.channels[0].size_bits > 8;
   if (may_be_depth && (lookup.operands & texel_operand::kReference) != 0) {
     color[0] = compare_depth(lookup.sampler.compare_op, depth_reference(lookup, info), color[0]);
@@ -64,24 +63,35 @@ SCORIA_INLINE Color to_color(const Lookup& lookup, const Words& texels) {
   return color;
 }
 
+template <VkFormat Format>
+SCORIA_INLINE Color to_color(const Lookup& lookup, const Words& texels) {
+  return compared<Format>(lookup, decode_as<Format>(*lookup.texture.prepared.decoded, texels));
+}
+
 // `fractions` count subtexels towards the second column and row, in a half each.
 template <VkFormat Format>
-SCORIA_INLINE Color average_texels(const Lookup& lookup, const Words texels[4], U32 fractions) {
+SCORIA_INLINE Color average_colors(const Color colors[4], U32 fractions) {
   const U32 weights = replace_zero_halves(fractions, kRepeatedTexelWeight);
+  const F32 across = to_float(low_halves(weights)) * (1.0F / kSubtexels);
+  const F32 down = to_float(high_halves(weights)) * (1.0F / kSubtexels);
+  Color color = colors[0];
+  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+    if (!has_channel<Format>(c)) continue;
+    color[c] = weighted_sum(weighted_sum(colors[0][c], colors[1][c], across),
+                            weighted_sum(colors[2][c], colors[3][c], across), down);
+  }
+  return color;
+}
+
+template <VkFormat Format>
+SCORIA_INLINE Color average_texels(const Lookup& lookup, const Words texels[4], U32 fractions) {
   if constexpr (kIsUnorm8<Format>) {
+    const U32 weights = replace_zero_halves(fractions, kRepeatedTexelWeight);
     return average_unorm8(kFormat<Format>.block_bytes, texels, weights);
   } else {
-    const F32 across = to_float(low_halves(weights)) * (1.0F / kSubtexels);
-    const F32 down = to_float(high_halves(weights)) * (1.0F / kSubtexels);
     Color colors[4];
     SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) colors[t] = to_color<Format>(lookup, texels[t]);
-    Color color = colors[0];
-    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-      if (!has_channel<Format>(c)) continue;
-      color[c] = weighted_sum(weighted_sum(colors[0][c], colors[1][c], across),
-                              weighted_sum(colors[2][c], colors[3][c], across), down);
-    }
-    return color;
+    return average_colors<Format>(colors, fractions);
   }
 }
 

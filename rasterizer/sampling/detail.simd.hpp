@@ -3,6 +3,7 @@
 #pragma once
 
 #include "rasterizer/sampling/filtering.simd.hpp"
+#include "rasterizer/simd/rows.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -70,6 +71,65 @@ SCORIA_INLINE MipLevels choose_levels(F32 lod, const Texture& texture, const Sam
   }
   const I32 fixed = round_to_int(level * static_cast<float>(kSubtexels));
   return {fixed >> kSubtexelBits, to_float(fixed & (kSubtexels - 1)) * (1.0F / kSubtexels)};
+}
+
+// A quad has one implicit level of detail, so a vector has room for those of four requests. Lane r
+// of each quad is request r's.
+SCORIA_INLINE F32 implicit_lods(const TexelRequest* requests, uint32_t which, const Surface& base) {
+  F32 steps[2][2];  // Of u and v, along x and y.
+  SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
+    U32 lanes[4];
+    SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r) {
+      lanes[r] =
+          U32(requests[(which >> r & 1) != 0 ? r : std::countr_zero(which)].coordinate[axis]);
+    }
+    transpose_quads(lanes);
+    const auto size =
+        static_cast<float>(static_cast<int32_t>(axis == 0 ? base.width : base.height));
+    SCORIA_UNROLL for (uint32_t along = 0; along < 2; ++along) {
+      steps[axis][along] = (lanes[along + 1].as<float>() - lanes[0].as<float>()) * size;
+    }
+  }
+  const auto squared = [&](uint32_t along) {
+    return mul_add(steps[1][along], steps[1][along], steps[0][along] * steps[0][along]);
+  };
+  return lod_of_squared_scale(max(squared(0), squared(1)));
+}
+
+// For a 2D texture without anisotropy or given gradients. Returns the requests that need two
+// levels.
+SCORIA_INLINE uint32_t find_levels(const Texture& texture, const Sampler& sampler,
+                                   const TexelRequest* requests, uint32_t which, uint32_t operands,
+                                   MipLevels mips[kMaxBatches]) {
+  const auto choose = [&](F32 lod, const TexelRequest& request) {
+    lod = clamp_lod(add_bias(lod, sampler, request, operands), sampler, request, operands);
+    return choose_levels(lod, texture, sampler);
+  };
+  uint32_t blended = 0;
+  if ((operands & (texel_operand::kLod | texel_operand::kBias | texel_operand::kMinLod)) != 0) {
+    for (uint32_t left = which; left != 0; left &= left - 1) {
+      const auto i = static_cast<uint32_t>(std::countr_zero(left));
+      const bool is_given = (operands & texel_operand::kLod) != 0;
+      mips[i] = choose(
+          is_given ? F32(requests[i].lod) : implicit_lods(requests + i, 1, texture.levels[0]),
+          requests[i]);
+      blended |= uint32_t{(to_bits(mips[i].next_weight > 0.0F) & requests[i].mask) != 0} << i;
+    }
+    return blended;
+  }
+  for (uint32_t first = 0; first < kMaxBatches; first += 4) {
+    const uint32_t four = which >> first & 0xf;
+    if (four == 0) continue;
+    const MipLevels all =
+        choose(implicit_lods(requests + first, four, texture.levels[0]), *requests);
+    const Columns levels = spread_quads(all.first.as<float>());
+    const Columns weights = spread_quads(all.next_weight);
+    SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r)
+        mips[first + r] = {levels[r].as<int32_t>(), weights[r]};
+    const LaneMask bits = to_bits(all.next_weight > 0.0F);
+    blended |= ((bits | bits >> 4 | bits >> 8 | bits >> 12) & four) << first;
+  }
+  return blended;
 }
 
 SCORIA_INLINE Levels next_levels(I32 levels, const Texture& texture) {

@@ -19,6 +19,19 @@ SCORIA_INLINE Plane plane_of(const Texture& texture, const TexelRequest& request
   return find_plane(texture, levels, layers > 1 ? nearest_layer(request.coordinate[2], layers) : 0);
 }
 
+// Byte t of each lane is the index of texel t in its own cell.
+SCORIA_INLINE U32 indices_in_cell(const Corners& corners) {
+  alignas(16) static constexpr BytePattern kColumns = {0, 1, 0, 1, 4,  5,  4,  5,
+                                                       8, 9, 8, 9, 12, 13, 12, 13};
+  alignas(16) static constexpr BytePattern kRows = {2,  2,  3,  3,  6,  6,  7,  7,
+                                                    10, 10, 11, 11, 14, 14, 15, 15};
+  // The bytes x0, x1, y0 and y1; then each one's part of an index, which y's is twice of.
+  const U32 places = (corners.first & 0x00030003) | (corners.second & 0x00030003) << 8;
+  const U32 parts = places + (places & 0x02020202);
+  return shuffle_bytes(parts, repeat_bytes(kColumns)) |
+         shuffle_bytes(parts + parts, repeat_bytes(kRows));
+}
+
 // Where one request lies on one level, in subtexels from the centre of the first texel.
 template <Wrap kWrap>
 class Position {
@@ -49,11 +62,13 @@ class Position {
     return true;
   }
 
-  SCORIA_INLINE void describe(uint32_t texel_bytes, Footprint& footprint) const {
-    constexpr bool kMasks = kWrap == Wrap::kRepeatPowerOfTwo;
+  // `magnified` says whether a patch is worth trying, and then whether there was one.
+  SCORIA_INLINE void describe(uint32_t texel_bytes, bool& magnified, Footprint& footprint) const {
     Corners corners = corners_around(x_, y_);
     if (kWrap == Wrap::kRepeat) corners = wrap_corners(corners, plane_.extent);
     fractions_of(x_, y_).store(footprint.fractions);
+    magnified = kHasPatches && magnified && describe_as_patch(corners, footprint);
+    if (magnified) return;
     if (Windows windows;
         has_windows(texel_bytes) &&
         find_windows<kMasks>(texel_bytes, plane_, corners, request_.mask, windows)) {
@@ -69,6 +84,29 @@ class Position {
   }
 
  private:
+  static constexpr bool kMasks = kWrap == Wrap::kRepeatPowerOfTwo;
+
+  SCORIA_INLINE bool describe_as_patch(const Corners& corners, Footprint& footprint) const {
+    const U32 least = least_halves(corners.first);
+    const U32 reach =
+        subtract_halves(corners.first, least) | subtract_halves(corners.second, least);
+    const U32 other_plane = (plane_.offset ^ plane_.offset.first()).as<uint32_t>();
+    if (any(((reach & ~0x00030003U) | other_plane) != 0U)) return false;
+    const uint32_t extent = plane_.extent.first();
+    const uint32_t start = kMasks ? least.first() & (extent - 0x00010001) : least.first();
+    const uint32_t x = start & 0xffff;
+    const uint32_t y = start >> 16;
+    if (x + kCellSize > (extent & 0xffff) || y + kCellSize > extent >> 16) return false;
+
+    footprint.access = Access::kPatch;
+    footprint.corner[0] = x * kSubtexels;
+    footprint.corner[1] = y * kSubtexels;
+    footprint.plane_offset = plane_.offset.first();
+    footprint.row_pitch = plane_.row_pitch.first();
+    indices_in_cell(corners).store(footprint.offsets[0]);
+    return true;
+  }
+
   SCORIA_INLINE U32 to_subtexels(uint32_t axis, uint32_t operands, I32 texels) {
     const F32 size = to_float(texels << kSubtexelBits);
     F32 coordinate(request_.coordinate[axis]);
@@ -94,18 +132,6 @@ class Position {
   Mask clamped_[2];
 };
 
-SCORIA_INLINE MipLevels find_levels(const Texture& texture, const Sampler& sampler,
-                                    const TexelRequest& request, uint32_t operands) {
-  F32 lod(request.lod);
-  if ((operands & texel_operand::kLod) == 0) {
-    const SquaredSteps steps =
-        planar_steps(F32(request.coordinate[0]), F32(request.coordinate[1]), texture.levels[0]);
-    lod = lod_of_squared_scale(max(steps.x, steps.y));
-  }
-  lod = clamp_lod(add_bias(lod, sampler, request, operands), sampler, request, operands);
-  return choose_levels(lod, texture, sampler);
-}
-
 // Queues the footprints of one call. kBytes is the size of a texel, or zero for any.
 template <Wrap kWrap, uint32_t kBytes>
 class Finder {
@@ -129,24 +155,19 @@ class Finder {
       Footprint& footprint = queue_.add(request, Role::kWhole, 1.0F);
       one_to_one = one_to_one && position.maps_pixels_to_texels();
       if (one_to_one && position.describe_as_shifted_cell(texture_.levels[0], footprint)) continue;
-      position.describe(texel_bytes_, footprint);
+      position.describe(texel_bytes_, magnified_, footprint);
     }
   }
 
   SCORIA_INLINE void on_any_planes(uint32_t which) {
     MipLevels mips[kMaxBatches];
-    uint32_t blended = 0;
-    for (TexelRequest& request : Requests(requests_, which)) {
-      const MipLevels mip = find_levels(texture_, sampler_, request, operands_);
-      mips[index_of(request)] = mip;
-      blended |= uint32_t{(to_bits(mip.next_weight > 0.0F) & request.mask) != 0}
-                 << index_of(request);
-    }
+    const uint32_t blended = find_levels(texture_, sampler_, requests_, which, operands_, mips);
     for (TexelRequest& request : Requests(requests_, which)) {
       const MipLevels& mip = mips[index_of(request)];
       const Role role = (blended >> index_of(request) & 1) != 0 ? Role::kFirst : Role::kWhole;
       add(request, Levels::of(mip.first), role, 1.0F - mip.next_weight);
     }
+    magnified_ = true;
     for (TexelRequest& request : Requests(requests_, blended)) {
       const MipLevels& mip = mips[index_of(request)];
       add(request, next_levels(mip.first, texture_), Role::kNext, mip.next_weight);
@@ -169,7 +190,7 @@ class Finder {
 
   SCORIA_INLINE void add(TexelRequest& request, const Levels& levels, Role role, F32 share) {
     find_position(plane_of(texture_, request, levels), request)
-        .describe(texel_bytes_, queue_.add(request, role, share));
+        .describe(texel_bytes_, magnified_, queue_.add(request, role, share));
   }
 
   const Texture& texture_;
@@ -180,6 +201,7 @@ class Finder {
   const uint32_t operands_;
   FootprintQueue& queue_;
   uint32_t bordering_ = 0;
+  bool magnified_ = true;  // Until a request shows otherwise.
 };
 
 SCORIA_INLINE void apply_swizzles(const Texture& texture, TexelRequest* requests, uint32_t which) {

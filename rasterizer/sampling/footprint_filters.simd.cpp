@@ -42,8 +42,8 @@ SCORIA_INLINE Color average_shifted_cell(const Lookup& lookup, const Surface& su
   const uint32_t fractions[2] = {corner[0] % kSubtexels, corner[1] % kSubtexels};
   const uint32_t more_x = fractions[0] != 0;
   const uint32_t more_y = fractions[1] != 0;
-  const ShiftedCell<kBytes> cell(surface, corner[0] / kSubtexels, corner[1] / kSubtexels, more_x,
-                                 more_y);
+  const ShiftedCell<kBytes> cell(surface.data, surface.row_pitch, corner[0] / kSubtexels,
+                                 corner[1] / kSubtexels, more_x, more_y);
   const Words first = cell.read(0, 0);
   if (more_x + more_y == 0) return to_color<Format>(lookup, first);
 
@@ -60,6 +60,37 @@ SCORIA_INLINE Color average_shifted_cell(const Lookup& lookup, const Surface& su
     if (has_channel<Format>(c)) color[c] = weighted_sum(color[c], other[c], weight);
   }
   return color;
+}
+
+// Decodes the patch's 16 texels instead of the lanes' 64.
+template <VkFormat Format, uint32_t kBytes>
+SCORIA_INLINE Color average_patch(const Lookup& lookup, const std::byte* base,
+                                  const Footprint& footprint) {
+  const Words patch =
+      ShiftedCell<kBytes>(base + footprint.plane_offset, footprint.row_pitch,
+                          footprint.corner[0] / kSubtexels, footprint.corner[1] / kSubtexels, 0, 0)
+          .merged(0, 0);
+  const auto pick = [indices = I32(footprint.offsets[0])](U32 values, uint32_t t) {
+    return permute(values, indices >> static_cast<int>(8 * t));
+  };
+  if constexpr (kIsUnorm8<Format>) {
+    Words texels[4];
+    SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) texels[t].word[0] = pick(patch.word[0], t);
+    arrange_by_channel(texels);
+    return average_texels<Format>(lookup, texels, U32(footprint.fractions));
+  } else {
+    const Color decoded = decode_as<Format>(*lookup.texture.prepared.decoded, patch);
+    Color colors[4];
+    SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) {
+      colors[t] = decoded;
+      SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+        if (has_channel<Format>(c))
+          colors[t][c] = pick(decoded[c].as<uint32_t>(), t).template as<float>();
+      }
+      colors[t] = compared<Format>(lookup, colors[t]);
+    }
+    return average_colors<Format>(colors, U32(footprint.fractions));
+  }
 }
 
 // Channel c of `color` goes to rgba[order[c]].
@@ -94,6 +125,8 @@ void filter_footprints(const Texture& texture, const Sampler& sampler, uint32_t 
     Color color;
     if (footprint.access == Access::kShiftedCell) {
       color = average_shifted_cell<Format, kBytes>(lookup, surface, footprint.corner);
+    } else if (kHasPatches && footprint.access == Access::kPatch) {
+      color = average_patch<Format, kBytes>(lookup, surface.data, footprint);
     } else if (footprint.single_texel) {
       const Words texels = footprint.access == Access::kStaged
                                ? staged_texels<word_count(kBytes)>(footprint, 0)

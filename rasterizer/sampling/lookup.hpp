@@ -37,6 +37,7 @@ struct Footprint {
     kScattered,    // offsets[t] is where texel t is.
     kStaged,       // staged[t] is the words of texel t.
     kShiftedCell,  // Pixels map one to one to texels, and the first is at `corner`.
+    kPatch,  // All lie in the 4x4 square at `corner`; offsets[0] has a byte for each one's index.
   };
   enum class Role : uint8_t { kWhole, kFirst, kNext };  // In the sum that makes the result.
 
@@ -46,8 +47,10 @@ struct Footprint {
   bool single_texel;       // No lane needs more than texel 0.
   LaneMask settled_lanes;  // These touch a border or a seam, and have their colour already.
   uint32_t corner[2];      // In subtexels from the centre of the first texel.
-  Register share;          // Of the result, unless the role is kWhole.
-  Register fractions;      // Subtexels towards the second column and row, a half each.
+  int32_t plane_offset;    // These two go with `corner`.
+  uint32_t row_pitch;
+  Register share;      // Of the result, unless the role is kWhole.
+  Register fractions;  // Subtexels towards the second column and row, a half each.
   Register offsets[4];
   Register settled[4];
   Register staged[4][4];

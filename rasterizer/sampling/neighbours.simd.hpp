@@ -8,6 +8,9 @@
 
 SCORIA_TIER_BEGIN
 
+// They need a permute across a vector.
+inline constexpr bool kHasPatches = kTier != Tier::kBaseline;
+
 // Each lane's place in a cell, and so in a fragment batch.
 SCORIA_INLINE I32 column_in_cell() { return (I32::iota() & 1) | (I32::iota() >> 1 & 2); }
 SCORIA_INLINE I32 row_in_cell() { return (I32::iota() >> 1 & 1) | (I32::iota() >> 2 & 2); }
@@ -42,32 +45,40 @@ template <uint32_t kBytes>
 class ShiftedCell {
  public:
   // `more_x` and `more_y` are 1 if the square one texel further that way is wanted too.
-  SCORIA_INLINE ShiftedCell(const Surface& surface, uint32_t x, uint32_t y, uint32_t more_x,
-                            uint32_t more_y)
+  SCORIA_INLINE ShiftedCell(const std::byte* picture, uint32_t row_pitch, uint32_t x, uint32_t y,
+                            uint32_t more_x, uint32_t more_y)
       : x_(x % kCellSize), y_(y % kCellSize) {
-    const std::byte* first = surface.data + size_t{y / kCellSize} * surface.row_pitch +
-                             size_t{x / kCellSize} * kLanes * kBytes;
+    const std::byte* first =
+        picture + size_t{y / kCellSize} * row_pitch + size_t{x / kCellSize} * kLanes * kBytes;
     // Cells that the squares do not reach may not exist.
     const size_t right = x_ + more_x != 0 ? kLanes * kBytes : 0;
-    const size_t down = y_ + more_y != 0 ? surface.row_pitch : 0;
+    const size_t down = y_ + more_y != 0 ? row_pitch : 0;
     SCORIA_UNROLL for (size_t i = 0; i < 4; ++i) {
       cells_[i] = load_texels(kBytes, first + i % 2 * right + i / 2 * down);
     }
   }
 
-  // Each place in a cell is wanted from exactly one of the four, so merging them loses nothing.
-  SCORIA_INLINE Words read(uint32_t more_x, uint32_t more_y) const {
-    const uint32_t x = x_ + more_x;
-    const uint32_t y = y_ + more_y;
-    const Mask from_right = column_in_cell() < static_cast<int32_t>(x);
-    const Mask from_below = row_in_cell() < static_cast<int32_t>(y);
-    const I32 order = I32::load(kShiftedOrders.columns[x % kCellSize]) |
-                      I32::load(kShiftedOrders.rows[y % kCellSize]);
+  // The square's texels, each at its place in its own cell. Each place is wanted from exactly one
+  // of the four cells, so merging them loses nothing.
+  SCORIA_INLINE Words merged(uint32_t more_x, uint32_t more_y) const {
+    const Mask from_right = column_in_cell() < static_cast<int32_t>(x_ + more_x);
+    const Mask from_below = row_in_cell() < static_cast<int32_t>(y_ + more_y);
     Words texels = {{0U, 0U, 0U, 0U}};
     SCORIA_UNROLL for (uint32_t k = 0; k < word_count(kBytes); ++k) {
       const U32 left = select(from_below, cells_[2].word[k], cells_[0].word[k]);
       const U32 right = select(from_below, cells_[3].word[k], cells_[1].word[k]);
-      texels.word[k] = permute(select(from_right, right, left), order);
+      texels.word[k] = select(from_right, right, left);
+    }
+    return texels;
+  }
+
+  // The same, in the order of a batch.
+  SCORIA_INLINE Words read(uint32_t more_x, uint32_t more_y) const {
+    const I32 order = I32::load(kShiftedOrders.columns[(x_ + more_x) % kCellSize]) |
+                      I32::load(kShiftedOrders.rows[(y_ + more_y) % kCellSize]);
+    Words texels = merged(more_x, more_y);
+    SCORIA_UNROLL for (uint32_t k = 0; k < word_count(kBytes); ++k) {
+      texels.word[k] = permute(texels.word[k], order);
     }
     return texels;
   }

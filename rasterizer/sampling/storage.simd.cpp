@@ -80,17 +80,23 @@ template <VkFormat Format>
   apply_swizzle(texture->prepared, request->texel);
 }
 
+// Whether the lanes lie as in a cell, and all on the surface.
+SCORIA_INLINE bool is_square(const Surface& surface, const Register coordinate[3]) {
+  const uint32_t slice = coordinate[2].u[0];
+  return uint64_t{coordinate[0].u[0]} + kCellSize <= surface.width &&
+         uint64_t{coordinate[1].u[0]} + kCellSize <= surface.height && slice < surface.slices &&
+         lie_as_in_cell(U32(coordinate[0]), U32(coordinate[1]), 0) &&
+         !any(U32(coordinate[2]) != slice);
+}
+
 template <uint32_t kBytes>
 SCORIA_INLINE bool read_neighbours(const Surface& surface, const Register coordinate[3],
                                    Words& texels) {
-  const uint32_t x = coordinate[0].u[0], y = coordinate[1].u[0], slice = coordinate[2].u[0];
-  const bool is_inside = uint64_t{x} + kCellSize <= surface.width &&
-                         uint64_t{y} + kCellSize <= surface.height && slice < surface.slices;
-  if (is_inside && lie_as_in_cell(U32(coordinate[0]), U32(coordinate[1]), 0) &&
-      !any(U32(coordinate[2]) != slice)) {
-    Surface layer = surface;
-    layer.data += slice * surface.slice_pitch;
-    texels = ShiftedCell<kBytes>(layer, x, y, 0, 0).read(0, 0);
+  if (is_square(surface, coordinate)) {
+    const std::byte* picture = surface.data + coordinate[2].u[0] * surface.slice_pitch;
+    texels = ShiftedCell<kBytes>(picture, surface.row_pitch, coordinate[0].u[0], coordinate[1].u[0],
+                                 0, 0)
+                 .read(0, 0);
     return true;
   }
   return kBytes == 4 && read_near_first_lane(surface, coordinate, texels.word[0]);
@@ -114,9 +120,16 @@ SCORIA_INLINE void write(const Texture* texture, const Sampler*, TexelRequest* r
                          uint32_t operands) {
   const FormatInfo& info = constant_or<Format>(*texture->prepared.stored);
   const Surface& surface = texture->levels[0];
+  const Words texels = encode_as<Format>(info, Color::load(request->texel));
+  const uint32_t x = request->coordinate[0].u[0];
+  const uint32_t y = request->coordinate[1].u[0];
+  if (texture->prepared.in_cells && operands == 0 && request->mask == kAllLanes &&
+      (x | y) % kCellSize == 0 && is_square(surface, request->coordinate)) {
+    return store_whole(info.block_bytes, texels,
+                       surface.element(x, y, request->coordinate[2].u[0]));
+  }
   const Place place = find_place(*texture, *request, operands);
   const I32 offsets = offsets_of(place, surface, info);
-  const Words texels = encode_as<Format>(info, Color::load(request->texel));
   const LaneMask mask = request->mask & to_bits(place.inside);
   if (Format != kAnyFormat && mask == kAllLanes && are_consecutive(offsets, info.block_bytes)) {
     return store_whole(info.block_bytes, texels, surface.data + offsets.first());

@@ -54,5 +54,37 @@ TEST_CASE("Requests get the same texels together as alone, and the others are le
   CHECK(differences == 0);
 }
 
+TEST_CASE("A magnified batch gets the bits that its lanes get when one of them strays") {
+  const VkFormat format =
+      GENERATE(VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8_UNORM,
+               VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R32G32B32A32_SFLOAT, VK_FORMAT_D16_UNORM);
+  const uint32_t width = GENERATE(64, 50), levels = GENERATE(1, 6);
+  const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, width, 32, 1, levels});
+  const uint32_t operands =
+      texel_operand::kLod | (format == VK_FORMAT_D16_UNORM ? texel_operand::kReference : 0);
+  std::mt19937 random(2);
+  uint32_t differences = 0;
+  for (const Tier tier : runnable_tiers()) {
+    const Texture texture = picture.view(tier);
+    for (uint32_t round = 0; round < 600; ++round) {
+      Sampler sampler =
+          make_sampler(VK_FILTER_LINEAR, static_cast<VkSamplerAddressMode>(round % 2 * 2));
+      sampler.compare_op = VK_COMPARE_OP_LESS;
+      TexelRequest together = random_request(random, picture.level());
+      fill(together.lod, static_cast<float>(round % 23) / 4);
+      for (uint32_t lane = 0; lane < kLanes; ++lane) together.reference.f[lane] = lane / 16.0F;
+      TexelRequest apart = together;
+      apart.coordinate[0].f[kLanes - 1] += 0.5F;
+      run(texture, sampler, SampleOp::kGeneral, together, operands);
+      run(texture, sampler, SampleOp::kGeneral, apart, operands);
+      for (uint32_t k = 0; k < 4 * (kLanes - 1); ++k) {
+        differences += apart.texel[k % 4].u[k / 4] != together.texel[k % 4].u[k / 4];
+      }
+    }
+  }
+  CAPTURE(format, width, levels);
+  CHECK(differences == 0);
+}
+
 }  // namespace
 }  // namespace scoria::test
