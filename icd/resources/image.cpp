@@ -21,8 +21,12 @@ void Image::bind(const VkBindImageMemoryInfo& info) {
                           ? Swapchain::from(alias->swapchain)->memory(alias->imageIndex)
                           : DeviceMemory::from(info.memory)->data() + info.memoryOffset;
   const auto* only = find_in_chain<VkBindImagePlaneMemoryInfo>(info.pNext);
+  bind(memory, only != nullptr ? only->planeAspect : VK_IMAGE_ASPECT_NONE);
+}
+
+void Image::bind(std::byte* memory, VkImageAspectFlags only_aspect) {
   for (uint32_t plane = 0; plane < layout_.format().plane_count; ++plane) {
-    if (only == nullptr || plane == layout_.plane_of(only->planeAspect)) {
+    if (only_aspect == 0 || plane == layout_.plane_of(only_aspect)) {
       planes_[plane] = memory + layout_.plane_offset(plane);
     }
   }

@@ -16,6 +16,8 @@ class Image : public Object<Image, VkImage> {
 
   const ImageLayout& layout() const { return layout_; }
   void bind(const VkBindImageMemoryInfo& info);
+  // With no aspect, all planes are bound.
+  void bind(std::byte* memory, VkImageAspectFlags only_aspect = 0);
 
   // All slices of one level of the plane that holds `aspect`.
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;

@@ -3,6 +3,7 @@
 #include "common/arithmetic.hpp"
 #include "icd/error.hpp"
 #include "icd/physical/capabilities.hpp"
+#include "icd/structures.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -11,6 +12,13 @@ namespace {
 // multiple of 256 bytes spreads them, and keeps sizes rising with width, as maintenance4 demands.
 uint32_t spread_over_cache_sets(uint32_t pitch) {
   return pitch < 2048 ? pitch : align_up(pitch, 256) | 256;
+}
+
+// An image that will alias a swapchain's must be linear as they are.
+bool is_tiled(const VkImageCreateInfo& info) {
+  const auto* alias = find_in_chain<VkImageSwapchainCreateInfoKHR>(info.pNext);
+  return info.tiling != VK_IMAGE_TILING_LINEAR && info.imageType != VK_IMAGE_TYPE_1D &&
+         (alias == nullptr || alias->swapchain == VK_NULL_HANDLE);
 }
 
 }  // namespace
@@ -22,7 +30,7 @@ ImageLayout::ImageLayout(const VkImageCreateInfo& info)
       layer_count_(info.arrayLayers),
       samples_(static_cast<uint8_t>(info.samples)),
       is_3d_(info.imageType == VK_IMAGE_TYPE_3D),
-      tiled_(info.tiling != VK_IMAGE_TILING_LINEAR && info.imageType != VK_IMAGE_TYPE_1D),
+      tiled_(is_tiled(info)),
       disjoint_((info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0) {
   if (format_->aspects == 0) throw Error{VK_ERROR_FORMAT_NOT_SUPPORTED};
   for (uint32_t plane = 0; plane < format_->plane_count; ++plane) {

@@ -21,8 +21,13 @@ namespace {
 std::vector<std::byte> to_rgb(const Surface& frame) {
   const FormatInfo& format = format_info(frame.format);
   std::vector<std::byte> rgb(size_t{frame.width} * frame.height * 3);
-  for (size_t i = 0; i < rgb.size(); ++i)
-    rgb[i] = frame.data[i / 3 * 4 + format.channels[i % 3].offset_bits / 8];
+  std::byte* out = rgb.data();
+  for (uint32_t y = 0; y < frame.height; ++y) {
+    for (uint32_t x = 0; x < frame.width; ++x) {
+      const std::byte* pixel = frame.element(x, y);
+      for (uint32_t c = 0; c < 3; ++c) *out++ = pixel[format.channels[c].offset_bits / 8];
+    }
+  }
   return rgb;
 }
 

@@ -7,7 +7,7 @@
 
 namespace scoria::icd {
 
-// Writes untiled, tightly packed RGBA8 or BGRA8 pixels to the next free frame-NNNNNN.png of the
+// Writes RGBA8 or BGRA8 pixels to the next free frame-NNNNNN.png of the
 // folder, which is made if need be. Returns what went wrong, or nothing.
 std::string save_frame(const std::string& folder, const Surface& frame);
 

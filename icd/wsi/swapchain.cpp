@@ -1,11 +1,11 @@
 #include "icd/wsi/swapchain.hpp"
 
+#include "common/limits.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/queues/queue.hpp"
 #include "icd/structures.hpp"
 #include "icd/wsi/frame_file.hpp"
 #include "icd/wsi/surface.hpp"
-#include "rasterizer/transfer/transfer.hpp"
 
 namespace scoria::icd {
 
@@ -14,7 +14,6 @@ Swapchain::Swapchain(const HostAllocator& allocator, Device& device,
     : Object(allocator),
       device_(device),
       extent_(info.imageExtent),
-      window_(WindowSurface::from(info.surface)->window),
       slots_(info.minImageCount, this->allocator()),
       saves_frames_(!device.settings().frames_folder.empty()) {
   if (extent_.width == 0 || extent_.height == 0) throw Error{VK_ERROR_INITIALIZATION_FAILED};
@@ -23,14 +22,25 @@ Swapchain::Swapchain(const HostAllocator& allocator, Device& device,
                                         .extent = {extent_.width, extent_.height, 1},
                                         .mipLevels = 1,
                                         .arrayLayers = 1,
-                                        .samples = VK_SAMPLE_COUNT_1_BIT};
-  for (Slot& slot : slots_) {
-    slot.image.reset(Image::create(allocator, image_info));
-    slot.memory.reset(
-        DeviceMemory::create(allocator, device.physical(), slot.image->layout().total_bytes()));
-    slot.image->bind({.memory = slot.memory->handle()});
+                                        .samples = VK_SAMPLE_COUNT_1_BIT,
+                                        .tiling = VK_IMAGE_TILING_LINEAR};
+  image_bytes_ = ImageLayout(image_info).total_bytes();
+  allocate_images(WindowSurface::from(info.surface)->window);
+  for (uint32_t index = 0; index < slots_.size(); ++index) {
+    slots_[index].image.reset(Image::create(allocator, image_info));
+    slots_[index].image->bind(memory(index));
   }
-  if (window_) canvas_.emplace(*window_, extent_);
+}
+
+void Swapchain::allocate_images(const std::optional<XWindow>& window) {
+  const size_t bytes = image_bytes_ * slots_.size();
+  if (window) canvas_.emplace(*window, kMemoryPaddingBytes + bytes + kMemoryPaddingBytes);
+  if (canvas_ && canvas_->shared_memory() != nullptr) {
+    first_image_ = canvas_->shared_memory() + kMemoryPaddingBytes;
+  } else {
+    unshared_memory_.reset(DeviceMemory::create(allocator(), device_.physical(), bytes));
+    first_image_ = unshared_memory_->data();
+  }
 }
 
 Swapchain::~Swapchain() {
@@ -47,8 +57,7 @@ VkResult Swapchain::list_images(uint32_t* count, VkImage* images) const {
 }
 
 VkResult Swapchain::acquire(const VkAcquireNextImageInfoKHR& info, uint32_t& index) {
-  const VkResult status = status_;
-  if (status < VK_SUCCESS) return status;
+  if (status_ < VK_SUCCESS) return status_;
   // Taking the images in turn gives a program the same sequence on every run.
   const auto next_is_free = [&] {
     for (size_t i = 0; i < slots_.size() && slots_[next_slot_].holder == Holder::kApplication;
@@ -60,6 +69,9 @@ VkResult Swapchain::acquire(const VkAcquireNextImageInfoKHR& info, uint32_t& ind
   if (const VkResult result = device_.wait(next_is_free, info.timeout); result != VK_SUCCESS) {
     return result == VK_TIMEOUT && info.timeout == 0 ? VK_NOT_READY : result;
   }
+  // The answer also proves that the server has finished reading the image.
+  status_ = check_window();
+  if (status_ < VK_SUCCESS) return status_;
 
   device_.signals().change([&] {
     index = next_slot_;
@@ -69,17 +81,17 @@ VkResult Swapchain::acquire(const VkAcquireNextImageInfoKHR& info, uint32_t& ind
       semaphore->value = ++semaphore->submitted_signals;
     if (Fence* fence = Fence::from(info.fence)) fence->signaled = true;
   });
-  return status;
+  return status_;
 }
 
-VkResult Swapchain::check_window() {
-  if (!window_ || status_ < VK_SUCCESS) return status_;
+VkResult Swapchain::check_window() const {
+  if (!canvas_) return VK_SUCCESS;
   try {
-    const VkExtent2D now = window_->extent();
-    return status_ = now.width == extent_.width && now.height == extent_.height ? VK_SUCCESS
-                                                                                : VK_SUBOPTIMAL_KHR;
+    const VkExtent2D now = canvas_->window().extent();
+    return now.width == extent_.width && now.height == extent_.height ? VK_SUCCESS
+                                                                      : VK_SUBOPTIMAL_KHR;
   } catch (const Error& error) {
-    return status_ = error.result;
+    return error.result;
   }
 }
 
@@ -88,23 +100,12 @@ void Swapchain::hand_over(uint32_t index) {
 }
 
 void Swapchain::show(uint32_t index) {
-  if (const std::lock_guard lock(show_mutex_); canvas_ || saves_frames_) {
-    const Surface image = slots_[index].image->surface(VK_IMAGE_ASPECT_COLOR_BIT, 0);
-    Surface frame = image;
-    frame.tiled = false;
-    frame.row_pitch = frame.width * frame.element_bytes;
-    std::vector<std::byte> headless(canvas_ ? 0 : size_t{frame.row_pitch} * frame.height);
-    frame.data = canvas_ ? canvas_->pixels() : headless.data();
-    raster::copy_surface(device_.engine(), {frame}, {image}, {frame.width, frame.height, 1});
-
-    if (canvas_ && !canvas_->show()) status_ = VK_ERROR_SURFACE_LOST_KHR;
-    if (const std::string problem =
-            saves_frames_ ? save_frame(device_.settings().frames_folder, frame) : "";
-        !problem.empty()) {
-      saves_frames_ = false;
-      device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, "SCORIA_FRAMES: " + problem);
-    }
-  }
+  const Surface frame = slots_[index].image->surface(VK_IMAGE_ASPECT_COLOR_BIT, 0);
+  if (canvas_) canvas_->show(frame);
+  const std::string problem =
+      saves_frames_ ? save_frame(device_.settings().frames_folder, frame) : "";
+  if (!problem.empty() && saves_frames_.exchange(false))
+    device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, "SCORIA_FRAMES: " + problem);
   device_.signals().change([&] { slots_[index].holder = Holder::kNobody; });
 }
 
@@ -145,7 +146,7 @@ VkResult api::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
   VkResult overall = VK_SUCCESS;
   for (uint32_t i = 0; i < info->swapchainCount; ++i) {
     Swapchain* swapchain = Swapchain::from(info->pSwapchains[i]);
-    const VkResult result = swapchain->check_window();
+    const VkResult result = swapchain->status();
     if (info->pResults != nullptr) info->pResults[i] = result;
     if (overall == VK_SUCCESS || result < VK_SUCCESS) overall = result;
     batches.front().presentations.emplace_back(

@@ -24,6 +24,10 @@ bool succeeded(xcb_connection_t* connection, xcb_void_cookie_t request) {
   return own_reply(xcb().request_check(connection, request)) == nullptr && is_open(connection);
 }
 
+void ignore_error(xcb_connection_t* connection, xcb_void_cookie_t request) {
+  xcb().discard_reply(connection, request.sequence);
+}
+
 template <class Ask, class Answer>
 auto query(const XWindow& window, Ask ask, Answer answer) {
   if (!is_open(window.connection)) throw Error{VK_ERROR_SURFACE_LOST_KHR};
@@ -66,12 +70,10 @@ bool XWindow::is_presentable() const {
       query(*this, xcb().get_window_attributes, xcb().get_window_attributes_reply).visual);
 }
 
-XCanvas::XCanvas(XWindow window, VkExtent2D extent)
-    : window_(window), extent_(extent), depth_(geometry_of(window).depth) {
-  const size_t bytes = size_t{extent.width} * extent.height * kPixelBytes;
-  share_memory(bytes);
-  if (shared_ == nullptr) unshared_.resize(bytes);
-  // Should this fail, so will show().
+XCanvas::XCanvas(XWindow window, size_t shared_bytes)
+    : window_(window), depth_(geometry_of(window).depth) {
+  share_memory(shared_bytes);
+  // This fails only if the window is gone, which the next query will tell.
   context_ = xcb().generate_id(window.connection);
   succeeded(window.connection,
             xcb().create_gc_checked(window.connection, context_, window.id, 0, nullptr));
@@ -85,7 +87,8 @@ XCanvas::~XCanvas() {
 }
 
 void XCanvas::share_memory(size_t bytes) {
-  if (xcb().shm_id == nullptr) return;
+  // Requests give offsets in 32 bits.
+  if (xcb().shm_id == nullptr || bytes > UINT32_MAX) return;
   const xcb_query_extension_reply_t* extension =
       xcb().get_extension_data(window_.connection, xcb().shm_id);
   if (extension == nullptr || extension->present == 0) return;
@@ -106,30 +109,34 @@ void XCanvas::share_memory(size_t bytes) {
   }
 }
 
-bool XCanvas::show() {
+void XCanvas::show(const Surface& frame) const {
   xcb_connection_t* connection = window_.connection;
-  const auto [width, height] = extent_;
-  if (shared_ != nullptr) {
-    return succeeded(connection,
-                     xcb().shm_put_image_checked(connection, window_.id, context_, width, height, 0,
-                                                 0, width, height, 0, 0, depth_,
-                                                 XCB_IMAGE_FORMAT_Z_PIXMAP, false, segment_, 0));
+  if (shared_ == nullptr) {
+    send_pixels(frame);
+  } else {
+    ignore_error(connection, xcb().shm_put_image_checked(
+                                 connection, window_.id, context_, frame.row_pitch / kPixelBytes,
+                                 frame.height, 0, 0, frame.width, frame.height, 0, 0, depth_,
+                                 XCB_IMAGE_FORMAT_Z_PIXMAP, false, segment_, frame.data - shared_));
   }
+  xcb().flush(connection);
+}
 
+// The padding of each row is sent too, and falls outside the window.
+void XCanvas::send_pixels(const Surface& frame) const {
   constexpr uint32_t kHeaderWords = 8;
+  xcb_connection_t* connection = window_.connection;
+  const uint32_t width = frame.row_pitch / kPixelBytes;
   const uint32_t most_words = std::max(xcb().get_maximum_request_length(connection), kHeaderWords);
   const uint32_t band = std::max((most_words - kHeaderWords) / width, 1U);
-  for (uint32_t y = 0; y < height; y += band) {
-    const uint32_t rows = std::min(band, height - y);
-    const auto* data = reinterpret_cast<const uint8_t*>(pixels()) + size_t{y} * width * kPixelBytes;
-    if (!succeeded(connection,
-                   xcb().put_image_checked(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window_.id,
-                                           context_, width, rows, 0, static_cast<int16_t>(y), 0,
-                                           depth_, rows * width * kPixelBytes, data))) {
-      return false;
-    }
+  for (uint32_t y = 0; y < frame.height; y += band) {
+    const uint32_t rows = std::min(band, frame.height - y);
+    ignore_error(
+        connection,
+        xcb().put_image_checked(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window_.id, context_, width,
+                                rows, 0, static_cast<int16_t>(y), 0, depth_, rows * frame.row_pitch,
+                                reinterpret_cast<const uint8_t*>(frame.element(0, y))));
   }
-  return true;
 }
 
 }  // namespace scoria::icd

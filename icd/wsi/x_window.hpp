@@ -3,8 +3,8 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
+#include "common/surface.hpp"
 #include "icd/wsi/platform_types.hpp"
 
 namespace scoria::icd {
@@ -24,27 +24,29 @@ struct XWindow {
 // Every request is checked, so that no error of ours reaches the application's event loop.
 class XCanvas {
  public:
-  // Throws Error.
-  XCanvas(XWindow window, VkExtent2D extent);
+  // Tries to share so many bytes with the server. Throws Error.
+  XCanvas(XWindow window, size_t shared_bytes);
   ~XCanvas();
   XCanvas(const XCanvas&) = delete;
   XCanvas& operator=(const XCanvas&) = delete;
 
-  // Tightly packed rows of B8G8R8A8.
-  std::byte* pixels() { return shared_ != nullptr ? shared_ : unshared_.data(); }
-  // Returns once the server has the pixels; false if the window is gone.
-  bool show();
+  const XWindow& window() const { return window_; }
+  // Null if the server shares no memory.
+  std::byte* shared_memory() const { return shared_; }
+
+  // Sends rows of B8G8R8A8, which lie in the shared memory if there is any. It does not wait: the
+  // server may read them until it has answered a later request.
+  void show(const Surface& frame) const;
 
  private:
   void share_memory(size_t bytes);
+  void send_pixels(const Surface& frame) const;
 
   XWindow window_;
-  VkExtent2D extent_;
   uint8_t depth_ = 0;
   uint32_t context_ = 0;
   uint32_t segment_ = 0;
   std::byte* shared_ = nullptr;
-  std::vector<std::byte> unshared_;
 };
 
 }  // namespace scoria::icd

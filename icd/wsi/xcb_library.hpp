@@ -39,6 +39,8 @@ class XcbLibrary {
   SCORIA_XCB_FUNCTION(core_, create_gc_checked);
   SCORIA_XCB_FUNCTION(core_, depth_next);
   SCORIA_XCB_FUNCTION(core_, depth_visuals);
+  SCORIA_XCB_FUNCTION(core_, discard_reply);
+  SCORIA_XCB_FUNCTION(core_, flush);
   SCORIA_XCB_FUNCTION(core_, free_gc_checked);
   SCORIA_XCB_FUNCTION(core_, generate_id);
   SCORIA_XCB_FUNCTION(core_, get_extension_data);

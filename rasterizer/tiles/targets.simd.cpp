@@ -1,9 +1,8 @@
 #include "rasterizer/tiles/targets.simd.hpp"
 
-#include <cstring>
-
 #include "rasterizer/texels/channels.simd.hpp"
 #include "rasterizer/tiles/texel_access.simd.hpp"
+#include "rasterizer/transfer/transfer.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -35,36 +34,23 @@ TileTarget in_place(const Tile& tile, const Surface& surface) {
 
 enum class Direction { kLoad, kStore };
 
-template <uint32_t kBytes>
 void copy_untiled(const Tile& tile, const Surface& surface, const TileTarget& cells,
                   Direction direction) {
   const Box box = tile.part_of(tile.pass->area);
-  const auto left = static_cast<uint32_t>(box.left);
-  const auto right = static_cast<uint32_t>(box.right);
-  for (uint32_t sample = 0; sample < surface.samples; ++sample) {
-    for (auto y = static_cast<uint32_t>(box.top); y <= static_cast<uint32_t>(box.bottom); ++y) {
-      std::byte* row = surface.element(static_cast<uint32_t>(tile.x),
-                                       static_cast<uint32_t>(tile.y) + y, tile.layer, sample);
-      std::byte* cell_row = cells.cell(y / kCellSize * kTileCellsAcross, sample);
-      for (uint32_t x = left; x <= right; ++x) {
-        std::byte* outer = row + size_t{x} * kBytes;
-        std::byte* inner = cell_row + size_t{x / kCellSize * kLanes + index_in_cell(x, y)} * kBytes;
-        direction == Direction::kLoad ? std::memcpy(inner, outer, kBytes)
-                                      : std::memcpy(outer, inner, kBytes);
-      }
-    }
-  }
-}
-
-void copy_untiled(const Tile& tile, const Surface& surface, const TileTarget& cells,
-                  Direction direction) {
-  switch (surface.element_bytes) {
-    case 1: return copy_untiled<1>(tile, surface, cells, direction);
-    case 2: return copy_untiled<2>(tile, surface, cells, direction);
-    case 4: return copy_untiled<4>(tile, surface, cells, direction);
-    case 8: return copy_untiled<8>(tile, surface, cells, direction);
-    default: return copy_untiled<16>(tile, surface, cells, direction);
-  }
+  if (box.empty()) return;
+  const SurfacePoint outer = {
+      surface, {tile.x + box.left, tile.y + box.top, static_cast<int32_t>(tile.layer)}};
+  const SurfacePoint inner = {{.data = cells.data,
+                               .sample_pitch = cells.sample_pitch,
+                               .row_pitch = cells.row_pitch,
+                               .element_bytes = surface.element_bytes,
+                               .samples = surface.samples,
+                               .tiled = true},
+                              {box.left, box.top, 0}};
+  const VkExtent2D extent = {static_cast<uint32_t>(box.right - box.left + 1),
+                             static_cast<uint32_t>(box.bottom - box.top + 1)};
+  direction == Direction::kLoad ? copy_rectangle(inner, outer, extent)
+                                : copy_rectangle(outer, inner, extent);
 }
 
 // Two channels at a time, each with a byte of room above it.

@@ -174,4 +174,25 @@ void copy_surface(Engine engine, const SurfacePoint& destination, const SurfaceP
   });
 }
 
+void copy_rectangle(const SurfacePoint& destination, const SurfacePoint& source,
+                    VkExtent2D extent) {
+  const auto cursor = [](const SurfacePoint& point, uint32_t sample) {
+    return Cursor{picture_of(point.surface, static_cast<uint32_t>(point.offset.z), sample),
+                  static_cast<uint32_t>(point.offset.x), static_cast<uint32_t>(point.offset.y)};
+  };
+  const auto copy_band = find_band_copier(source.surface.element_bytes);
+  for (uint32_t sample = 0; sample < source.surface.samples; ++sample) {
+    Cursor to = cursor(destination, sample);
+    Cursor from = cursor(source, sample);
+    for (uint32_t left = extent.height; left != 0;) {
+      const uint32_t rows =
+          std::min(left, kCellSize - (to.picture.tiled ? to : from).y % kCellSize);
+      copy_band(to, from, extent.width, rows);
+      to.y += rows;
+      from.y += rows;
+      left -= rows;
+    }
+  }
+}
+
 }  // namespace scoria::raster

@@ -25,6 +25,9 @@ void fill_words(Engine engine, std::byte* destination, uint32_t word, size_t siz
 void copy_surface(Engine engine, const SurfacePoint& destination, const SurfacePoint& source,
                   VkExtent3D extent);
 
+// The same for a small part of one uncompressed slice, on the calling thread alone.
+void copy_rectangle(const SurfacePoint& destination, const SurfacePoint& source, VkExtent2D extent);
+
 // Depth is value.float32[0], and stencil is value.uint32[0].
 void clear_surface(Engine engine, const SurfacePoint& destination, VkExtent3D extent,
                    const VkClearColorValue& value);

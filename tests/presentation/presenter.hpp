@@ -39,7 +39,7 @@ class Presenter {
                                            .imageFormat = VK_FORMAT_B8G8R8A8_UNORM,
                                            .imageExtent = extent,
                                            .imageArrayLayers = 1,
-                                           .imageUsage = VK_IMAGE_USAGE_TRANSFER_DST_BIT,
+                                           .imageUsage = kUsage,
                                            .preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
                                            .compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
                                            .presentMode = VK_PRESENT_MODE_FIFO_KHR,
@@ -51,28 +51,41 @@ class Presenter {
     extent_ = extent;
   }
 
-  // Shows a frame of one color, with a white pixel in its bottom right corner.
-  VkResult present(VkClearColorValue color) {
+  VkResult acquire() {
     const VkFence fence =
         device.create(vkCreateFence, vkDestroyFence, {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO});
-    uint32_t index = 0;
-    check(vkAcquireNextImageKHR(device, swapchain, UINT64_MAX, VK_NULL_HANDLE, fence, &index));
-    check(vkWaitForFences(device, 1, &fence, VK_TRUE, UINT64_MAX));
+    const VkResult result =
+        vkAcquireNextImageKHR(device, swapchain, UINT64_MAX, VK_NULL_HANDLE, fence, &index);
+    if (result >= VK_SUCCESS) check(vkWaitForFences(device, 1, &fence, VK_TRUE, UINT64_MAX));
+    return result;
+  }
 
+  // Shows a frame of one color, with a white pixel in its bottom right corner.
+  VkResult present(VkClearColorValue color) {
+    check(acquire());
     const Buffer white = device.buffer(std::vector<uint32_t>{~0U});
-    device.run([&](Commands commands) {
+    paint(image(), [&](Commands commands) {
       const VkBufferImageCopy corner = {
           .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
           .imageOffset = {int(extent_.width) - 1, int(extent_.height) - 1, 0},
           .imageExtent = {1, 1, 1}};
-      change_layout(commands, images_[index], VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL);
-      vkCmdClearColorImage(commands, images_[index], VK_IMAGE_LAYOUT_GENERAL, &color, 1, &kRange);
+      vkCmdClearColorImage(commands, image(), VK_IMAGE_LAYOUT_GENERAL, &color, 1, &kRange);
       commands.barrier();
-      vkCmdCopyBufferToImage(commands, white, images_[index], VK_IMAGE_LAYOUT_GENERAL, 1, &corner);
-      change_layout(commands, images_[index], VK_IMAGE_LAYOUT_GENERAL,
-                    VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
+      vkCmdCopyBufferToImage(commands, white, image(), VK_IMAGE_LAYOUT_GENERAL, 1, &corner);
     });
+    return present_acquired();
+  }
 
+  // Runs commands on the acquired image, or on an alias of it, in the general layout.
+  void paint(VkImage target, const Device::Recorder& record) {
+    device.run([&](Commands commands) {
+      change_layout(commands, target, VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL);
+      record(commands);
+      change_layout(commands, target, VK_IMAGE_LAYOUT_GENERAL, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
+    });
+  }
+
+  VkResult present_acquired() {
     const VkRectLayerKHR changed = {{0, 0}, extent_, 0};
     const VkPresentRegionKHR region = {1, &changed};
     const VkPresentRegionsKHR regions = {VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR, nullptr, 1,
@@ -87,13 +100,18 @@ class Presenter {
     return result;
   }
 
+  VkImage image() const { return images_[index]; }
+
+  static constexpr VkImageUsageFlags kUsage =
+      VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
+  static constexpr VkImageSubresourceRange kRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
+
   TestDevice device;
   VkSurfaceKHR surface = VK_NULL_HANDLE;
   VkSwapchainKHR swapchain = VK_NULL_HANDLE;
+  uint32_t index = 0;  // Of the image that was last acquired.
 
  private:
-  static constexpr VkImageSubresourceRange kRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
-
   static void change_layout(VkCommandBuffer commands, VkImage image, VkImageLayout from,
                             VkImageLayout to) {
     const VkImageMemoryBarrier barrier = {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,

@@ -15,6 +15,8 @@
 
 namespace {
 
+constexpr uint16_t kWidth = 50, kHeight = 30;
+
 class XServer {
  public:
   explicit XServer(bool shared_memory = true) {
@@ -55,7 +57,7 @@ Connection connect(const XServer& server) {
 xcb_window_t make_window(xcb_connection_t* connection) {
   const xcb_screen_t& screen = *xcb_setup_roots_iterator(xcb_get_setup(connection)).data;
   const xcb_window_t window = xcb_generate_id(connection);
-  xcb_create_window(connection, XCB_COPY_FROM_PARENT, window, screen.root, 0, 0, 50, 30, 0,
+  xcb_create_window(connection, XCB_COPY_FROM_PARENT, window, screen.root, 0, 0, kWidth, kHeight, 0,
                     XCB_WINDOW_CLASS_INPUT_OUTPUT, screen.root_visual, 0, nullptr);
   xcb_map_window(connection, window);
   return window;
@@ -77,6 +79,31 @@ void open_xcb(Presenter& presenter, xcb_connection_t* connection, xcb_window_t w
                                           connection, window};
   check(vkCreateXcbSurfaceKHR(presenter.device.instance(), &info, nullptr, &presenter.surface));
   presenter.make_swapchain(presenter.surface_extent());
+}
+
+// Another image on the memory of the one that was last acquired.
+VkImage make_alias(Presenter& presenter) {
+  const VkImageSwapchainCreateInfoKHR like = {VK_STRUCTURE_TYPE_IMAGE_SWAPCHAIN_CREATE_INFO_KHR,
+                                              nullptr, presenter.swapchain};
+  const VkImage alias = presenter.device.create(
+      vkCreateImage, vkDestroyImage,
+      {VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+       &like,
+       VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT,
+       VK_IMAGE_TYPE_2D,
+       VK_FORMAT_B8G8R8A8_UNORM,
+       {kWidth, kHeight, 1},
+       1,
+       1,
+       VK_SAMPLE_COUNT_1_BIT,
+       VK_IMAGE_TILING_OPTIMAL,
+       Presenter::kUsage});
+  const VkBindImageMemorySwapchainInfoKHR source = {
+      VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR, nullptr, presenter.swapchain,
+      presenter.index};
+  const VkBindImageMemoryInfo binding = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, &source, alias};
+  check(vkBindImageMemory2(presenter.device, 1, &binding));
+  return alias;
 }
 
 }  // namespace
@@ -102,17 +129,72 @@ TEST_CASE("an XCB window shows frames and follows a resize, with and without MIT
   CHECK(pixel_at(connection.get(), window, 100, 76) == 0xffffff);
 }
 
+TEST_CASE("passes draw to a window through an sRGB view, and through an alias of its image") {
+  const XServer server(GENERATE(true, false));
+  const Connection connection = connect(server);
+  const xcb_window_t window = make_window(connection.get());
+  Presenter presenter(VK_KHR_XCB_SURFACE_EXTENSION_NAME);
+  open_xcb(presenter, connection.get(), window);
+  TestDevice& device = presenter.device;
+  check(presenter.acquire());
+
+  const VkImage image = GENERATE(true, false) ? presenter.image() : make_alias(presenter);
+  const Image target = {.handle = image,
+                        .view = device.create(vkCreateImageView, vkDestroyImageView,
+                                              {VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+                                               nullptr,
+                                               0,
+                                               image,
+                                               VK_IMAGE_VIEW_TYPE_2D,
+                                               VK_FORMAT_B8G8R8A8_SRGB,
+                                               {},
+                                               Presenter::kRange}),
+                        .desc = {VK_FORMAT_B8G8R8A8_SRGB, kWidth, kHeight}};
+  const Pipeline stripes = device.graphics({.fragment = R"(
+    layout(location = 0) out vec4 color;
+    void main() {
+      if (int(gl_FragCoord.x + gl_FragCoord.y) % 3 != 0) discard;
+      color = vec4(0.5, 0, 0, 1);
+    })",
+                                            .color_formats = {VK_FORMAT_B8G8R8A8_SRGB}});
+  presenter.paint(image, [&](Commands commands) {
+    commands.begin_rendering({{cleared(target, {0, 0, 1, 1})}});
+    commands.end_rendering();
+    commands.barrier();
+    commands.begin_rendering({.colors = {loaded(target)}, .area = {{5, 3}, {41, 22}}});
+    commands.bind(stripes);
+    commands.draw(3);
+    commands.end_rendering();
+  });
+  CHECK(presenter.present_acquired() == VK_SUCCESS);
+
+  for (int16_t y = 0; y < kHeight; ++y) {
+    for (int16_t x = 0; x < kWidth; ++x) {
+      const bool is_striped = x >= 5 && x < 46 && y >= 3 && y < 25 && (x + y + 1) % 3 == 0;
+      CAPTURE(x, y);
+      REQUIRE(pixel_at(connection.get(), window, x, y) == (is_striped ? 0xbc0000 : 0x0000ff));
+    }
+  }
+}
+
 TEST_CASE("a window or a server that goes away loses the surface") {
-  XServer server;
+  XServer server(GENERATE(true, false));
   const Connection connection = connect(server);
   const xcb_window_t window = make_window(connection.get());
   Presenter presenter(VK_KHR_XCB_SURFACE_EXTENSION_NAME);
   open_xcb(presenter, connection.get(), window);
   CHECK(presenter.present({}) == VK_SUCCESS);
+  check(presenter.acquire());
+  presenter.paint(presenter.image(), [](Commands) {});
 
   SECTION("the window") { xcb_destroy_window(connection.get(), window); }
   SECTION("the server") { server.stop(); }
-  CHECK(presenter.present({}) == VK_ERROR_SURFACE_LOST_KHR);
+  presenter.present_acquired();
+  CHECK(presenter.acquire() == VK_ERROR_SURFACE_LOST_KHR);
+  VkSurfaceCapabilitiesKHR capabilities;
+  CHECK(vkGetPhysicalDeviceSurfaceCapabilitiesKHR(presenter.device.physical_device(),
+                                                  presenter.surface,
+                                                  &capabilities) == VK_ERROR_SURFACE_LOST_KHR);
   CHECK(xcb_poll_for_event(connection.get()) == nullptr);
 }
 
