@@ -1,8 +1,10 @@
 #include "compiler/validator/verdict.hpp"
 
+#include <cstring>
 #include <optional>
 #include <spirv-tools/libspirv.hpp>
 #include <spirv/unified1/spirv.hpp>
+#include <string_view>
 #include <vector>
 
 #include "compiler/validator/intake.hpp"
@@ -40,40 +42,60 @@ std::optional<std::string> first_vulkan_error(std::span<const uint32_t> spirv) {
   return first_error(spirv, SPV_ENV_VULKAN_1_3, options);
 }
 
-// The capabilities of SPIR-V 1.0 that the compiler has, and that only ever permit more.
-std::vector<uint32_t> with_core_capabilities(std::span<const uint32_t> spirv) {
-  using enum spv::Capability;
-  std::vector<uint32_t> result(spirv.begin(), spirv.begin() + kHeaderWords);
-  for (const spv::Capability capability : {CapabilityTessellationPointSize,
-                                           CapabilityGeometryPointSize,
-                                           CapabilityGeometryStreams,
-                                           CapabilityMultiViewport,
-                                           CapabilityTransformFeedback,
-                                           CapabilityClipDistance,
-                                           CapabilityCullDistance,
-                                           CapabilitySampleRateShading,
-                                           CapabilityInterpolationFunction,
-                                           CapabilityDerivativeControl,
-                                           CapabilityInputAttachment,
-                                           CapabilityImage1D,
-                                           CapabilityImageBuffer,
-                                           CapabilityImageCubeArray,
-                                           CapabilityImageMSArray,
-                                           CapabilityImageQuery,
-                                           CapabilityImageGatherExtended,
-                                           CapabilityMinLod,
-                                           CapabilityStorageImageMultisample,
-                                           CapabilityStorageImageExtendedFormats,
-                                           CapabilityStorageImageReadWithoutFormat,
-                                           CapabilityStorageImageWriteWithoutFormat,
-                                           CapabilityInt8,
-                                           CapabilityInt16,
-                                           CapabilityInt64Atomics,
-                                           CapabilityFloat16,
-                                           CapabilityFloat64}) {
-    result.insert(result.end(), {2U << spv::WordCountShift | spv::OpCapability, capability});
+// Capabilities that the compiler has, and that only ever permit more; then the extensions that
+// older versions of SPIR-V need for them.
+constexpr spv::Capability kPermissiveCapabilities[] = {
+    spv::CapabilityTessellationPointSize,
+    spv::CapabilityGeometryPointSize,
+    spv::CapabilityGeometryStreams,
+    spv::CapabilityMultiViewport,
+    spv::CapabilityTransformFeedback,
+    spv::CapabilityClipDistance,
+    spv::CapabilityCullDistance,
+    spv::CapabilitySampleRateShading,
+    spv::CapabilityInterpolationFunction,
+    spv::CapabilityDerivativeControl,
+    spv::CapabilityInputAttachment,
+    spv::CapabilityImage1D,
+    spv::CapabilityImageBuffer,
+    spv::CapabilityImageCubeArray,
+    spv::CapabilityImageMSArray,
+    spv::CapabilityImageQuery,
+    spv::CapabilityImageGatherExtended,
+    spv::CapabilityMinLod,
+    spv::CapabilityStorageImageMultisample,
+    spv::CapabilityStorageImageExtendedFormats,
+    spv::CapabilityStorageImageReadWithoutFormat,
+    spv::CapabilityStorageImageWriteWithoutFormat,
+    spv::CapabilityInt8,
+    spv::CapabilityInt16,
+    spv::CapabilityInt64Atomics,
+    spv::CapabilityFloat16,
+    spv::CapabilityFloat64,
+    spv::CapabilityDemoteToHelperInvocation,
+    spv::CapabilityDrawParameters,
+    spv::CapabilityMultiView,
+    spv::CapabilityStencilExportEXT,
+    spv::CapabilityShaderViewportIndexLayerEXT};
+constexpr std::string_view kTheirExtensions[] = {
+    "SPV_EXT_demote_to_helper_invocation", "SPV_KHR_shader_draw_parameters", "SPV_KHR_multiview",
+    "SPV_EXT_shader_stencil_export", "SPV_EXT_shader_viewport_index_layer"};
+
+std::vector<uint32_t> with_permissive_capabilities(std::span<const uint32_t> spirv) {
+  constexpr uint32_t kCapabilityWord = 2U << spv::WordCountShift | spv::OpCapability;
+  auto rest = spirv.begin() + kHeaderWords;
+  while (spirv.end() - rest >= 2 && *rest == kCapabilityWord) rest += 2;
+
+  std::vector<uint32_t> result(spirv.begin(), rest);
+  for (const spv::Capability capability : kPermissiveCapabilities)
+    result.insert(result.end(), {kCapabilityWord, capability});
+  for (const std::string_view name : kTheirExtensions) {
+    const auto name_words = static_cast<uint32_t>(name.size() / 4 + 1);
+    result.push_back((1 + name_words) << spv::WordCountShift | spv::OpExtension);
+    result.resize(result.size() + name_words);
+    std::memcpy(&result[result.size() - name_words], name.data(), name.size());
   }
-  result.insert(result.end(), spirv.begin() + kHeaderWords, spirv.end());
+  result.insert(result.end(), rest, spirv.end());
   return result;
 }
 
@@ -84,7 +106,7 @@ std::optional<std::string> first_core_error(std::span<const uint32_t> spirv) {
   options.SetFriendlyNames(false);
   options.SetSkipBlockLayout(true);
   options.SetAllowLocalSizeId(true);
-  return first_error(with_core_capabilities(spirv), SPV_ENV_UNIVERSAL_1_6, options);
+  return first_error(with_permissive_capabilities(spirv), SPV_ENV_UNIVERSAL_1_6, options);
 }
 
 // VK_KHR_maintenance8 allows the Offset operand on every image instruction. Debian 12's

@@ -90,6 +90,21 @@ TEST_CASE("A capability that is used but not declared is tolerated") {
   const ValidationRecord record = validate(compute_module("%double = OpTypeFloat 64", ""));
   CHECK(record.verdict == Verdict::kTolerated);
   CHECK(record.message.find("Float64") != std::string::npos);
+
+  const Spirv needs_extension_too = harness::assemble_spirv(R"(
+    OpCapability Shader
+    OpMemoryModel Logical GLSL450
+    OpEntryPoint Fragment %main "main"
+    OpExecutionMode %main OriginUpperLeft
+    %void = OpTypeVoid
+    %function = OpTypeFunction %void
+    %main = OpFunction %void None %function
+    %start = OpLabel
+    OpDemoteToHelperInvocation
+    OpReturn
+    OpFunctionEnd)",
+                                                            3);
+  CHECK(validate(needs_extension_too).verdict == Verdict::kTolerated);
 }
 
 TEST_CASE("What the device's features allow is valid") {
