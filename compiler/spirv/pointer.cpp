@@ -143,6 +143,9 @@ void step_to_element(Context& context, Pointer& pointer, Scalar index) {
     for (const Type* inner = type.element; inner->kind == Kind::kArray; inner = inner->element) {
       stride *= inner->length;
     }
+    // OpenGL's robust access, which Zink maps to Vulkan's, forbids a crash on a wrong index.
+    if (context.stage.robust_buffers && type.length != 0)
+      index = min(resize(index, kI32, true), type.length - 1);
     advance(pointer, index, stride);
   } else {
     advance(pointer, index, type.element_stride_bytes(pointer.facts.matrix));

@@ -320,3 +320,16 @@ TEST_CASE("A shader sees its own atomic additions") {
                    {storage_buffer(sums), storage_buffer(seen)}});
   CHECK(seen.read<uint32_t>() == std::vector<uint32_t>{13, 23});
 }
+
+TEST_CASE("Under robust access, an index past an array of descriptors takes the last") {
+  TestDevice device({.robust = true});
+  const Buffer io = device.buffer(Words{0, 1, 2, 1U << 27});
+  device.dispatch({R"(
+    layout(binding = 0) buffer Io { uint io[4]; };
+    layout(binding = 1) uniform Source { uint value; } sources[2];
+    void main() { io[gl_WorkGroupID.x] = sources[io[gl_WorkGroupID.x]].value; })",
+                   {storage_buffer(io), array_of({uniform_buffer(device.buffer(Words{10})),
+                                                  uniform_buffer(device.buffer(Words{20}))})}},
+                  4);
+  CHECK(io.read<uint32_t>() == Words{10, 20, 20, 20});
+}
