@@ -37,6 +37,24 @@ Subpass::Attachments read_attachments(const Reference* references, uint32_t coun
   return indices;
 }
 
+const VkAttachmentReferenceStencilLayout* stencil_layout_of(const VkAttachmentReference&) {
+  return nullptr;
+}
+const VkAttachmentReferenceStencilLayout* stencil_layout_of(
+    const VkAttachmentReference2& reference) {
+  return find_in_chain<VkAttachmentReferenceStencilLayout>(reference.pNext);
+}
+
+template <class Reference>
+void add_feedback_loops(const Reference* references, uint32_t count, Subpass& subpass) {
+  for (const Reference& each : std::span(references, references != nullptr ? count : 0)) {
+    const auto* stencil = stencil_layout_of(each);
+    if (each.layout == kFeedbackLoopLayout ||
+        (stencil != nullptr && stencil->stencilLayout == kFeedbackLoopLayout))
+      subpass.inputs.push_back(each.attachment);
+  }
+}
+
 }  // namespace
 
 template <class CreateInfo>
@@ -55,6 +73,8 @@ RenderPass::RenderPass(const HostAllocator& allocator, const CreateInfo& info)
     for (const auto& input : std::span(each.pInputAttachments, each.inputAttachmentCount)) {
       subpass.inputs.push_back(input.attachment);
     }
+    add_feedback_loops(each.pColorAttachments, each.colorAttachmentCount, subpass);
+    add_feedback_loops(each.pDepthStencilAttachment, 1, subpass);
     read_extensions(info, i, subpass);
     subpasses.push_back(std::move(subpass));
   }

@@ -9,6 +9,9 @@
 
 namespace scoria::icd {
 
+inline constexpr VkImageLayout kFeedbackLoopLayout =
+    VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT;
+
 struct Subpass {
   using Attachments = std::array<uint32_t, kMaxColorAttachments>;
   Attachments colors;
@@ -18,7 +21,7 @@ struct Subpass {
   VkResolveModeFlagBits depth_resolve_mode = VK_RESOLVE_MODE_NONE;
   VkResolveModeFlagBits stencil_resolve_mode = VK_RESOLVE_MODE_NONE;
   uint32_t view_mask = 0;
-  HostVector<uint32_t> inputs;
+  HostVector<uint32_t> inputs;  // And attachments in a feedback loop, which shaders read too.
 
   bool renders_to(uint32_t attachment) const {
     return attachment == depth_stencil || std::ranges::count(colors, attachment) != 0;

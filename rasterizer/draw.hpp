@@ -100,6 +100,7 @@ struct DepthStencilState {
   bool depth_write = false;
   bool bounds_test = false;
   bool stencil_test = false;
+  bool is_sampled = false;  // The fragment shader may read the attachment as a texture.
   VkCompareOp depth_compare = VK_COMPARE_OP_ALWAYS;
   float min_bound = 0;
   float max_bound = 1;

@@ -39,6 +39,16 @@ raster::Attachment make_attachment(const VkRenderingAttachmentInfo* info,
   return attachment;
 }
 
+bool clears_feedback_loop(const VkRenderingInfo& info) {
+  const auto clears = [](const VkRenderingAttachmentInfo* each) {
+    return each != nullptr && each->imageLayout == kFeedbackLoopLayout &&
+           each->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR;
+  };
+  return clears(info.pDepthAttachment) || clears(info.pStencilAttachment) ||
+         std::ranges::any_of(std::span(info.pColorAttachments, info.colorAttachmentCount),
+                             [&](const auto& each) { return clears(&each); });
+}
+
 void begin_rendering(CommandBuffer& commands, const VkRenderingInfo& info) {
   raster::Pass pass = {.area = info.renderArea,
                        .layers = info.viewMask != 0 ? 1 : info.layerCount,
@@ -50,6 +60,8 @@ void begin_rendering(CommandBuffer& commands, const VkRenderingInfo& info) {
   pass.depth = make_attachment(info.pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, info.flags);
   pass.stencil = make_attachment(info.pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, info.flags);
   commands.record([pass](Executor& executor) { executor.begin_pass(pass); });
+  // Shaders read a feedback loop from memory, so its clear cannot wait for the tile.
+  if (clears_feedback_loop(info)) commands.record([](Executor& executor) { executor.flush(); });
 }
 
 // Works out each attachment's load and store operation for one subpass.

@@ -138,6 +138,7 @@ void enable_vulkan_1_3(Features& f) {
 void enable_extensions(Features& f) {
   f.formatA4R4G4B4 = VK_TRUE;
   f.formatA4B4G4R4 = VK_TRUE;
+  f.attachmentFeedbackLoopLayout = VK_TRUE;
   f.borderColorSwizzle = VK_TRUE;
   f.borderColorSwizzleFromImage = VK_TRUE;
   f.colorWriteEnable = VK_TRUE;

@@ -198,6 +198,8 @@ GraphicsSettings read_graphics_settings(const VkGraphicsPipelineCreateInfo& info
   const AttachmentUse use = attachment_use(info);
   if (use.depth_stencil && info.pDepthStencilState != nullptr)
     state.depth_stencil = read_depth_stencil(*info.pDepthStencilState);
+  state.depth_stencil.is_sampled =
+      (info.flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT) != 0;
   if (use.color && info.pColorBlendState != nullptr)
     read_blend(*info.pColorBlendState, dynamic, state.blend);
   return settings;

@@ -152,8 +152,9 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   plan.alters_coverage = shader.may_discard || shader.outputs.contains(slot::kSampleMask) ||
                          state.multisample.alpha_to_coverage;
   if (!shader.early_fragment_tests) {
-    // Through an input attachment, the shader would see what its own early tests wrote.
-    const bool sees_marks = has_tests && tests_leave_marks && shader.reads_input_attachments;
+    // A shader that reads the attachment would see what its own early tests wrote.
+    const bool sees_marks = has_tests && tests_leave_marks &&
+                            (shader.reads_input_attachments || state.depth_stencil.is_sampled);
     if (feeds_tests || sees_marks || (has_tests && shader.has_side_effects)) {
       plan.tests = Tests::kLate;
     } else if (plan.alters_coverage && tests_leave_marks) {
