@@ -77,7 +77,7 @@ void Executor::flush() {
 
 void Executor::draw(raster::Draw draw) {
   if (!condition_ || !in_pass_ || draw.count == 0 || draw.instance_count == 0) return;
-  if (active_queries_ != 0) draw.counters = &counters_.back();
+  if (active_query_count_ != 0) draw.counters = &counters_.back();
   if (feedback_) draw.feedback = &*feedback_;
   latest_draw_ = draw.resources;
   renderer_.draw(draw);
@@ -103,11 +103,36 @@ raster::FeedbackBuffers Executor::end_feedback() {
   return std::exchange(feedback_, std::nullopt).value_or(raster::FeedbackBuffers{});
 }
 
-void Executor::count_into(VkQueryType type, uint32_t stream, Query* query) {
+void Executor::begin_query(VkQueryType type, uint32_t stream, Query& query) {
+  ActiveQueries& active = active_queries_[{type, stream}];
+  share_out(active);
+  active.queries.push_back(&query);
+  ++active_query_count_;
+  count_into(type, stream, active);
+}
+
+void Executor::end_query(VkQueryType type, uint32_t stream, Query& query) {
+  ActiveQueries& active = active_queries_[{type, stream}];
+  share_out(active);
+  active_query_count_ -= std::erase(active.queries, &query);
+  count_into(type, stream, active);
+}
+
+void Executor::share_out(ActiveQueries& active) {
+  if (active.queries.size() < 2) return;
+  flush();
+  for (size_t i = 0; i < active.together.values.size(); ++i) {
+    const uint64_t count = active.together.values[i].exchange(0);
+    for (Query* query : active.queries) query->values[i] += count;
+  }
+}
+
+void Executor::count_into(VkQueryType type, uint32_t stream, ActiveQueries& active) {
   if (in_pass_) counters_.push_back(counters_.back());
   raster::QueryCounters& counters = counters_.back();
-  raster::Counter* values = query != nullptr ? query->values.data() : nullptr;
-  query != nullptr ? ++active_queries_ : --active_queries_;
+  raster::Counter* values = active.queries.empty()       ? nullptr
+                            : active.queries.size() == 1 ? active.queries[0]->values.data()
+                                                         : active.together.values.data();
   switch (type) {
     case VK_QUERY_TYPE_OCCLUSION: counters.samples_passed = values; return;
     case VK_QUERY_TYPE_PIPELINE_STATISTICS: counters.statistics = values; return;

@@ -4,6 +4,7 @@
 #include <array>
 #include <deque>
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
@@ -47,8 +48,8 @@ class Executor {
   void begin_feedback(const raster::FeedbackBuffers& buffers) { feedback_ = buffers; }
   raster::FeedbackBuffers end_feedback();
 
-  // `query` is null to stop counting.
-  void count_into(VkQueryType type, uint32_t stream, Query* query);
+  void begin_query(VkQueryType type, uint32_t stream, Query& query);
+  void end_query(VkQueryType type, uint32_t stream, Query& query);
   // Makes a query available once the work before it has finished; with multiview, one for each
   // view.
   void complete(QueryPool& pool, uint32_t index);
@@ -59,6 +60,15 @@ class Executor {
     bool timestamps;
   };
 
+  // The active queries of one type and stream. Vulkan allows one, but OpenGL has a query for each
+  // statistic, and Zink begins them side by side. Several count into `together`.
+  struct ActiveQueries {
+    std::vector<Query*> queries;
+    Query together;
+  };
+
+  void share_out(ActiveQueries& active);
+  void count_into(VkQueryType type, uint32_t stream, ActiveQueries& active);
   std::string describe_timeout(const void* owner) const;
   void publish_queries();
 
@@ -74,7 +84,8 @@ class Executor {
 
   // Draws point to these until the pass ends; the last is current.
   std::deque<raster::QueryCounters> counters_{1};
-  uint32_t active_queries_ = 0;
+  std::map<std::pair<VkQueryType, uint32_t>, ActiveQueries> active_queries_;
+  uint32_t active_query_count_ = 0;
   std::vector<PendingQueries> pending_queries_;
 };
 

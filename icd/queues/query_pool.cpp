@@ -104,7 +104,7 @@ void api::CmdBeginQueryIndexedEXT(VkCommandBuffer commands, VkQueryPool handle, 
                                   VkQueryControlFlags, uint32_t stream) {
   QueryPool* pool = QueryPool::from(handle);
   record(commands, [=](Executor& executor) {
-    executor.count_into(pool->type(), stream, pool->queries(index, 1).data());
+    executor.begin_query(pool->type(), stream, pool->queries(index, 1).front());
   });
 }
 
@@ -112,7 +112,7 @@ void api::CmdEndQueryIndexedEXT(VkCommandBuffer commands, VkQueryPool handle, ui
                                 uint32_t stream) {
   QueryPool* pool = QueryPool::from(handle);
   record(commands, [=](Executor& executor) {
-    executor.count_into(pool->type(), stream, nullptr);
+    executor.end_query(pool->type(), stream, pool->queries(index, 1).front());
     executor.complete(*pool, index);
   });
 }

@@ -74,6 +74,26 @@ TEST_CASE("statistics count vertices, primitives and invocations") {
   CHECK(results(device, pool, 1, 4) == Counts{12, 4, 4, 60});
 }
 
+// Vulkan forbids this, so the validation layer is off.
+TEST_CASE("statistics queries that overlap, as Zink's do, each count their own stretch") {
+  TestDevice device({.validate = false});
+  const Image target = device.image({.width = 16, .height = 16});
+  const Pipeline pipeline = flat_color_pipeline(device);
+  const VkQueryPool pool = make_pool(device, VK_QUERY_TYPE_PIPELINE_STATISTICS, 3,
+                                     VK_QUERY_PIPELINE_STATISTIC_INPUT_ASSEMBLY_PRIMITIVES_BIT);
+  device.run([&](Commands commands) {
+    commands.begin_rendering({{cleared(target)}});
+    commands.bind(pipeline);
+    commands.push(pipeline, kRed);
+    for (uint32_t step = 0; step < 6; ++step) {
+      step < 3 ? vkCmdBeginQuery(commands, pool, step, 0) : vkCmdEndQuery(commands, pool, step - 3);
+      commands.draw(3, 1 << step);
+    }
+    commands.end_rendering();
+  });
+  CHECK(results(device, pool, 3) == Counts{1 + 2 + 4, 2 + 4 + 8, 4 + 8 + 16});
+}
+
 TEST_CASE("a query counts the primitives that are generated") {
   TestDevice device;
   const Image target = device.image({});
