@@ -120,7 +120,8 @@ bool PrimitiveWriter::select_destination(const uint32_t* corners, uint32_t corne
       plan.writes_layer && pass_->view_mask == 0 ? extras.u[1] : wanted_group_.layer;
   const uint32_t viewport =
       plan.writes_viewport && extras.u[2] < plan.viewports.size() ? extras.u[2] : 0;
-  if (layer >= pass_->layers) return false;
+  // As OpenGL has it, a pass with one layer takes every primitive.
+  if (layer >= pass_->layers && pass_->layers > 1) return false;
   if (layer != wanted_group_.layer || viewport != wanted_group_.viewport) {
     wanted_group_.layer = layer;
     wanted_group_.viewport = viewport;

@@ -39,7 +39,7 @@ class TileDrawer final : public BackEnd {
   // Takes one or more primitives, and returns how many.
   uint32_t draw(std::span<const Primitive* const> primitives) {
     const PrimitiveGroup& group = *primitives[0]->group;
-    if (group.layer != tile_.layer) return 1;
+    if (group.layer != tile_.layer && tile_.pass->layers > 1) return 1;
     if (group.clear != nullptr) {
       clear(*group.clear);
       return 1;

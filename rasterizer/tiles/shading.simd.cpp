@@ -179,13 +179,15 @@ void FragmentShader::finish() {
 void FragmentShader::bind(const Tile& tile, const PrimitiveGroup& group) {
   resources_ = &group.resources;
   const ViewportPlan* viewport = &group.plan->geometry.viewports[group.viewport];
-  if (viewport != viewport_) finish();
+  const bool is_prepared = viewport == viewport_ && group.layer == layer_;
+  if (!is_prepared) finish();
   invocations_ = 0;
   samples_passed_ = 0;
-  if (viewport == viewport_) return;  // And so the plan is the same too.
+  if (is_prepared) return;  // The same viewport means the same plan.
   tile_ = &tile;
   plan_ = group.plan;
   viewport_ = viewport;
+  layer_ = group.layer;
 
   const FragmentPlan& plan = plan_->fragments;
   const StageInfo& info = plan.shader->info;
@@ -213,7 +215,7 @@ void FragmentShader::prepare(GraphicsBatch& batch, uint32_t viewport) {
                [&](uint32_t index) { F32(index % 4 == 3 ? 1.0F : 0.0F).store(batch.out[index]); });
   const bool multiview = tile_->pass->view_mask != 0;
   if (plan.reads_built_ins) {
-    U32(multiview ? 0 : tile_->layer).store(batch.in[slot::kLayer]);
+    U32(multiview ? 0 : layer_).store(batch.in[slot::kLayer]);
     U32(viewport).store(batch.in[slot::kViewportIndex]);
   }
   batch.view_index = multiview ? tile_->layer : 0;

@@ -86,6 +86,14 @@ TEST_CASE("A geometry shader chooses the layer and the viewport") {
   CHECK(drawing.picture(1) == Picture{".3....77"});
 }
 
+TEST_CASE("A pass with one layer takes primitives for any, and their fragments see which") {
+  Drawing drawing(1);
+  drawing.desc.vertex = "#extension GL_ARB_shader_viewport_layer_array : require\n" +
+                        pixel_vertex_shader("gl_Layer = gl_VertexIndex / 6 * 3 + 2;");
+  drawing.desc.fragment = value_fragment_shader("color += gl_Layer / 255.0;");
+  CHECK(drawing.draw(rectangle(0, 0, 3, 1) + rectangle(4, 0, 8, 1)) == Picture{"333.6666"});
+}
+
 TEST_CASE("Each view is drawn to its own layer, and other layers are left alone") {
   Drawing drawing(1, VK_SAMPLE_COUNT_1_BIT, 3);
   drawing.desc.vertex = "#extension GL_ARB_shader_viewport_layer_array : require\n" +
