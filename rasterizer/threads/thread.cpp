@@ -7,6 +7,16 @@
 #include "common/race_detector.hpp"
 
 namespace scoria::raster {
+namespace {
+
+// The heap block that lists a thread's local storage. glibc points only into the middle
+// of it, so Valgrind would call it possibly lost whenever a program exits with a device alive.
+uintptr_t storage_table(pthread_t thread) {
+  constexpr uintptr_t kEntryBytes = 16;
+  return reinterpret_cast<const uintptr_t*>(thread)[1] - kEntryBytes;
+}
+
+}  // namespace
 
 Thread::Thread(const char* name, std::function<void()> body) : body_(std::move(body)) {
   constexpr size_t kStackBytes = size_t{16} << 20;
@@ -30,6 +40,7 @@ Thread::Thread(const char* name, std::function<void()> body) : body_(std::move(b
   pthread_attr_destroy(&attributes);
   if (error != 0) throw std::bad_alloc();
   pthread_setname_np(handle_, name);
+  storage_table_ = storage_table(handle_);
 }
 
 Thread::~Thread() { pthread_join(handle_, nullptr); }

@@ -3,6 +3,7 @@
 
 #include <pthread.h>
 
+#include <cstdint>
 #include <functional>
 
 namespace scoria::raster {
@@ -19,6 +20,7 @@ class Thread {
  private:
   std::function<void()> body_;
   pthread_t handle_{};
+  uintptr_t storage_table_ = 0;  // Only for Valgrind to find.
 };
 
 }  // namespace scoria::raster

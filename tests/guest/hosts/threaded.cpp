@@ -2,6 +2,8 @@
 // the C++ library. Usage: threaded [race | leak], where each word adds a fault of its own.
 #include <pthread.h>
 
+#include <cstdlib>
+#include <new>
 #include <string_view>
 
 #include "tests/guest/hosts/jobs.hpp"
@@ -62,6 +64,7 @@ void forget_a_fence(const Gpu& gpu) {
 }
 
 volatile uint32_t unguarded;
+Gpu* volatile lasting_gpu;
 
 }  // namespace
 
@@ -79,6 +82,9 @@ int main(int count, char** arguments) {
       if (fault == "leak") forget_a_fence(gpu);
     });
   }
+  // Many programs never destroy their last device.
+  lasting_gpu = new (std::malloc(sizeof(Gpu))) Gpu;
+  compute_and_draw(*lasting_gpu);
   dlclose(loader);
   std::puts("done");
 }
