@@ -2,6 +2,7 @@
 
 #include <exception>
 
+#include "compiler/modules.hpp"
 #include "icd/shaders/cache_objects.hpp"
 #include "icd/shaders/failure.hpp"
 #include "icd/shaders/shader_module.hpp"
@@ -43,6 +44,16 @@ struct StageSource {
   std::span<const uint32_t> spirv;  // Empty if the application gave only an identifier.
   ModuleIdentifier identifier;
 };
+
+// The caller may be a library's constructor, whose thread holds the dynamic linker's lock. A worker
+// would wait for that lock for ever.
+void open_compiler_here() {
+  try {
+    compiler_module();
+  } catch (const ModuleError&) {
+    return;  // Each stage tries again, and reports it.
+  }
+}
 
 bool may_compile(const StagesRequest& request) {
   return (request.flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
@@ -155,6 +166,7 @@ void StageBatch::start_from(size_t index) {
     }
   }
   if (misses.empty()) return;
+  open_compiler_here();
   // The longest go first, so that the threads finish together.
   std::ranges::sort(misses, std::greater(), [](Lookup* miss) { return miss->source.spirv.size(); });
   device_.pool().for_each(misses.size(), [&](uint32_t i, uint32_t) { compile(*misses[i]); });

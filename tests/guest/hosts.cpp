@@ -140,7 +140,7 @@ TEST_CASE("the libraries import nothing that a program may have its own copy of"
       const bool from_system = contains(symbol, "@GLIBC_") || contains(symbol, "@GCC_");
       const bool for_tools = std::ranges::any_of(
           kToolHooks, [&](const char* prefix) { return symbol.starts_with(prefix); });
-      CHECK((from_system || for_tools || contains(symbol, "astcenc_")));
+      CHECK((from_system || for_tools));
     }
   }
 }

@@ -8,6 +8,7 @@
 
 #include "common/format.hpp"
 #include "common/lazy_module.hpp"
+#include "common/valgrind.hpp"
 #include "rasterizer/texels/compressed/decoders.hpp"
 
 namespace scoria::raster {
@@ -61,6 +62,7 @@ bool decode_with_library(VkFormat format, const std::byte* block, astcenc_image&
   if (!decoder.context) decoder.context = make_context(format_info(format));
   constexpr astcenc_swizzle kIdentity = {ASTCENC_SWZ_R, ASTCENC_SWZ_G, ASTCENC_SWZ_B,
                                          ASTCENC_SWZ_A};
+  const UnreportedScope unreported;  // It tests the unwritten lanes past a block's last texel.
   return decoder.context && decompress(decoder.context, reinterpret_cast<const uint8_t*>(block), 16,
                                        &image, &kIdentity, 0) == ASTCENC_SUCCESS;
 }

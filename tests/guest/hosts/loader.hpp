@@ -27,7 +27,8 @@
   X(vkCmdPipelineBarrier) X(vkCmdCopyBufferToImage) X(vkCmdCopyImageToBuffer) \
   X(vkCmdBeginRendering) X(vkCmdEndRendering) X(vkCmdBindVertexBuffers) X(vkCmdDraw) \
   X(vkCreateFence) X(vkDestroyFence) X(vkWaitForFences) X(vkCreateSemaphore) \
-  X(vkDestroySemaphore) X(vkSignalSemaphore) X(vkWaitSemaphores) X(vkQueueSubmit)
+  X(vkDestroySemaphore) X(vkSignalSemaphore) X(vkWaitSemaphores) X(vkQueueSubmit) \
+  X(vkCmdBlitImage)
 // clang-format on
 
 namespace host {

@@ -57,6 +57,29 @@ void be_refused(const Gpu& gpu) {
                              VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == nullptr);
 }
 
+// This loads a library of its own. The block has one color, and a size that no vector divides.
+void decode_astc(const Gpu& gpu) {
+  constexpr VkFlags kTransfer = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+  constexpr VkImageLayout kGeneral = VK_IMAGE_LAYOUT_GENERAL;
+  constexpr VkImageSubresourceLayers kColor = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+  const VkBufferImageCopy copy = {0, 0, 0, kColor, {}, {6, 5, 1}};
+  const VkImageBlit blit = {kColor, {{}, {6, 5, 1}}, kColor, {{}, {6, 5, 1}}};
+  Job job(gpu);
+  const Job::Buffer staging = job.buffer(sizeof(uint32_t) * 6 * 5, kTransfer);
+  auto* words = static_cast<uint32_t*>(staging.mapped);
+  for (const uint32_t word : {0xFFFFFDFCU, 0xFFFFFFFFU, 0xFFFF0000U, 0xFFFF0000U}) *words++ = word;
+  const VkImage block = job.image(VK_FORMAT_ASTC_6x5_SRGB_BLOCK, {6, 5}, kTransfer).handle;
+  const VkImage texels = job.image(VK_FORMAT_R8G8B8A8_UNORM, {6, 5}, kTransfer).handle;
+  vkCmdCopyBufferToImage(job.commands, staging.handle, block, kGeneral, 1, &copy);
+  job.barrier();
+  vkCmdBlitImage(job.commands, block, kGeneral, texels, kGeneral, 1, &blit, VK_FILTER_NEAREST);
+  job.barrier();
+  vkCmdCopyImageToBuffer(job.commands, texels, kGeneral, staging.handle, 1, &copy);
+  EXPECT_SUCCESS(job.submit(0));
+  EXPECT_SUCCESS(job.wait());
+  EXPECT(static_cast<uint32_t*>(staging.mapped)[6 * 5 - 1] == 0xFF00FF00);
+}
+
 void forget_a_fence(const Gpu& gpu) {
   const VkFenceCreateInfo info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
   VkFence fence = VK_NULL_HANDLE;
@@ -76,6 +99,7 @@ int main(int count, char** arguments) {
     in_parallel([&](uint32_t index) { compute_and_draw(gpu, 1 + index % 2, index); });
     take_turns(gpu);
     be_refused(gpu);
+    decode_astc(gpu);
     in_parallel([&](uint32_t index) {
       compute_and_draw(gpu, 1, index);
       if (fault == "race") unguarded = index;
