@@ -12,7 +12,10 @@ extern "C" {
 [[gnu::weak, gnu::visibility("default")]] void AnnotateIgnoreWritesEnd(const char*, int);
 }
 
-#if defined(__has_feature)
+// Whether the driver itself is built with ThreadSanitizer, and so has nothing to hide.
+#if defined(__SANITIZE_THREAD__)
+#define SCORIA_CHECKS_RACES
+#elif defined(__has_feature)
 #if __has_feature(thread_sanitizer)
 #define SCORIA_CHECKS_RACES
 #endif
@@ -21,7 +24,7 @@ extern "C" {
 namespace scoria {
 
 inline void ignore_accesses([[maybe_unused]] bool ignore) {
-#if !defined(SCORIA_CHECKS_RACES) && !defined(__SANITIZE_THREAD__)
+#ifndef SCORIA_CHECKS_RACES
   if (AnnotateIgnoreWritesBegin == nullptr) [[likely]] {
     return;
   }

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <sstream>
 
+#include "common/race_detector.hpp"
 #include "tests/api/support/api.hpp"
 
 namespace {
@@ -129,6 +130,7 @@ TEST_CASE("the driver installs no signal handler") {
   CHECK(handlers() == before);
 }
 
+#ifndef SCORIA_CHECKS_RACES  // ThreadSanitizer allows a forked child no new thread.
 TEST_CASE("a forked child can use a device only if its queues had not started") {
   const bool started = GENERATE(false, true);
   const ScopedVariable threads("SCORIA_THREADS", "3");
@@ -161,6 +163,7 @@ TEST_CASE("a forked child can use a device only if its queues had not started") 
   device.submit_and_wait(commands);
   CHECK(buffer.read<uint32_t>()[0] == 100);
 }
+#endif
 
 TEST_CASE("vulkaninfo runs to its end") {
   const ProcessResult info =
