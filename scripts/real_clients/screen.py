@@ -4,8 +4,9 @@ import ctypes
 import struct
 import subprocess
 import tempfile
+import time
 from contextlib import contextmanager
-from ctypes import c_char_p, c_int, c_uint, c_ulong, c_void_p
+from ctypes import byref, c_char_p, c_int, c_uint, c_ulong, c_void_p
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterator
@@ -14,6 +15,7 @@ from real_clients import Failure
 from real_clients.pictures import Picture
 
 XWD_COLOR_BYTES = 12
+PATIENCE_SECONDS = 30
 
 
 class Backdrop:
@@ -26,15 +28,27 @@ class Backdrop:
         self.display = c_void_p(xlib.XOpenDisplay(c_char_p(display_name.encode())))
         if not self.display:
             raise Failure(f"cannot open the display {display_name}")
-        root = c_ulong(xlib.XDefaultRootWindow(self.display))
+        self.root = c_ulong(xlib.XDefaultRootWindow(self.display))
         as_parent = c_int(0)
-        window = xlib.XCreateWindow(self.display, root, 0, 0, c_uint(width), c_uint(height), 0,
-                                    as_parent, as_parent, None, c_ulong(0), None)
+        window = xlib.XCreateWindow(self.display, self.root, 0, 0, c_uint(width), c_uint(height),
+                                    0, as_parent, as_parent, None, c_ulong(0), None)
         xlib.XMapWindow(self.display, c_ulong(window))
-        self.sync()
+        xlib.XSync(self.display, 0)
 
-    def sync(self) -> None:
-        self.xlib.XSync(self.display, 0)
+    def wait_until_alone(self) -> None:
+        """The server may still be reading the last requests of a program that has ended."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while self.count_windows() > 1:
+            if time.monotonic() > deadline:
+                raise Failure("the program's window did not close")
+            time.sleep(0.01)
+
+    def count_windows(self) -> int:
+        unused, children, count = c_ulong(), c_void_p(), c_uint()
+        self.xlib.XQueryTree(self.display, self.root, byref(unused), byref(unused),
+                             byref(children), byref(count))
+        self.xlib.XFree(children)
+        return count.value
 
     def close(self) -> None:
         self.xlib.XCloseDisplay(self.display)
@@ -49,7 +63,7 @@ class Screen:
     framebuffer: Path  # In the XWD format.
 
     def picture(self) -> Picture:
-        self.backdrop.sync()
+        self.backdrop.wait_until_alone()
         dump = self.framebuffer.read_bytes()
         header = struct.unpack_from(">20I", dump)
         start = header[0] + header[19] * XWD_COLOR_BYTES
