@@ -64,7 +64,7 @@ class ShiftedCell {
     const Mask from_right = column_in_cell() < static_cast<int32_t>(x_ + more_x);
     const Mask from_below = row_in_cell() < static_cast<int32_t>(y_ + more_y);
     Words texels = {{0U, 0U, 0U, 0U}};
-    SCORIA_UNROLL for (uint32_t k = 0; k < word_count(kBytes); ++k) {
+    SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) {
       const U32 left = select(from_below, cells_[2].word[k], cells_[0].word[k]);
       const U32 right = select(from_below, cells_[3].word[k], cells_[1].word[k]);
       texels.word[k] = select(from_right, right, left);
@@ -77,13 +77,15 @@ class ShiftedCell {
     const I32 order = I32::load(kShiftedOrders.columns[(x_ + more_x) % kCellSize]) |
                       I32::load(kShiftedOrders.rows[(y_ + more_y) % kCellSize]);
     Words texels = merged(more_x, more_y);
-    SCORIA_UNROLL for (uint32_t k = 0; k < word_count(kBytes); ++k) {
+    SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) {
       texels.word[k] = permute(texels.word[k], order);
     }
     return texels;
   }
 
  private:
+  static constexpr uint32_t kWords = word_count(kBytes);
+
   Words cells_[4];
   uint32_t x_;
   uint32_t y_;
