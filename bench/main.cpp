@@ -1,5 +1,6 @@
 // Runs the same scenes on any Vulkan drivers, and compares their outputs, times and memory.
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <cstdio>
 #include <filesystem>
 
@@ -14,6 +15,7 @@ struct Options {
   std::vector<std::string> drivers;
   std::vector<std::string> scenes;
   Method method;
+  uint32_t rounds = 1;
   bool exact = false;
   bool list = false;
   std::string json_path;
@@ -42,6 +44,8 @@ void describe(CLI::App& app, Options& options) {
   app.add_option("--seconds", method.seconds, "Time each scene for this long; 0 times one run")
       ->capture_default_str()
       ->check(CLI::Range(0.0, 3600.0));
+  app.add_option("--rounds", options.rounds, "Go through the drivers this many times for each scene")
+      ->check(CLI::Range(1, 1000));
   app.add_flag("--cpu-time", method.cpu_time, "Count CPU time, which suits a busy machine");
   app.add_flag("--fastest", method.fastest, "Report the fastest run instead of the median one");
   app.add_flag("--validate", method.validate, "Run under the Khronos validation layer");
@@ -61,7 +65,7 @@ std::vector<const Scene*> chosen_scenes(const std::vector<std::string>& names) {
   return scenes;
 }
 
-Row run_scene(const Scene& scene, const std::vector<Driver>& drivers, const Options& options) {
+Row run_round(const Scene& scene, const std::vector<Driver>& drivers, const Options& options) {
   Row row{&scene};
   Output subject;
   for (const Driver& driver : drivers) {
@@ -81,6 +85,20 @@ Row run_scene(const Scene& scene, const std::vector<Driver>& drivers, const Opti
       entry.error = "disagrees with " + drivers[0].label + " in " +
                     std::to_string(100 * entry.difference.share_off) + "% of the output";
     }
+  }
+  return row;
+}
+
+// A shared machine's speed drifts from second to second, so short turns are fairer than long ones.
+Row run_scene(const Scene& scene, const std::vector<Driver>& drivers, const Options& options) {
+  std::vector<Row> rounds;
+  while (rounds.size() < options.rounds) {
+    if (!rounds.emplace_back(run_round(scene, drivers, options)).sound()) return rounds.back();
+  }
+  Row row{&scene};
+  for (size_t i = 0; i < drivers.size(); ++i) {
+    std::ranges::sort(rounds, {}, [i](const Row& each) { return each.entries[i].figures.milliseconds; });
+    row.entries.push_back(rounds[options.method.fastest ? 0 : rounds.size() / 2].entries[i]);
   }
   return row;
 }
