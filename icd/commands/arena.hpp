@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "common/arithmetic.hpp"
+#include "common/prefetch.hpp"
 #include "icd/host_allocator.hpp"
 
 namespace scoria::icd {
@@ -28,6 +29,9 @@ class Arena {
     const size_t bytes = align_up(count * sizeof(T), kAlignment);
     if (bytes > free_.size()) take_block(bytes);
     T* items = reinterpret_cast<T*>(free_.data());
+    for (size_t at = kAheadBytes; at < std::min(kAheadBytes + bytes, free_.size()); at += 64) {
+      prefetch_to_write(&free_[at]);
+    }
     free_ = free_.subspan(bytes);
     return {items, count};
   }
@@ -46,6 +50,7 @@ class Arena {
 
  private:
   static constexpr size_t kAlignment = 16;
+  static constexpr size_t kAheadBytes = 2048;
 
   void take_block(size_t least_bytes);
 

@@ -2,6 +2,7 @@
 // closure holds all that it needs, and any number of queues may run the list at once.
 #pragma once
 
+#include <bit>
 #include <span>
 
 #include "icd/commands/arena.hpp"
@@ -49,8 +50,14 @@ class CommandBuffer : public Object<CommandBuffer, VkCommandBuffer> {
   }
 
   void run(Executor& executor) const {
-    for (const Command* command = first_; command != nullptr; command = command->next)
+    for (const Command* command = first_; command != nullptr; command = command->next) {
+      // Commands tend to repeat, so this guesses where a later one lies.
+      const auto here = std::bit_cast<uintptr_t>(command);
+      const uintptr_t later = here + 12 * (std::bit_cast<uintptr_t>(command->next) - here);
+      for (const uintptr_t line : {later, later + 64})
+        __builtin_prefetch(std::bit_cast<const void*>(line));
       command->run(*command, executor);
+    }
   }
 
   Arena& arena() { return arena_; }

@@ -1,6 +1,7 @@
 // Memory that lasts until the tiles are drawn: bump allocation from blocks that are reused.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstddef>
@@ -10,6 +11,8 @@
 #include <new>
 #include <type_traits>
 #include <vector>
+
+#include "common/prefetch.hpp"
 
 namespace scoria::raster {
 
@@ -73,6 +76,22 @@ class Arena {
     }
     used_bytes_ = start + size_bytes;
     return block_ + start;
+  }
+
+  // For memory that other threads read. It also asks for the lines that later calls will give.
+  std::byte* allocate_streamed(size_t size_bytes, size_t alignment) {
+    constexpr size_t kAheadBytes = 2048;
+    std::byte* memory = allocate(size_bytes, alignment);
+    const size_t end = std::min(used_bytes_ + kAheadBytes, BlockPool::kBlockBytes);
+    for (size_t at = used_bytes_ - size_bytes + kAheadBytes; at < end; at += 64) {
+      prefetch_to_write(block_ + at);
+    }
+    return memory;
+  }
+
+  template <class T>
+  T* allocate_streamed(size_t count = 1) {
+    return reinterpret_cast<T*>(allocate_streamed(sizeof(T) * count, alignof(T)));
   }
 
   template <class T>

@@ -32,10 +32,6 @@ uint32_t find_run_end(const Draw& draw, const Topology& topology, uint32_t begin
   });
 }
 
-uint32_t primitives_in(const Topology& topology, uint32_t indices) {
-  return indices < topology.span ? 0 : (indices - topology.span) / topology.step + 1;
-}
-
 using Corners = std::array<uint32_t, 6>;
 
 // See "Triangle Strips With Adjacency" in the specification.
@@ -121,7 +117,7 @@ PrimitiveCursor::PrimitiveCursor(const Draw& draw, const Topology& topology)
 
 uint32_t PrimitiveCursor::seek_run(const Draw& draw, const Topology& topology) {
   while (true) {
-    const uint32_t left = primitives_in(topology, run_end_ - run_begin_) - in_run_;
+    const uint32_t left = topology.primitives_in(run_end_ - run_begin_) - in_run_;
     if (left != 0 || run_end_ == draw.count) return left;
     run_begin_ = run_end_ + 1;
     run_end_ = find_run_end(draw, topology, run_begin_);

@@ -17,6 +17,10 @@ struct Topology {
   bool restart = false;
   bool provoking_last = false;
 
+  uint32_t primitives_in(uint32_t indices) const {
+    return indices < span ? 0 : (indices - span) / step + 1;
+  }
+
   // Adjacent vertices are dropped unless a geometry shader wants them.
   static Topology of(const AssemblyState& state, bool keep_adjacency);
 };

@@ -1,6 +1,5 @@
 #include "rasterizer/geometry/bins.hpp"
 
-#include <limits>
 #include <utility>
 
 namespace scoria::raster {
@@ -9,8 +8,8 @@ namespace {
 constexpr uint32_t kMaxBins = 1 << 16;
 constexpr int32_t kMaxListedTiles = 64;
 
-BinList::Chunk* chunk_ending_at(const Primitive* const* position) {
-  return reinterpret_cast<BinList::Chunk*>(const_cast<const Primitive**>(position)) - 1;
+BinList::Chunk* chunk_ending_at(const BinEntry* position) {
+  return reinterpret_cast<BinList::Chunk*>(const_cast<BinEntry*>(position)) - 1;
 }
 
 }  // namespace
@@ -75,29 +74,22 @@ uint32_t BinReader::read(std::span<const Primitive*> primitives) {
   uint32_t count = 0;
   while (!cursors_.empty() && count < primitives.size()) {
     // The earliest list may run until the next one's turn.
-    Cursor* earliest = nullptr;
-    uint64_t earliest_order = std::numeric_limits<uint64_t>::max();
-    uint64_t limit = earliest_order;
-    for (Cursor& cursor : cursors_) {
-      const uint64_t order = cursors_.size() > 1 ? (*cursor.position)->order() : 0;
-      limit = std::min(limit, std::max(order, earliest_order));
-      if (order < earliest_order) {
-        earliest = &cursor;
-        earliest_order = order;
-      }
+    Cursor* earliest = cursors_.data();
+    const BinEntry* limit = nullptr;
+    for (Cursor& cursor : std::span(cursors_).subspan(1)) {
+      const BinEntry* later = cursor.position;
+      if (*later < *earliest->position) later = std::exchange(earliest, &cursor)->position;
+      if (limit == nullptr || *later < *limit) limit = later;
     }
 
-    // One look usually shows that the rest of a chunk may go, which spares a miss for each entry.
-    const Primitive* const* position = earliest->position;
-    const Primitive* const* chunk_end = BinList::end_of_chunk(position);
+    const BinEntry* position = earliest->position;
+    const BinEntry* chunk_end = BinList::end_of_chunk(position);
     const bool is_last_chunk = BinList::end_of_chunk(earliest->end - 1) == chunk_end;
     const auto left = static_cast<size_t>((is_last_chunk ? earliest->end : chunk_end) - position);
-    const Primitive* const* stop = position + std::min(left, primitives.size() - count);
-    if (cursors_.size() > 1 && stop[-1]->order() > limit) {
-      stop = std::find_if(position + 1, stop,
-                          [limit](const Primitive* each) { return each->order() > limit; });
-    }
-    while (position != stop) primitives[count++] = *position++;
+    const BinEntry* stop = position + std::min(left, primitives.size() - count);
+    do {
+      primitives[count++] = position->primitive();
+    } while (++position != stop && (limit == nullptr || *position < *limit));
     if (position == chunk_end && !is_last_chunk) {
       position = chunk_ending_at(position)->next->entries;
     }

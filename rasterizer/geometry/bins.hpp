@@ -2,6 +2,7 @@
 // Every list is in submission order, so a tile merges the threads' lists as it reads them.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -26,33 +27,57 @@ struct BinGrid {
   }
 };
 
+// A primitive with the number of its job. One thread runs a job, so this mostly settles the order
+// without a look at the primitive, which would miss the cache.
+class BinEntry {
+ public:
+  static constexpr uint32_t kMaxJobs = 1 << 16;
+
+  BinEntry() = default;
+  BinEntry(uint32_t job, const Primitive* primitive)
+      : bits_(uint64_t{job} << kAddressBits | reinterpret_cast<uintptr_t>(primitive)) {}
+
+  const Primitive* primitive() const {
+    return std::bit_cast<const Primitive*>(bits_ & ((uint64_t{1} << kAddressBits) - 1));
+  }
+  bool operator<(const BinEntry& other) const {
+    if ((bits_ ^ other.bits_) >> kAddressBits != 0) return bits_ < other.bits_;
+    return primitive()->order() < other.primitive()->order();
+  }
+
+ private:
+  static constexpr uint32_t kAddressBits = 48;
+
+  uint64_t bits_;
+};
+
 // A chain of aligned chunks, so that a position alone shows when a chunk has ended.
 class BinList {
  public:
   struct alignas(256) Chunk {
     Chunk* next;
-    const Primitive* entries[31];
+    BinEntry entries[31];
   };
 
-  static bool ends_chunk(const Primitive* const* position) {
+  static bool ends_chunk(const BinEntry* position) {
     return reinterpret_cast<uintptr_t>(position) % sizeof(Chunk) == 0;
   }
 
-  static const Primitive* const* end_of_chunk(const Primitive* const* position) {
+  static const BinEntry* end_of_chunk(const BinEntry* position) {
     return position + (sizeof(Chunk) - reinterpret_cast<uintptr_t>(position) % sizeof(Chunk)) /
-                          sizeof(Primitive*);
+                          sizeof(BinEntry);
   }
 
   bool empty() const { return tail_ == nullptr; }
   bool needs_chunk() const { return ends_chunk(tail_); }
   void add_chunk(Chunk* chunk);
-  void push(const Primitive* primitive) { *tail_++ = primitive; }
+  void push(BinEntry entry) { *tail_++ = entry; }
 
  private:
   friend class BinReader;
 
   Chunk* head_ = nullptr;
-  const Primitive** tail_ = nullptr;
+  BinEntry* tail_ = nullptr;
 };
 
 class Bins {
@@ -61,6 +86,7 @@ class Bins {
 
   // The lists must be empty.
   void use_grid(const BinGrid& grid);
+  void begin_job(uint32_t job) { job_ = job; }
   const BinGrid& grid() const { return grid_; }
 
   void add(int32_t layer_base, const Primitive* primitive);
@@ -79,13 +105,14 @@ class Bins {
   void push(BinList& list, const Primitive* primitive) {
     if (list.needs_chunk()) [[unlikely]]
       grow(list, primitive);
-    list.push(primitive);
+    list.push({job_, primitive});
   }
   void grow(BinList& list, const Primitive* primitive);
 
   Arena arena_;
   BinGrid grid_;
   int32_t columns_ = 0;
+  uint32_t job_ = 0;
   std::vector<BinList> lists_;
   BinList wide_;  // Primitives too large to list tile by tile; every tile reads it.
   Box touched_tiles_;
@@ -103,8 +130,8 @@ class BinReader {
 
  private:
   struct Cursor {
-    const Primitive* const* position;
-    const Primitive* const* end;
+    const BinEntry* position;
+    const BinEntry* end;
   };
 
   std::vector<Cursor> cursors_;

@@ -143,7 +143,7 @@ struct alignas(64) Primitive {
 
   Shape shape() const { return static_cast<Shape>(tag & tag::kShapeMask); }
   Box bounds() const { return {left, top, right, bottom}; }
-  // Rises in submission order.
+  // Rises in submission order, within a job.
   uint64_t order() const { return group->first_order + (tag >> tag::kOrderShift); }
 
   void set_bounds(const Box& box) {

@@ -9,9 +9,8 @@
 namespace scoria::raster {
 namespace {
 
-// The order of a primitive is its job, then its group, then its place in the group.
+// The order of a primitive within its job is its group, then its place in the group.
 constexpr uint32_t kGroupOrderShift = 32 - tag::kOrderShift;
-constexpr uint32_t kJobOrderShift = kGroupOrderShift + 22;
 
 constexpr uint32_t kCellCycles = 30;
 
@@ -34,7 +33,8 @@ void PrimitiveWriter::reset() {
 
 void PrimitiveWriter::begin_job(const PassPlan& pass, uint32_t job) {
   pass_ = &pass;
-  next_order_ = uint64_t{job} << kJobOrderShift;
+  bins_.begin_job(job);
+  next_order_ = 0;
   next_tag_ = kLastTag;
 }
 
@@ -97,7 +97,7 @@ void PrimitiveWriter::begin_vertices(uint32_t count) {
 
 void PrimitiveWriter::store_vertices(uint32_t first, const Register* outputs) {
   const size_t rows = draw_->plan->varyings.rows;
-  Row* varyings = rows == 0 ? nullptr : varyings_.allocate<Row>(rows * kLanes);
+  Row* varyings = rows == 0 ? nullptr : varyings_.allocate_streamed<Row>(rows * kLanes);
   kernels_.store_vertices(*draw_, outputs, vertices_, first, varyings);
 }
 

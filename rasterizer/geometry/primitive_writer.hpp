@@ -50,8 +50,9 @@ class PrimitiveWriter {
   Reservation reserve(uint32_t count) {
     if (next_tag_ >= kLastTag) [[unlikely]]
       open_group();
-    return {primitives_.allocate(primitive_bytes_ * count, alignof(Primitive)), primitive_bytes_,
-            group_, std::exchange(next_tag_, next_tag_ + (count << tag::kOrderShift)), layer_base_};
+    return {primitives_.allocate_streamed(primitive_bytes_ * count, alignof(Primitive)),
+            primitive_bytes_, group_,
+            std::exchange(next_tag_, next_tag_ + (count << tag::kOrderShift)), layer_base_};
   }
   void add_tile_cost(uint64_t cells) { tile_cost_ += cells * cell_cost_; }
 

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "rasterizer/geometry/bins.hpp"
+
 namespace scoria::raster {
 namespace {
 
@@ -74,6 +76,15 @@ void WorkQueue::add(const Draw& draw) {
 void WorkQueue::add_view(const Draw& draw, uint32_t view) {
   const GeometryPlan& plan = plan_for(draw).geometry;
   const Topology topology = plan.topology;
+  // Queueing is on one thread, so the usual small draw takes a short way.
+  if (!topology.restart && draw.instance_count == 1 && draw.counters == nullptr &&
+      uint64_t{draw.count} * plan.amplification <= kJobPrimitives) {
+    const uint32_t count = topology.primitives_in(draw.count);
+    if (count != 0)
+      push(draw, {nullptr, nullptr, view, draw.first_instance, 1, count, {draw, topology}});
+    return;
+  }
+
   const uint32_t job_primitives = std::max(kJobPrimitives / plan.amplification, 1U);
   // The stipple counter runs along a strip, so one thread must have all of it.
   const uint32_t most =
@@ -107,7 +118,8 @@ void WorkQueue::add_view(const Draw& draw, uint32_t view) {
 
 void WorkQueue::push(const Draw& draw, Segment segment) {
   const DrawPlan& plan = plan_for(draw);
-  if (queued_draw_ == nullptr) queued_draw_ = records_.copy(QueuedDraw{draw, &plan});
+  if (queued_draw_ == nullptr)
+    queued_draw_ = new (records_.allocate_streamed<QueuedDraw>()) QueuedDraw{draw, &plan};
   segment.draw = queued_draw_;
   has_feedback_ = has_feedback_ || draw.feedback != nullptr;
   const uint64_t primitives =
@@ -133,6 +145,9 @@ void WorkQueue::add(const AttachmentClear& clear) {
 }
 
 void WorkQueue::push(const Segment& segment, uint64_t primitives, uint64_t bytes) {
+  constexpr size_t kAhead = 32;
+  if (segments_.size() + kAhead < segments_.capacity())
+    prefetch_to_write(segments_.data() + segments_.size() + kAhead);
   segments_.push_back(segment);
   open_job_primitives_ += primitives + kSegmentCostInPrimitives;
   if (open_job_primitives_ >= kJobPrimitives) {
@@ -140,7 +155,7 @@ void WorkQueue::push(const Segment& segment, uint64_t primitives, uint64_t bytes
     open_job_primitives_ = 0;
   }
   expected_bytes_ += bytes + sizeof(Segment) + sizeof(QueuedDraw) + sizeof(PrimitiveGroup);
-  if (expected_bytes_ >= kExpectedBytesPerDrain) drain_();
+  if (expected_bytes_ >= kExpectedBytesPerDrain || job_ends_.size() == BinEntry::kMaxJobs) drain_();
 }
 
 }  // namespace scoria::raster

@@ -1,9 +1,10 @@
 // The device's worker threads, shared by its queues and by pipeline creation.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <memory>
+
+#include "rasterizer/threads/task_ranges.hpp"
 
 namespace scoria::raster {
 
@@ -18,15 +19,15 @@ class ThreadPool {
   // For a forked child, which starts workers of its own when it needs them.
   void forget_workers();
 
-  // Calls task(index, worker) for each index below `count`, taken in rising order, and returns
-  // when all are done. The caller takes part as worker 0, and `worker` is below size() and unique
+  // Calls task(index, worker) for each index below `count`, and returns when all are done.
+  // The caller takes part as worker 0, and `worker` is below size() and unique
   // among the threads of this call. A single task wakes nobody. Several threads may call at once.
   // Workers have the caller's floating-point state, and the first exception reaches the caller.
   template <class Task>
   void for_each(uint32_t count, Task&& task) {
-    std::atomic<uint32_t> next{0};
+    TaskRanges ranges(count, size_);
     auto take_tasks = [&](uint32_t worker) {
-      for (uint32_t i; (i = next.fetch_add(1, std::memory_order_relaxed)) < count;) task(i, worker);
+      for (uint32_t range = worker, i = 0; ranges.take(range, i);) task(i, worker);
     };
     share(count, &take_tasks, [](void* context, uint32_t worker) {
       (*static_cast<decltype(take_tasks)*>(context))(worker);

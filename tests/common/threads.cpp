@@ -33,6 +33,19 @@ TEST_CASE("each task runs once, under a worker number that nobody else has") {
   CHECK(faults == 0);
 }
 
+TEST_CASE(
+    "each thread starts on its own range of tasks, and then takes the earliest that is left") {
+  TaskRanges ranges(7, 3);
+  const auto take = [&](uint32_t range, size_t most) {
+    std::vector<uint32_t> tasks;
+    for (uint32_t task = 0; tasks.size() < most && ranges.take(range, task);) tasks.push_back(task);
+    return tasks;
+  };
+  CHECK(take(1, 1) == std::vector<uint32_t>{2});
+  CHECK(take(2, 4) == std::vector<uint32_t>{4, 5, 6, 0});
+  CHECK(take(0, 9) == std::vector<uint32_t>{1, 3});
+}
+
 TEST_CASE("a worker takes the caller's floating-point state, and its exception comes back") {
   ThreadPool pool(2);
   const FloatStateScope flush(FloatStateScope::Denormals::kFlush);
