@@ -44,7 +44,8 @@ void describe(CLI::App& app, Options& options) {
   app.add_option("--seconds", method.seconds, "Time each scene for this long; 0 times one run")
       ->capture_default_str()
       ->check(CLI::Range(0.0, 3600.0));
-  app.add_option("--rounds", options.rounds, "Go through the drivers this many times for each scene")
+  app.add_option("--rounds", options.rounds,
+                 "Go through the drivers this many times for each scene")
       ->check(CLI::Range(1, 1000));
   app.add_flag("--cpu-time", method.cpu_time, "Count CPU time, which suits a busy machine");
   app.add_flag("--fastest", method.fastest, "Report the fastest run instead of the median one");
@@ -97,7 +98,8 @@ Row run_scene(const Scene& scene, const std::vector<Driver>& drivers, const Opti
   }
   Row row{&scene};
   for (size_t i = 0; i < drivers.size(); ++i) {
-    std::ranges::sort(rounds, {}, [i](const Row& each) { return each.entries[i].figures.milliseconds; });
+    std::ranges::sort(rounds, {},
+                      [i](const Row& each) { return each.entries[i].figures.milliseconds; });
     row.entries.push_back(rounds[options.method.fastest ? 0 : rounds.size() / 2].entries[i]);
   }
   return row;
