@@ -3,7 +3,8 @@ add_compile_options(-O0)
 add_executable(test_guest hangs.cpp containers.cpp)
 target_link_libraries(test_guest PRIVATE scoria_api_support)
 add_dependencies(test_guest vulkan_scoria)
-add_test(NAME guest COMMAND test_guest ~[valgrind])
+# Given only exclusions, Catch2 2 would run the hidden cases too, which are for child processes.
+add_test(NAME guest COMMAND test_guest ~[valgrind]~[.])
 
 # These are about the ordinary driver, with no sanitizer built into it.
 if(NOT SCORIA_SANITIZE)
