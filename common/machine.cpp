@@ -117,6 +117,19 @@ std::optional<uint64_t> cpu_quota(const std::string& folder) {
   return divide_up(*quota_us, *period_us);
 }
 
+// Version 1 names the tightest limit among a group's ancestors, even those that a container hides.
+std::optional<uint64_t> hierarchical_memory_limit(const Words& folders) {
+  constexpr std::string_view kKey = "hierarchical_memory_limit ";
+  for (const std::string& folder : folders) {
+    // The statistics are slow to gather, and those of version 2 name no limit.
+    if (access((folder + "/cgroup.controllers").c_str(), F_OK) == 0) continue;
+    for (const std::string& line : split(read_text(folder + "/memory.stat"), '\n')) {
+      if (line.starts_with(kKey)) return parse_limit(line.substr(kKey.size()));
+    }
+  }
+  return std::nullopt;
+}
+
 uint32_t affinity_cpus() {
   std::vector<cpu_set_t> sets(8);
   const size_t bytes = sets.size() * sizeof(cpu_set_t);
@@ -136,12 +149,14 @@ uint32_t usable_cpus(const std::string& root) {
 
 uint64_t usable_memory_bytes(const std::string& root) {
   uint64_t bytes = static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  for (const std::string& folder : cgroup_folders(root, "memory")) {
-    for (const char* name : {"/memory.max", "/memory.limit_in_bytes"}) {
+  const Words folders = cgroup_folders(root, "memory");
+  for (const std::string& folder : folders) {
+    // Above memory.high a process is not killed, but is throttled until it hardly runs.
+    for (const char* name : {"/memory.max", "/memory.high", "/memory.limit_in_bytes"}) {
       bytes = std::min(bytes, parse_limit(read_text(folder + name)).value_or(bytes));
     }
   }
-  return bytes;
+  return std::min(bytes, hierarchical_memory_limit(folders).value_or(bytes));
 }
 
 }  // namespace scoria

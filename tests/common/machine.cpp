@@ -1,4 +1,4 @@
-// Container limits and sizes in settings.
+// Container limits.
 #include "common/machine.hpp"
 
 #include <unistd.h>
@@ -6,7 +6,6 @@
 #include <filesystem>
 #include <fstream>
 
-#include "common/settings.hpp"
 #include "tests/support/catch.hpp"
 
 using namespace scoria;
@@ -78,13 +77,30 @@ TEST_CASE("cgroups are found wherever they are mounted") {
   CHECK(usable_cpus(root.path) == 1);
 }
 
-TEST_CASE("sizes are read with their units") {
-  CHECK(parse_size("4096") == 4096);
-  CHECK(parse_size(" 512m ") == 512 << 20);
-  CHECK(parse_size("1.5 GiB") == 3 << 29);
-  CHECK(parse_size("2KB") == 2048);
-  for (const char* wrong : {"", "G", "-1", "1,5G", "12 parsecs", "nan", "99999999999T"}) {
-    CAPTURE(wrong);
-    CHECK_FALSE(parse_size(wrong).has_value());
-  }
+TEST_CASE("memory.high limits the memory as memory.max does") {
+  const FakeRoot root;
+  root.write("proc/self/cgroup", "0::/jobs/one\n");
+  root.write("sys/fs/cgroup/jobs/one/memory.max", "8388608\n");
+  root.write("sys/fs/cgroup/jobs/one/memory.high", "max\n");
+  CHECK(usable_memory_bytes(root.path) == 8388608);
+  root.write("sys/fs/cgroup/jobs/one/memory.high", "16777216\n");
+  CHECK(usable_memory_bytes(root.path) == 8388608);
+  root.write("sys/fs/cgroup/jobs/memory.high", "4194304\n");
+  CHECK(usable_memory_bytes(root.path) == 4194304);
+}
+
+TEST_CASE("cgroup v1's limit holds when it is set on an ancestor that cannot be seen") {
+  const FakeRoot root;
+  const std::string no_limit = "9223372036854771712\n";
+  const auto write_statistics = [&](const std::string& limit) {
+    root.write("sys/fs/cgroup/memory/memory.stat", "cache 4096\nhierarchical_memory_limit " +
+                                                       limit + "hierarchical_memsw_limit " +
+                                                       no_limit + "total_cache 4096\n");
+  };
+  root.write("proc/self/cgroup", GENERATE("4:memory:/\n0::/\n", "4:memory:/task/container\n"));
+  root.write("sys/fs/cgroup/memory/memory.limit_in_bytes", no_limit);
+  write_statistics(no_limit);
+  CHECK(usable_memory_bytes(root.path) == usable_memory_bytes(root.path / "nothing"));
+  write_statistics("2097152\n");
+  CHECK(usable_memory_bytes(root.path) == 2097152);
 }
