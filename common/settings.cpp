@@ -5,31 +5,27 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
-#include <initializer_list>
 #include <mutex>
 #include <set>
-#include <utility>
 
 #include "common/float_state.hpp"
 #include "common/machine.hpp"
+#include "common/quantities.hpp"
+#include "common/spelling.hpp"
 
 namespace scoria {
 namespace {
 
+using namespace std::chrono_literals;
+
 constexpr uint32_t kMaxThreads = 1024;
+constexpr auto kMaxTimeout = 1'000'000'000s;  // So that a deadline cannot overflow.
 
-std::string_view trim(std::string_view text) {
-  constexpr std::string_view kSpaces = " \t\r\n";
-  text.remove_prefix(std::min(text.find_first_not_of(kSpaces), text.size()));
-  return text.substr(0, text.find_last_not_of(kSpaces) + 1);
-}
-
-// Not std::tolower, which follows the application's locale.
-std::string lower_case(std::string_view text) {
-  std::string result(text);
-  for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  return result;
-}
+// A variable's value, as it was typed. A folder's name may hold what looks like a comment.
+struct Value {
+  std::string_view path;
+  std::string_view text;
+};
 
 // Empty if it is not set. A set-user-ID program takes no settings, since they choose code to run.
 std::string_view variable(const char* name) {
@@ -37,77 +33,7 @@ std::string_view variable(const char* name) {
   return value == nullptr ? std::string_view() : trim(value);
 }
 
-void complain(const char* name, const std::string& expected) {
-  std::string value(variable(name));
-  std::ranges::replace(value, '\n', ' ');
-  // A test suite may make an instance for each test, and should hear this once.
-  static std::mutex mutex;
-  static std::set<std::string> said;
-  const std::string line = std::string(name) + "=" + value + " is not understood; use " + expected;
-  const std::lock_guard lock(mutex);
-  if (said.insert(line).second) std::fprintf(stderr, "scoria: %s\n", line.c_str());
-}
-
-template <class T>
-using Choices = std::initializer_list<std::pair<std::string_view, T>>;
-
-template <class T>
-std::optional<T> choose(const char* name, std::string_view word, Choices<T> choices) {
-  std::string expected = "one of";
-  for (const auto& [choice, value] : choices) {
-    if (lower_case(word) == choice) return value;
-    expected.append(choice == choices.begin()->first ? " " : ", ").append(choice);
-  }
-  if (!word.empty()) complain(name, expected);
-  return std::nullopt;
-}
-
-template <class T>
-T read_choice(const char* name, T fallback, Choices<T> choices) {
-  return choose(name, variable(name), choices).value_or(fallback);
-}
-
-bool read_switch(const char* name) {
-  return read_choice(name, false,
-                     {{"1", true},
-                      {"on", true},
-                      {"true", true},
-                      {"yes", true},
-                      {"0", false},
-                      {"off", false},
-                      {"false", false},
-                      {"no", false}});
-}
-
-uint32_t read_threads() {
-  const std::string_view text = variable("SCORIA_THREADS");
-  uint32_t threads = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), threads);
-  if (error == std::errc() && end == text.end() && threads >= 1 && threads <= kMaxThreads) {
-    return threads;
-  }
-  if (!text.empty())
-    complain("SCORIA_THREADS", "a number from 1 to " + std::to_string(kMaxThreads));
-  return std::min(usable_cpus(), kMaxThreads);
-}
-
-std::chrono::nanoseconds read_timeout() {
-  constexpr double kMaxSeconds = 1e9;
-  const std::string_view text = variable("SCORIA_TIMEOUT");
-  if (text.empty()) return {};
-  double seconds = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), seconds);
-  if (error == std::errc() && end == text.end() && seconds >= 0 && seconds <= kMaxSeconds) {
-    return std::chrono::ceil<std::chrono::nanoseconds>(std::chrono::duration<double>(seconds));
-  }
-  complain("SCORIA_TIMEOUT", "a number of seconds, such as 60 or 0.5, or 0 for no limit");
-  return {};
-}
-
-std::string read_cache_folder() {
-  const std::string_view chosen = variable("SCORIA_CACHE");
-  if (lower_case(chosen) == "off") return {};
-  if (!chosen.empty()) return std::string(chosen);
+std::string default_cache_folder() {
   // The XDG specification says to ignore a relative path.
   if (const auto base = variable("XDG_CACHE_HOME"); base.starts_with('/')) {
     return std::string(base) + "/scoria";
@@ -116,83 +42,179 @@ std::string read_cache_folder() {
   return home.empty() ? std::string() : std::string(home) + "/.cache/scoria";
 }
 
-void read_cache_limit(Settings& settings) {
-  const std::string_view text = variable("SCORIA_CACHE_MAX");
-  if (const auto bytes = parse_size(text)) {
-    settings.cache_max_bytes = *bytes;
-  } else if (!text.empty()) {
-    complain("SCORIA_CACHE_MAX", "a size in bytes, or with K, M, G or T, such as 512M");
+std::vector<std::string_view> split_at_any(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> parts;
+  for (size_t end; (end = text.find_first_of(separators)) != text.npos;) {
+    parts.push_back(text.substr(0, end));
+    text.remove_prefix(end + 1);
   }
+  parts.push_back(text);
+  return parts;
 }
 
-std::array<uint8_t, 4> read_conformance_version() {
+// Each reader below says whether it understood the value, and finds the default in `settings`.
+
+template <class T>
+bool assign(T& setting, const std::optional<T>& value) {
+  if (value) setting = *value;
+  return value.has_value();
+}
+
+bool read_threads(Value value, Settings& settings) {
+  std::optional<Quantity> count = parse_quantity(value.text);
+  if (!count && means_off(value.text)) count = Quantity{1};
+  if (!count) {
+    return means_on(value.text) || means_unlimited(value.text) ||
+           is_one_of(value.text, {"all", "nproc", "$(nproc)"});
+  }
+  if (count->number == 0 && count->unit.empty()) return true;  // All, as in xz and FFmpeg.
+  double threads = count->number;
+  if (count->unit == "%") {
+    threads = std::ceil(threads * settings.threads / 100);
+  } else if (!is_one_of(count->unit, {"", "thread", "threads", "core", "cores", "cpu", "cpus"})) {
+    return false;
+  }
+  if (threads < 1 || threads > kMaxThreads || threads != std::floor(threads)) return false;
+  settings.threads = static_cast<uint32_t>(threads);
+  return true;
+}
+
+bool read_timeout(Value value, Settings& settings) {
+  if (means_off(value.text) || means_unlimited(value.text)) return true;
+  const auto timeout = parse_duration(value.text, 1s);
+  return timeout <= kMaxTimeout && assign(settings.timeout, timeout);
+}
+
+bool read_isa(Value value, Settings& settings) {
+  if (is_one_of(value.text, {"native", "host", "best", "max"})) return true;
+  const std::optional<Tier> cap = parse_tier(value.text);
+  if (cap) settings.tier = std::min(settings.tier, *cap);
+  return cap.has_value();
+}
+
+bool read_folder(Value value, const std::string& usual_folder, std::string& folder) {
+  if (means_off(value.text)) {
+    folder.clear();
+    return true;
+  }
+  return assign(folder, means_on(value.text) ? usual_folder : expand_path(value.path));
+}
+
+bool read_cache(Value value, Settings& settings) {
+  return read_folder(value, default_cache_folder(), settings.cache_folder);
+}
+
+bool read_frames(Value value, Settings& settings) {
+  return read_folder(value, "scoria-frames", settings.frames_folder);
+}
+
+bool read_cache_max(Value value, Settings& settings) {
+  if (assign(settings.cache_max_bytes, parse_size(value.text))) return true;
+  if (!means_off(value.text) && !means_unlimited(value.text)) return false;
+  settings.cache_max_bytes = UINT64_MAX;
+  return true;
+}
+
+bool read_validate(Value value, Settings& settings) {
+  settings.strict_validation =
+      means_on(value.text) || is_one_of(value.text, {"strict", "pedantic"});
+  return settings.strict_validation || means_off(value.text) ||
+         is_one_of(value.text, {"tolerant", "lenient", "relaxed", "permissive", "warn"});
+}
+
+bool read_stats(Value value, Settings& settings) {
+  settings.print_statistics = means_on(value.text);
+  return settings.print_statistics || means_off(value.text);
+}
+
+// The words that are right count, even beside a wrong one.
+bool read_debug(Value value, Settings& settings) {
+  bool is_understood = true;
+  for (const std::string_view word : split_at_any(value.text, ",;:|+ \t\r\n[]\"'")) {
+    const bool all = means_on(word) || is_one_of(word, {"all"});
+    const bool ir = all || is_one_of(word, {"ir"});
+    const bool llvm = all || is_one_of(word, {"llvm", "llvmir", "llvm-ir", "llvm_ir"});
+    const bool assembly = all || is_one_of(word, {"asm", "assembly", "disasm", "disassembly"});
+    const bool perf = all || is_one_of(word, {"perf"});
+    settings.dump_ir |= ir;
+    settings.dump_llvm |= llvm;
+    settings.dump_assembly |= assembly;
+    settings.write_perf_map |= perf;
+    is_understood &= ir || llvm || assembly || perf || word.empty() || means_off(word);
+  }
+  return is_understood;
+}
+
+bool read_conformance_version(Value value, Settings& settings) {
+  std::string_view text = value.text;
+  if (means_off(text)) return true;
+  if (means_on(text) && text != "1") text = "1.3";
+  if (text.starts_with('v') || text.starts_with('V')) text.remove_prefix(1);
+  const std::vector<std::string_view> parts = split_at_any(text, ".,");
   std::array<uint8_t, 4> version = {};
-  const std::string_view text = variable("SCORIA_CONFORMANCE_VERSION");
-  if (text.empty()) return version;
-  const char* next = text.begin();
-  for (uint8_t& part : version) {
-    const auto [end, error] = std::from_chars(next, text.end(), part);
-    if (error == std::errc() && end == text.end()) return version;
-    if (error != std::errc() || *end != '.') break;
-    next = end + 1;
+  if (parts.size() > version.size()) return false;
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const std::string_view part = trim(parts[i]);
+    const auto [end, error] = std::from_chars(part.begin(), part.end(), version[i]);
+    if (error != std::errc() || end != part.end()) return false;
   }
-  complain("SCORIA_CONFORMANCE_VERSION", "up to four numbers below 256, such as 1.3.0.0");
-  return {};
+  settings.conformance_version = version;
+  return true;
 }
 
-void read_debug(Settings& settings) {
-  for (std::string_view rest = variable("SCORIA_DEBUG"); !rest.empty();) {
-    const size_t comma = std::min(rest.find(','), rest.size());
-    const std::string_view word = trim(rest.substr(0, comma));
-    rest.remove_prefix(std::min(comma + 1, rest.size()));
-    const auto flag = choose<bool*>("SCORIA_DEBUG", word,
-                                    {{"ir", &settings.dump_ir},
-                                     {"llvm", &settings.dump_llvm},
-                                     {"asm", &settings.dump_assembly},
-                                     {"perf", &settings.write_perf_map}});
-    if (flag) **flag = true;
-  }
+struct Setting {
+  const char* name;
+  bool (*read)(Value, Settings&);
+  const char* right_values;
+};
+
+constexpr Setting kSettings[] = {
+    {"SCORIA_THREADS", read_threads, "a number from 1 to 1024, a share such as 50%, or auto"},
+    {"SCORIA_TIMEOUT", read_timeout,
+     "seconds, such as 60 or 0.5, a time such as 500ms, 2m or 1h, or 0 for no limit"},
+    {"SCORIA_ISA", read_isa, "one of avx512, avx2, baseline, auto"},
+    {"SCORIA_CACHE", read_cache, "on, off, or a folder; a leading ~ or $NAME must have a value"},
+    {"SCORIA_CACHE_MAX", read_cache_max, "a size such as 512M or 1.5G, or unlimited"},
+    {"SCORIA_VALIDATE", read_validate, "one of tolerant, strict"},
+    {"SCORIA_STATS", read_stats, "one of 1, on, true, yes, 0, off, false, no"},
+    {"SCORIA_DEBUG", read_debug, "any of ir, llvm, asm, perf, or all or off"},
+    {"SCORIA_FRAMES", read_frames, "on, off, or a folder; a leading ~ or $NAME must have a value"},
+    {"SCORIA_CONFORMANCE_VERSION", read_conformance_version,
+     "up to four numbers below 256, such as 1.3.0.0"},
+};
+
+void complain(const Setting& setting) {
+  std::string value(variable(setting.name));
+  std::ranges::replace_if(value, [](unsigned char c) { return c < ' '; }, ' ');
+  const std::string line =
+      setting.name + ('=' + value) + " is not understood; use " + setting.right_values;
+  // A test suite may make an instance for each test, and should hear this once.
+  static std::mutex mutex;
+  static std::set<std::string> said;
+  const std::lock_guard lock(mutex);
+  if (said.insert(line).second) std::fprintf(stderr, "scoria: %s\n", line.c_str());
 }
 
 }  // namespace
 
-std::optional<uint64_t> parse_size(std::string_view text) {
-  text = trim(text);
-  double bytes = 0;
-  const auto [end, error] =
-      std::from_chars(text.begin(), text.end(), bytes, std::chars_format::fixed);
-  if (error != std::errc()) return std::nullopt;
-
-  std::string unit = lower_case(trim({end, text.end()}));
-  if (const size_t power = std::string_view("kmgt").find(unit[0]);
-      power != std::string_view::npos) {
-    bytes = std::ldexp(bytes, 10 * static_cast<int>(power + 1));
-    unit.erase(0, unit[1] == 'i' ? 2 : 1);
-  }
-  if ((!unit.empty() && unit != "b") || !std::isgreaterequal(bytes, 0.0) || bytes >= 0x1p63) {
-    return std::nullopt;
-  }
-  return static_cast<uint64_t>(bytes);
-}
-
 Settings read_settings() {
   const FloatStateScope float_state(FloatStateScope::Denormals::kKeep);
-  Settings settings;
-  const Tier cap = read_choice(
-      "SCORIA_ISA", Tier::kAvx512,
-      {{"avx512", Tier::kAvx512}, {"avx2", Tier::kAvx2}, {"baseline", Tier::kBaseline}});
-  settings.tier = std::min(host_tier(), cap);
-  settings.threads = read_threads();
-  settings.timeout = read_timeout();
-  settings.cache_folder = read_cache_folder();
-  read_cache_limit(settings);
-  settings.strict_validation =
-      read_choice("SCORIA_VALIDATE", false, {{"tolerant", false}, {"strict", true}});
-  settings.print_statistics = read_switch("SCORIA_STATS");
-  settings.frames_folder = variable("SCORIA_FRAMES");
-  settings.conformance_version = read_conformance_version();
-  read_debug(settings);
+  Settings settings = {.tier = host_tier(),
+                       .threads = std::min(usable_cpus(), kMaxThreads),
+                       .cache_folder = default_cache_folder()};
+  for (const Setting& setting : kSettings) {
+    const std::string_view typed = variable(setting.name);
+    const Value value = {.path = unwrap(typed), .text = unwrap_uncommented(typed)};
+    if (value.text.empty() || means_default(value.text)) continue;
+    if (!setting.read(value, settings)) complain(setting);
+  }
   return settings;
+}
+
+std::vector<std::string_view> setting_names() {
+  std::vector<std::string_view> names;
+  for (const Setting& setting : kSettings) names.emplace_back(setting.name);
+  return names;
 }
 
 }  // namespace scoria

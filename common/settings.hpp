@@ -4,9 +4,9 @@
 #include <array>
 #include <chrono>
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/tier.hpp"
 
@@ -17,7 +17,7 @@ struct Settings {
   uint32_t threads = 1;
   std::chrono::nanoseconds timeout{0};  // For the work of one submission; zero is no limit.
   std::string cache_folder;             // Empty when the disk cache is off.
-  uint64_t cache_max_bytes = uint64_t{1} << 30;
+  uint64_t cache_max_bytes = uint64_t{1} << 30;  // UINT64_MAX is no limit.
   bool strict_validation = false;
   bool print_statistics = false;
   std::string frames_folder;  // Empty when presented frames are not saved.
@@ -34,7 +34,6 @@ struct Settings {
 // the right ones.
 Settings read_settings();
 
-// A size such as "4096", "512M" or "1.5 GiB", in any letter case. Units are powers of 1024.
-std::optional<uint64_t> parse_size(std::string_view text);
+std::vector<std::string_view> setting_names();
 
 }  // namespace scoria

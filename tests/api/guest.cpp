@@ -74,19 +74,38 @@ TEST_CASE("settings are read whatever their case and spaces, and in silence") {
   CHECK_FALSE(complaints_about({"SCORIA_STATS= oN "}).empty());
 }
 
+TEST_CASE("the usual spellings get no complaint, and a word makes no folder") {
+  const TemporaryFolder home;
+  const auto [cache, folder] = GENERATE(table<std::string, std::string>(
+      {{"0", ""}, {"False\r", ""}, {"1", ".cache"}, {"\"~/shaders\"", "shaders"}}));
+  const Lines complaints = complaints_about(
+      {"HOME=" + home.path(), "XDG_CACHE_HOME", "SCORIA_CACHE=" + cache, "SCORIA_ISA=AVX-512",
+       "SCORIA_THREADS=auto", "SCORIA_TIMEOUT=10m", "SCORIA_CACHE_MAX='2 GB'", "SCORIA_DEBUG=none",
+       "SCORIA_VALIDATE=off", "SCORIA_STATS=N", "SCORIA_FRAMES=no"});
+  CAPTURE(cache, complaints);
+  CHECK(complaints.empty());
+  CHECK(std::filesystem::is_empty(home / folder) == folder.empty());
+  for (const char* word : {"0", "False", "1", "\"~", "~"})
+    CHECK_FALSE(std::filesystem::exists(word));
+}
+
 TEST_CASE("a wrong setting gets one line that lists the right ones") {
   const auto [variable, hint] = GENERATE(table<std::string, std::string>({
       {"SCORIA_ISA=sse9", "avx512, avx2, baseline"},
-      {"SCORIA_THREADS=0", "from 1 to"},
+      {"SCORIA_THREADS=1025", "from 1 to 1024"},
+      {"SCORIA_THREADS=2.5", "auto"},
       {"SCORIA_THREADS=2x", "from 1 to"},
       {"SCORIA_TIMEOUT=-1", "seconds"},
-      {"SCORIA_TIMEOUT=1,5", "0.5"},
-      {"SCORIA_TIMEOUT=5m", "seconds"},
+      {"SCORIA_TIMEOUT=1,500", "0.5"},
+      {"SCORIA_TIMEOUT=true", "500ms"},
       {"SCORIA_TIMEOUT=nan", "seconds"},
       {"SCORIA_TIMEOUT=1e30", "0 for no limit"},
       {"SCORIA_VALIDATE=maybe", "strict"},
       {"SCORIA_CACHE_MAX=lots", "512M"},
-      {"SCORIA_DEBUG=everything", "asm"},
+      {"SCORIA_CACHE=$NOT_SET_BY_ANYONE/cache", "$NAME"},
+      {"SCORIA_STATS=2", "on"},
+      {"SCORIA_DEBUG=this,that", "asm"},
+      {"SCORIA_CONFORMANCE_VERSION=1.3.0.0.0", "four numbers"},
   }));
   const Lines lines = complaints_about({variable});
   CAPTURE(variable, lines);

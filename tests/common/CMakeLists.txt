@@ -1,1 +1,1 @@
-scoria_add_tests(common scoria_rasterizer)
+scoria_add_tests(common scoria_rasterizer scoria_harness)
