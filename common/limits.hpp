@@ -31,8 +31,11 @@ inline constexpr float kMaxLineWidth = 64.0F;
 inline constexpr float kMaxLodBias = 16.0F;
 inline constexpr float kMaxAnisotropy = 16.0F;
 
-// No image or buffer range is larger, so offsets into one fit 32-bit lanes.
+// Of an image or a buffer.
 inline constexpr uint64_t kMaxResourceBytes = uint64_t{1} << 31;
+
+// Offsets in 32-bit lanes stay below this. What lies farther takes a 64-bit address for each lane.
+inline constexpr uint32_t kLaneReachBytes = uint32_t{1} << 31;
 
 // Whole-vector loads may run this far past the end of device memory, and start this far before it.
 inline constexpr uint32_t kMemoryPaddingBytes = 256;

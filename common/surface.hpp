@@ -22,7 +22,7 @@ constexpr uint32_t index_in_cell(uint32_t x, uint32_t y) {
 struct Surface {
   std::byte* data = nullptr;
   uint64_t slice_pitch = 0;   // Bytes between array layers, or between depth slices.
-  uint32_t sample_pitch = 0;  // Bytes between the samples of a slice; each is a whole picture.
+  uint64_t sample_pitch = 0;  // Bytes between the samples of a slice; each is a whole picture.
   uint32_t row_pitch = 0;     // Bytes between rows of cells if tiled, else of elements.
   uint32_t width = 0;         // In texels.
   uint32_t height = 0;
@@ -34,7 +34,7 @@ struct Surface {
 
   // x and y count elements.
   std::byte* element(uint32_t x, uint32_t y, uint32_t slice = 0, uint32_t sample = 0) const {
-    std::byte* picture = data + slice * slice_pitch + size_t{sample} * sample_pitch;
+    std::byte* picture = data + slice * slice_pitch + sample * sample_pitch;
     if (!tiled) return picture + size_t{y} * row_pitch + size_t{x} * element_bytes;
     const size_t index = size_t{x / kCellSize} * kCellSize * kCellSize + index_in_cell(x, y);
     return picture + size_t{y / kCellSize} * row_pitch + index * element_bytes;

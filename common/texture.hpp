@@ -104,13 +104,17 @@ struct PreparedTexture {
   const FormatInfo* stored = nullptr;
   const FormatInfo* decoded = nullptr;  // Differs from `stored` for a compressed format.
   FootprintFilter filter = nullptr;
-  bool in_cells = false;  // Tiled and not compressed, with texels of 1, 2, 4, 8 or 16 bytes.
+  // Some texel lies beyond kLaneReachBytes. Offsets and pitches below then make a PictureNumber.
+  bool vast = false;
+  // Tiled, neither compressed nor vast, with texels of 1, 2, 4, 8 or 16 bytes.
+  bool in_cells = false;
   bool swizzled = false;
   uint8_t sources[4] = {};  // For each channel: R, G, B, A, zero or one.
+  uint32_t sample_pitch = 0;
 
   // By level, each as wide as a vector so that lanes look their levels up with a permute.
   using Table = uint32_t[kLanes];
-  Table offset = {};  // Signed, from the first level.
+  Table offset = {};  // From the first level.
   Table row_pitch = {};
   Table slice_pitch = {};
   Table extent = {};  // The width in the low half, and the height in the high half.
@@ -127,7 +131,8 @@ struct Texture {
   // none) and writes are dropped.
   TexelRoutine fetch = nullptr;  // Also reads storage images and input attachments.
   TexelRoutine write = nullptr;
-  // For atomics: each texel's offset from levels[0].data in texel[0], or ~0 if out of bounds.
+  // For atomics. A texel is texel[1] * kLaneReachBytes + texel[0] bytes from levels[0].data, and
+  // texel[0] is ~0 if it is out of bounds.
   TexelRoutine locate = nullptr;
 
   // What OpImageQuerySize gives for level 0: spatial sizes, then layers or cubes.

@@ -35,7 +35,7 @@ struct VertexAttribute {
 
 struct VertexBinding {
   const std::byte* data = nullptr;
-  uint32_t size_bytes = 0;  // An attribute that does not fit reads as a texel of zero bits.
+  uint64_t size_bytes = 0;  // An attribute that does not fit reads as a texel of zero bits.
   uint32_t stride_bytes = 0;
   uint32_t divisor = 1;
   bool per_instance = false;
@@ -135,8 +135,8 @@ struct VertexInput {
 
 struct IndexBuffer {
   const std::byte* data = nullptr;
-  uint32_t count = 0;        // Indices past the end read as zero.
-  uint32_t index_bytes = 0;  // 1, 2 or 4; zero for a draw without indices.
+  uint64_t count : 56 = 0;       // Indices past the end read as zero.
+  uint64_t index_bytes : 8 = 0;  // 1, 2 or 4; zero for a draw without indices.
 };
 
 // In the bit order of VkQueryPipelineStatisticFlagBits.

@@ -47,7 +47,7 @@ const raster::VertexInput* GraphicsBindings::snapshot_vertex_input(Arena& arena)
       arena.copy(layout.bindings.data(), layout.binding_count);
   for (uint32_t i = 0; i < bindings.size(); ++i) {
     bindings[i].data = vertex_buffers_[i].data();
-    bindings[i].size_bytes = static_cast<uint32_t>(vertex_buffers_[i].size());
+    bindings[i].size_bytes = vertex_buffers_[i].size();
     if (dynamic_strides) bindings[i].stride_bytes = dynamic_.vertex_layout.bindings[i].stride_bytes;
   }
   std::span attributes(layout.attributes.data(), layout.attribute_count);
@@ -79,8 +79,8 @@ void api::CmdBindIndexBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDevice
                                : type == VK_INDEX_TYPE_UINT16 ? 2
                                                               : 1;
   const std::span<std::byte> range = buffer_range(buffer, offset);
-  CommandBuffer::from(commands)->graphics().indices = {
-      range.data(), static_cast<uint32_t>(range.size() / index_bytes), index_bytes};
+  CommandBuffer::from(commands)->graphics().indices = {range.data(), range.size() / index_bytes,
+                                                       index_bytes};
 }
 
 void api::CmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint32_t count,

@@ -74,9 +74,8 @@ Surface ImageLayout::surface(uint32_t plane, uint32_t level) const {
     // Programs often take the pitch in texels, so it is a whole number of them.
     result.row_pitch = align_up(columns, 4) * element.block_bytes;
   }
-  const uint64_t picture_bytes = align_up(uint64_t{result.row_pitch} * rows, kMemoryAlignment);
-  result.sample_pitch = static_cast<uint32_t>(picture_bytes);
-  result.slice_pitch = picture_bytes * samples_;
+  result.sample_pitch = align_up(uint64_t{result.row_pitch} * rows, kMemoryAlignment);
+  result.slice_pitch = result.sample_pitch * samples_;
   return result;
 }
 

@@ -8,11 +8,11 @@
 namespace scoria::raster {
 namespace {
 
-// Calls visit(indices, readable) with the draw's first index and the number that the buffer holds.
+// Calls visit(indices, readable) with the draw's indices, and how many of them the buffer holds.
 template <class Visit>
 auto with_indices(const Draw& draw, Visit visit) {
-  const uint32_t first = std::min(draw.first, draw.indices.count);
-  const uint32_t readable = draw.indices.count - first;
+  const uint64_t first = std::min<uint64_t>(draw.first, draw.indices.count);
+  const uint32_t readable = std::min<uint64_t>(draw.indices.count - first, draw.count);
   const std::byte* data = draw.indices.data;
   switch (draw.indices.index_bytes) {
     case 1: return visit(reinterpret_cast<const uint8_t*>(data) + first, readable);
@@ -24,8 +24,7 @@ auto with_indices(const Draw& draw, Visit visit) {
 uint32_t find_run_end(const Draw& draw, const Topology& topology, uint32_t begin) {
   if (!topology.restart || draw.indices.index_bytes == 0) return draw.count;
   return with_indices(draw, [&]<class Index>(const Index* indices, uint32_t readable) {
-    const uint32_t end = std::min(readable, draw.count);
-    for (uint32_t i = begin; i < end; ++i) {
+    for (uint32_t i = begin; i < readable; ++i) {
       if (indices[i] == std::numeric_limits<Index>::max()) return i;
     }
     return draw.count;

@@ -20,10 +20,10 @@ uint32_t unconverted_words(const FormatInfo& format) {
   return format.channels[0].size_bits == 32 ? format.block_bytes / 4 : 0;
 }
 
-uint32_t elements_in(const VertexBinding& binding, uint64_t end_of_first) {
-  if (binding.data == nullptr || end_of_first > binding.size_bytes) return 0;
-  if (binding.stride_bytes == 0) return std::numeric_limits<uint32_t>::max();
-  return (binding.size_bytes - static_cast<uint32_t>(end_of_first)) / binding.stride_bytes + 1;
+// The last element that starts no later than `offset_bytes`.
+uint32_t last_element_by(uint64_t offset_bytes, uint32_t stride_bytes) {
+  constexpr uint64_t kLast = std::numeric_limits<uint32_t>::max();
+  return stride_bytes == 0 ? kLast : std::min(offset_bytes / stride_bytes, kLast);
 }
 
 // Each step of the way from a segment to its push constants would miss, so each starts a draw ahead
@@ -123,11 +123,16 @@ void FrontEnd::bind_attributes(const VertexInput& input, const StageProgram& sha
     const VertexAttribute& attribute = input.attributes[location];
     const VertexBinding& binding = input.bindings[attribute.binding];
     const Codec codec = find_codec(attribute.format, tier_);
-    const uint32_t count =
-        elements_in(binding, uint64_t{attribute.offset_bytes} + codec.info->block_bytes);
+    const uint64_t end_of_first = uint64_t{attribute.offset_bytes} + codec.info->block_bytes;
+    const bool fits = binding.data != nullptr && end_of_first <= binding.size_bytes;
+    const uint64_t room = fits ? binding.size_bytes - end_of_first : 0;
+    const uint32_t last = last_element_by(room, binding.stride_bytes);
     attributes_[attribute_count_++] = {
-        .data = count != 0 ? binding.data + attribute.offset_bytes : nullptr,
-        .element_count = count,
+        .data = fits ? binding.data + attribute.offset_bytes : nullptr,
+        .last_element = last,
+        .last_near_element = room < kLaneReachBytes
+                                 ? last
+                                 : last_element_by(kLaneReachBytes - 1, binding.stride_bytes),
         .stride_bytes = binding.stride_bytes,
         .divisor = binding.divisor,
         .first_slot = slot::user(location),

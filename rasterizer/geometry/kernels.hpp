@@ -16,8 +16,9 @@ class PrimitiveWriter;
 
 // A vertex attribute that the shader reads.
 struct AttributeSource {
-  const std::byte* data = nullptr;
-  uint32_t element_count = 0;  // Later elements are out of bounds.
+  const std::byte* data = nullptr;  // Null if even the first element is out of bounds.
+  uint32_t last_element = 0;
+  uint32_t last_near_element = 0;  // The last within kLaneReachBytes.
   uint32_t stride_bytes = 0;
   uint32_t divisor = 1;
   uint32_t first_slot = 0;

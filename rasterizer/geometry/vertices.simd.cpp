@@ -1,5 +1,6 @@
 // Either side of the vertex shader: fetching attributes, and projecting and storing its outputs.
 #include <bit>
+#include <cstring>
 
 #include "rasterizer/geometry/kernels.hpp"
 #include "rasterizer/simd/rows.simd.hpp"
@@ -21,6 +22,19 @@ SCORIA_INLINE U32 elements_of(const AttributeSource& source, uint32_t first_inst
     elements.u[lane] = first_instance + (instances.u[lane] - first_instance) / source.divisor;
   }
   return U32(elements);
+}
+
+// For elements that are out of bounds, or out of the reach of a lane's offset.
+[[gnu::noinline]] void fetch_one_by_one(const AttributeSource& source, const Register& elements,
+                                        Register channels[4]) {
+  const FormatInfo& format = *source.codec.info;
+  std::byte texels[(kLanes + 1) * sizeof(Row)] = {};
+  for (uint32_t lane = 0; lane < kLanes && source.data != nullptr; ++lane) {
+    if (elements.u[lane] > source.last_element) continue;
+    std::memcpy(texels + lane * format.block_bytes,
+                source.data + uint64_t{elements.u[lane]} * source.stride_bytes, format.block_bytes);
+  }
+  source.codec.load(format, texels, channels);
 }
 
 struct Projection {
@@ -56,12 +70,15 @@ void fetch_attributes(std::span<const AttributeSource> sources, const VertexBatc
   U32::load(vertices.instance_indices + first).store(inputs[slot::kInstanceIndex]);
   for (const AttributeSource& source : sources) {
     const U32 elements = elements_of(source, first_instance, inputs);
-    const LaneMask in_bounds = to_bits(elements < source.element_count);
+    Register* channels = inputs + source.first_slot;
+    if (source.data == nullptr || any(elements > source.last_near_element)) [[unlikely]] {
+      fetch_one_by_one(source, SpilledLanes(elements.as<int32_t>()).lanes, channels);
+      continue;
+    }
     Register offsets;
     (elements * source.stride_bytes).store(offsets);
-    Register* channels = inputs + source.first_slot;
-    if (source.words == 0 || in_bounds != kAllLanes) {
-      source.codec.gather(*source.codec.info, source.data, offsets, channels, in_bounds);
+    if (source.words == 0) {
+      source.codec.gather(*source.codec.info, source.data, offsets, channels, kAllLanes);
       continue;
     }
     // A row may run past the attribute, into the padding that device memory has.

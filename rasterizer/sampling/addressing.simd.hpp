@@ -36,7 +36,7 @@ SCORIA_INLINE U32 look_up(const PreparedTexture::Table& table, I32 level) {
 
 // For each lane, one layer of one level.
 struct Plane {
-  I32 offset;  // From the texture's first byte.
+  I32 offset;  // From the texture's first byte; a PictureNumber if the texture is vast.
   I32 row_pitch;
   U32 extent;
 
@@ -103,7 +103,7 @@ SCORIA_INLINE Words read_elements(uint32_t element_bytes, const std::byte* base,
 }
 
 // Reads a texel for each lane, from a surface of any layout, in PreparedTexture::decoded format.
-// Compressed blocks are decoded only for the lanes that are `wanted`.
+// Lanes that are not `wanted` may get any bits.
 void read_texels(const Texture& texture, const Plane& plane, const I32& x, const I32& y,
                  LaneMask wanted, Words& texels);
 

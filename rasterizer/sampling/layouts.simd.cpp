@@ -1,5 +1,6 @@
 // Reads texels from surfaces of any layout: linear, of three components, or compressed.
 #include "rasterizer/sampling/footprint.simd.hpp"
+#include "rasterizer/sampling/vast.simd.hpp"
 #include "rasterizer/texels/compressed/block_cache.hpp"
 
 SCORIA_TIER_BEGIN
@@ -78,6 +79,7 @@ SCORIA_INLINE void read_compressed(const Texture& texture, const Plane& plane, c
 
 void read_texels(const Texture& texture, const Plane& plane, const I32& x, const I32& y,
                  LaneMask wanted, Words& texels) {
+  if (texture.prepared.vast) return read_vast(texture, plane, x, y, wanted, texels);
   if (texture.prepared.stored->compressed) {
     return read_compressed<1>(texture, plane, &x, &y, wanted, &texels);
   }
@@ -92,7 +94,8 @@ void stage_corners(const Lookup& lookup, const Plane& plane, const Corners& corn
   const I32 y[2] = {high_halves(corners.first), high_halves(corners.second)};
   auto* texels = reinterpret_cast<Words*>(footprint.staged);
   footprint.access = Footprint::Access::kStaged;
-  if (lookup.texture.prepared.stored->compressed && !footprint.single_texel) {
+  const PreparedTexture& prepared = lookup.texture.prepared;
+  if (prepared.stored->compressed && !prepared.vast && !footprint.single_texel) {
     return read_compressed<2>(lookup.texture, plane, x, y, lookup.active, texels);
   }
   for (uint32_t t = 0; t < (footprint.single_texel ? 1 : 4); ++t) {

@@ -19,6 +19,20 @@ inline constexpr VkSamplerAddressMode kAddressNextFace = VK_SAMPLER_ADDRESS_MODE
 inline constexpr uint8_t kSourceZero = 4;
 inline constexpr uint8_t kSourceOne = 5;
 
+// Stands for the offset of a picture in a vast texture: the sum of its level, slice and sample,
+// each times its step. So the code that finds offsets serves these textures unchanged.
+struct PictureNumber {
+  static constexpr uint32_t kSliceStep = 16;
+  static constexpr uint32_t kSampleStep = kSliceStep * kMaxImageLayers;
+  static_assert(kMaxMipLevels <= kSliceStep);
+
+  uint32_t level() const { return number % kSliceStep; }
+  uint32_t slice() const { return number % kSampleStep / kSliceStep; }
+  uint32_t sample() const { return number / kSampleStep; }
+
+  uint32_t number;
+};
+
 // What all sites of an instruction share.
 struct Lookup {
   const Texture& texture;

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <span>
 
 #include "common/arithmetic.hpp"
 #include "rasterizer/sampling/routines.hpp"
@@ -38,13 +39,26 @@ void set_swizzle(PreparedTexture& prepared, const VkComponentMapping& mapping) {
   }
 }
 
+bool is_vast(const Texture& texture) {
+  const FormatInfo& info = *texture.prepared.stored;
+  return std::ranges::any_of(
+      std::span(texture.levels, texture.level_count), [&](const Surface& level) {
+        if (level.width == 0) return false;
+        const std::byte* last = level.element((level.width - 1) / info.block_width,
+                                              (level.height - 1) / info.block_height,
+                                              level.slices - 1, level.samples - 1);
+        return last - texture.levels[0].data >= kLaneReachBytes;
+      });
+}
+
 void set_level_tables(Texture& texture) {
   PreparedTexture& tables = texture.prepared;
+  tables.sample_pitch = tables.vast ? PictureNumber::kSampleStep : texture.levels[0].sample_pitch;
   for (uint32_t i = 0; i < texture.level_count; ++i) {
     const Surface& level = texture.levels[i];
-    tables.offset[i] = static_cast<uint32_t>(level.data - texture.levels[0].data);
+    tables.offset[i] = tables.vast ? i : level.data - texture.levels[0].data;
     tables.row_pitch[i] = level.row_pitch;
-    tables.slice_pitch[i] = static_cast<uint32_t>(level.slice_pitch);
+    tables.slice_pitch[i] = tables.vast ? PictureNumber::kSliceStep : level.slice_pitch;
     tables.extent[i] = (level.width & 0xffff) | level.height << 16;
   }
 }
@@ -92,7 +106,10 @@ void write_nothing(const Texture*, const Sampler*, TexelRequest*, uint32_t, uint
 
 void locate_nothing(const Texture*, const Sampler*, TexelRequest* requests, uint32_t which,
                     uint32_t) {
-  for_each_bit(which, [&](uint32_t i) { std::fill_n(requests[i].texel[0].u, kLanes, ~0U); });
+  for_each_bit(which, [&](uint32_t i) {
+    std::fill_n(requests[i].texel[0].u, kLanes, ~0U);
+    requests[i].texel[1] = {};
+  });
 }
 
 constexpr auto kNullRoutines = [] {
@@ -114,8 +131,9 @@ void prepare_texture(Texture& texture, Tier tier) {
   texture.prepared = {.stored = &format_info(format),
                       .decoded = &format_info(decoded_format(format))};
   const FormatInfo& stored = *texture.prepared.stored;
-  texture.prepared.in_cells =
-      texture.levels[0].tiled && !stored.compressed && std::has_single_bit(stored.block_bytes);
+  texture.prepared.vast = is_vast(texture);
+  texture.prepared.in_cells = texture.levels[0].tiled && !texture.prepared.vast &&
+                              !stored.compressed && std::has_single_bit(stored.block_bytes);
   set_size(texture);
   set_swizzle(texture.prepared, converts ? texture.ycbcr.components : texture.swizzle);
   set_level_tables(texture);

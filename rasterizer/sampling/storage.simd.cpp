@@ -2,6 +2,7 @@
 #include "rasterizer/sampling/filtering.simd.hpp"
 #include "rasterizer/sampling/neighbours.simd.hpp"
 #include "rasterizer/sampling/routines.hpp"
+#include "rasterizer/sampling/vast.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -17,19 +18,20 @@ struct Place {
 SCORIA_INLINE Place find_place(const Texture& texture, const TexelRequest& request,
                                uint32_t operands) {
   const Surface& base = texture.levels[0];
+  const PreparedTexture& tables = texture.prepared;
   const bool layer_is_second = texture.type == VK_IMAGE_VIEW_TYPE_1D_ARRAY;
   const U32 x(request.coordinate[0]);
   const U32 y(request.coordinate[layer_is_second ? 2 : 1]);
   const U32 slice(request.coordinate[layer_is_second ? 1 : 2]);
 
   Place place;
+  place.plane.extent = tables.extent[0];
   U32 offset;
   if ((operands & texel_operand::kLod) == 0 || !any(U32(request.lod) != 0U)) {
     place.inside = (x < base.width) & (y < base.height) & (slice < base.slices);
     place.plane.row_pitch = static_cast<int32_t>(base.row_pitch);
-    offset = slice * static_cast<uint32_t>(base.slice_pitch);
+    offset = slice * tables.slice_pitch[0];
   } else {
-    const PreparedTexture& tables = texture.prepared;
     const U32 level = min(U32(request.lod), texture.level_count - 1);
     const I32 index = level.as<int32_t>();
     const U32 slices = texture.type == VK_IMAGE_VIEW_TYPE_3D
@@ -46,7 +48,7 @@ SCORIA_INLINE Place find_place(const Texture& texture, const TexelRequest& reque
   if ((operands & texel_operand::kSample) != 0) {
     const U32 sample(request.sample);
     place.inside = place.inside & (sample < uint32_t{base.samples});
-    offset += sample * base.sample_pitch;
+    offset += sample * tables.sample_pitch;
   }
   place.plane.offset = select(place.inside, offset, 0U).as<int32_t>();
   place.x = select(place.inside, x, 0U).as<int32_t>();
@@ -129,8 +131,12 @@ SCORIA_INLINE void write(const Texture* texture, const Sampler*, TexelRequest* r
                        surface.element(x, y, request->coordinate[2].u[0]));
   }
   const Place place = find_place(*texture, *request, operands);
-  const I32 offsets = offsets_of(place, surface, info);
   const LaneMask mask = request->mask & to_bits(place.inside);
+  if (Format == kAnyFormat && texture->prepared.vast) [[unlikely]] {
+    return write_vast(*texture, Plane(place.plane), I32(place.x), I32(place.y), mask,
+                      Words(texels));
+  }
+  const I32 offsets = offsets_of(place, surface, info);
   if (Format != kAnyFormat && mask == kAllLanes && are_consecutive(offsets, info.block_bytes)) {
     return store_whole(info.block_bytes, texels, surface.data + offsets.first());
   }
@@ -139,8 +145,14 @@ SCORIA_INLINE void write(const Texture* texture, const Sampler*, TexelRequest* r
 
 void locate(const Texture* texture, const Sampler*, TexelRequest* request, uint32_t operands) {
   const Place place = find_place(*texture, *request, operands);
-  const I32 offsets = offsets_of(place, texture->levels[0], *texture->prepared.stored);
-  select(place.inside, offsets, -1).store(request->texel[0]);
+  Register* offsets = request->texel;
+  if (texture->prepared.vast) {
+    locate_vast(*texture, Plane(place.plane), I32(place.x), I32(place.y), offsets);
+  } else {
+    offsets_of(place, texture->levels[0], *texture->prepared.stored).store(offsets[0]);
+    I32(0).store(offsets[1]);
+  }
+  select(place.inside, I32(offsets[0]), -1).store(offsets[0]);
 }
 
 template <VkFormat Format>
@@ -158,6 +170,7 @@ void use_routines_of(Texture& texture) {
 
 void choose_storage_routines(Texture& texture) {
   texture.locate = one_by_one<locate>;
+  if (texture.prepared.vast) return use_routines_of<kAnyFormat>(texture);
   switch (texture.levels[0].format) {
     // These convert nothing, but differ in the alpha that they read as.
     case VK_FORMAT_R32_UINT:

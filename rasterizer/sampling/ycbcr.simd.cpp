@@ -36,14 +36,17 @@ Component find_component(const Texture& texture, uint32_t channel) {
 
 [[gnu::noinline]] F32 read_component(const Component& component, I32 x, I32 y, I32 layer) {
   const Surface& surface = component.surface;
+  // Offsets count from the middle row, which brings the largest picture within their reach.
+  const auto middle = static_cast<int32_t>(surface.height / 2 / kCellSize * kCellSize);
   const Plane plane = {layer * static_cast<int32_t>(surface.slice_pitch),
                        static_cast<int32_t>(surface.row_pitch), 0U};
   const int32_t bytes = component.info.block_bytes;
-  I32 offsets = element_offset(surface.tiled, bytes, plane, component.two_in_block ? x >> 1 : x, y);
+  I32 offsets =
+      element_offset(surface.tiled, bytes, plane, component.two_in_block ? x >> 1 : x, y - middle);
   if (component.two_in_block) offsets += (x & 1) * (bytes / 2);
   const Channel field = component.info.channels[component.channel];
   U32 word;
-  gather_words<1>(surface.data + field.offset_bits / 8, offsets, &word);
+  gather_words<1>(surface.element(0, middle) + field.offset_bits / 8, offsets, &word);
   const uint32_t largest = (1U << field.size_bits) - 1;
   const U32 code = (word >> (field.offset_bits % 8)) & largest;
   return unorm_to_float(code.as<int32_t>(), static_cast<float>(largest));

@@ -29,7 +29,7 @@ SCORIA_INLINE void for_each_cell(const Box& box, Visit visit) {
 
 TileTarget in_place(const Tile& tile, const Surface& surface) {
   return {surface.element(static_cast<uint32_t>(tile.x), static_cast<uint32_t>(tile.y), tile.layer),
-          surface.row_pitch, surface.samples > 1 ? surface.sample_pitch : 0, surface.element_bytes};
+          surface.samples > 1 ? surface.sample_pitch : 0, surface.row_pitch, surface.element_bytes};
 }
 
 enum class Direction { kLoad, kStore };
@@ -130,8 +130,8 @@ TileTarget TileTargets::own_memory(uint32_t index, const Surface& surface) {
   // The odd cache line keeps the samples of a cell out of one another's cache set.
   const uint32_t row_pitch = kTileCellsAcross * kLanes * surface.element_bytes;
   const uint32_t sample_pitch = kTileCellsAcross * row_pitch + 5 * sizeof(Register);
-  return {memory_[index].at_least(size_t{sample_pitch} * surface.samples), row_pitch,
-          surface.samples > 1 ? sample_pitch : 0, surface.element_bytes};
+  return {memory_[index].at_least(size_t{sample_pitch} * surface.samples),
+          surface.samples > 1 ? sample_pitch : 0, row_pitch, surface.element_bytes};
 }
 
 void TileTargets::open(Tile& tile, const TileVisit& visit, bool has_primitives) {

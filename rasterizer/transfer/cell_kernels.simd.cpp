@@ -31,10 +31,12 @@ SCORIA_INLINE void for_each_cell(const Band& band, Work work) {
   }
 }
 
-SCORIA_INLINE Register offsets_in_picture(const Surface& surface, I32 x, I32 y) {
+// From the start of row `top`, which begins a row of cells: a whole picture may be out of reach.
+SCORIA_INLINE Register offsets_below(uint32_t top, const Surface& surface, I32 x, I32 y) {
   const Plane plane = {0, static_cast<int32_t>(surface.row_pitch), 0U};
   Register offsets;
-  element_offset(surface.tiled, surface.element_bytes, plane, x, y).store(offsets);
+  element_offset(surface.tiled, surface.element_bytes, plane, x, y - static_cast<int32_t>(top))
+      .store(offsets);
   return offsets;
 }
 
@@ -44,8 +46,8 @@ SCORIA_INLINE void write_cell(const Band& band, const BandCell& cell, const Regi
   if (surface.tiled) {
     codec.store(*codec.info, surface.element(cell.left, cell.top, band.slice), rgba, cell.mask);
   } else {
-    codec.scatter(*codec.info, surface.element(0, 0, band.slice),
-                  offsets_in_picture(surface, cell.x, cell.y), rgba, cell.mask);
+    codec.scatter(*codec.info, surface.element(0, cell.top, band.slice),
+                  offsets_below(cell.top, surface, cell.x, cell.y), rgba, cell.mask);
   }
 }
 
@@ -140,9 +142,10 @@ void resolve_band(const Band& band, const ResolveSource& source) {
     });
   }
 
+  const uint32_t top = (band.rows.begin + source.shift.y) / kCellSize * kCellSize;
   for_each_cell(band, [&](const BandCell& cell) {
     const Register offsets =
-        offsets_in_picture(from, cell.x + source.shift.x, cell.y + source.shift.y);
+        offsets_below(top, from, cell.x + source.shift.x, cell.y + source.shift.y);
     // Adding in pairs keeps equal samples exact.
     Color samples[kMaxSamples];
     Register rgba[4];
@@ -150,7 +153,7 @@ void resolve_band(const Band& band, const ResolveSource& source) {
       if (in_step) {
         codec.load(*codec.info, source_cell(cell, i), rgba);
       } else {
-        codec.gather(*codec.info, from.element(0, 0, slice, i), offsets, rgba, cell.mask);
+        codec.gather(*codec.info, from.element(0, top, slice, i), offsets, rgba, cell.mask);
       }
       samples[i] = Color::load(rgba);
       if (!average) continue;

@@ -113,7 +113,7 @@ struct Scene {
 
   Draw draw() {
     binding = {reinterpret_cast<const std::byte*>(vertices.data()),
-               static_cast<uint32_t>(vertices.size() * sizeof(Vertex)), sizeof(Vertex)};
+               vertices.size() * sizeof(Vertex), sizeof(Vertex)};
     Draw result = {.state = &state, .vertex_input = &input, .resources = resources};
     result.count = static_cast<uint32_t>(indices.empty() ? vertices.size() : indices.size());
     if (!indices.empty()) {
