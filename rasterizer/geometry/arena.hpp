@@ -17,8 +17,7 @@
 namespace scoria::raster {
 
 // Uninitialised, so that pages which are never used are never committed.
-template <size_t kAlignment>
-class BytesAlignedTo {
+class AlignedBytes {
  public:
   // Keeps the contents only if the size suffices already.
   std::byte* at_least(size_t size_bytes) {
@@ -31,6 +30,8 @@ class BytesAlignedTo {
   }
 
  private:
+  static constexpr size_t kAlignment = 256;
+
   struct Free {
     void operator()(std::byte* bytes) const {
       ::operator delete(bytes, std::align_val_t{kAlignment});
@@ -40,7 +41,6 @@ class BytesAlignedTo {
   std::unique_ptr<std::byte, Free> bytes_;
   size_t size_bytes_ = 0;
 };
-using AlignedBytes = BytesAlignedTo<256>;
 
 // Shared by the threads, so that memory does not grow with their number.
 class BlockPool {
@@ -59,7 +59,7 @@ class BlockPool {
   std::mutex mutex_;
   std::vector<std::byte*> blocks_;
   std::array<AlignedBytes, kSmallBlocks> small_blocks_;
-  std::vector<BytesAlignedTo<kHugePageBytes>> huge_pages_;
+  std::vector<AlignedBytes> huge_pages_;
   std::atomic<size_t> taken_ = 0;
 };
 

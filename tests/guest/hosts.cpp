@@ -119,6 +119,10 @@ TEST_CASE("a program's own LLVM and SPIRV-Tools work beside the driver's") {
   check_is_clean(run_host({host("opening_llvm"), SAME_LLVM}));
 }
 
+TEST_CASE("the driver asks a program's allocator for no alignment above a page") {
+  check_is_clean(run_host({host("strict_allocator")}));
+}
+
 TEST_CASE("each library exports only its entry points") {
   const auto exports = [](const char* library) {
     return dynamic_symbols(library, "--defined-only");

@@ -24,6 +24,8 @@ endfunction()
 add_host(threaded threaded.cpp)
 add_host(exiting exiting.cpp)
 add_host(cycling cycling.cpp)
+add_host(strict_allocator strict_allocator.cpp)
+set_target_properties(host_strict_allocator PROPERTIES ENABLE_EXPORTS ON)
 
 find_package(SPIRV-Tools REQUIRED)
 find_library(SCORIA_OTHER_LLVM NAMES libLLVM-15.so.1 libLLVM-14.so.1 libLLVM-17.so.1 libLLVM.so.18.1)

@@ -65,7 +65,7 @@ class ComputeJob : public Job {
 // small ones, with depth and multisampling. No size is a multiple of a vector's or a tile's.
 class GraphicsJob : public Job {
  public:
-  explicit GraphicsJob(const Gpu& gpu) : Job(gpu) {
+  explicit GraphicsJob(const Gpu& gpu, uint32_t instances = 1) : Job(gpu) {
     constexpr VkFlags kTransfer = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
     const Buffer staging = buffer(sizeof(uint32_t) * kPixels, kTransfer);
     pixels_ = static_cast<uint32_t*>(staging.mapped);
@@ -76,7 +76,7 @@ class GraphicsJob : public Job {
     vkCmdCopyBufferToImage(commands, staging.handle, texture.handle, kGeneral, 1, &whole);
     barrier();
     const Image target = image(kFormat, kSize, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | kTransfer);
-    draw(texture, target);
+    draw(texture, target, instances);
     barrier();
     vkCmdCopyImageToBuffer(commands, target.handle, kGeneral, staging.handle, 1, &whole);
   }
@@ -115,7 +115,7 @@ class GraphicsJob : public Job {
     return kVertices;
   }
 
-  void draw(const Image& texture, const Image& target) {
+  void draw(const Image& texture, const Image& target, uint32_t instances) {
     const VkRenderingAttachmentInfo color = {
         .sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
         .imageView = image(kFormat, kSize, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, kSamples).view,
@@ -144,7 +144,7 @@ class GraphicsJob : public Job {
          {.dstBinding = 1,
           .descriptorType = VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
           .pImageInfo = &sampled});
-    vkCmdDraw(commands, bind_grids(), 1, 0, 0);
+    vkCmdDraw(commands, bind_grids(), instances, 0, 0);
     vkCmdEndRendering(commands);
   }
 
