@@ -11,6 +11,7 @@ endif()
 project(Scoria VERSION 0.1.0 DESCRIPTION "A Vulkan driver that runs on the CPU" LANGUAGES C CXX)
 
 include(cmake/Toolchain.cmake)
+include(cmake/Khronos.cmake)
 include(cmake/Isolation.cmake)
 include(cmake/Shaders.cmake)
 include(CTest)

@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "bench/harness/process.hpp"
+#include "bench/harness/toolkit.hpp"
 
 namespace scoria::bench {
 namespace {
@@ -106,16 +107,19 @@ Measurement measure_in_worker(const Scene& scene, const Driver& driver, const Me
                                         std::to_string(method.seconds),
                                         "--geometry",
                                         std::to_string(method.size.geometry_factor)};
-  if (!driver.root.empty()) {
-    const std::string libraries = driver.root + kLibraries;
-    arguments.insert(arguments.begin(), {libraries + kDynamicLinker, "--library-path", libraries});
-  }
   if (method.size.small) arguments.emplace_back("--small");
   if (method.validate) arguments.emplace_back("--validate");
   if (method.cpu_time) arguments.emplace_back("--cpu-time");
   if (method.fastest) arguments.emplace_back("--fastest");
   std::vector<std::string> variables = {"SCORIA_CACHE=off", "MESA_SHADER_CACHE_DISABLE=true"};
   variables.insert(variables.end(), driver.variables.begin(), driver.variables.end());
+  if (const std::string libraries = driver.root + kLibraries; !driver.root.empty()) {
+    if (runs_on_debian_testing()) {
+      variables.push_back("LD_LIBRARY_PATH=" + libraries);  // The program's own path comes first.
+    } else {
+      arguments.insert(arguments.begin(), {libraries + kDynamicLinker, "--library-path", libraries});
+    }
+  }
 
   select_driver(driver.manifest);
   const ProcessResult worker = run_process(arguments, variables);

@@ -8,7 +8,7 @@ function(scoria_embed_shaders target)
     file(GLOB includes CONFIGURE_DEPENDS ${folder}/*.glsl)
     add_custom_command(
       OUTPUT ${name}.h
-      COMMAND Vulkan::glslangValidator --quiet --target-env vulkan1.3 --vn ${array} -o ${name}.h
+      COMMAND ${SCORIA_GLSLANG} --quiet --target-env vulkan1.3 --vn ${array} -o ${name}.h
               ${source}
       DEPENDS ${source} ${includes})
     target_sources(${target} PRIVATE ${name}.h)

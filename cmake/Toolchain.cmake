@@ -1,6 +1,7 @@
 # Language level, warnings and output folders that every target shares.
 
 option(SCORIA_WERROR "Treat compiler warnings as errors" OFF)
+option(SCORIA_ASSERTIONS "Check the preconditions at the layers' borders" OFF)
 set(SCORIA_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 set(SCORIA_ONLY_TIER "" CACHE STRING "Build the kernels of one tier only, for quicker rebuilds")
 
@@ -8,6 +9,7 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_DEBUG "-O1 -g")  # The kernels are unusable without inlining.
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -40,13 +42,15 @@ endif()
 if(SCORIA_WERROR)
   add_compile_options(-Werror)
 endif()
+if(SCORIA_ASSERTIONS)
+  add_compile_definitions(SCORIA_ASSERTIONS _GLIBCXX_ASSERTIONS)
+endif()
 if(SCORIA_SANITIZE)
   add_compile_options(-fsanitize=${SCORIA_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${SCORIA_SANITIZE})
 endif()
 
 find_package(Threads REQUIRED)
-find_package(Vulkan REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 # Static where they can be, so that the packages need less and a host program's copies stay apart.

@@ -1,5 +1,3 @@
-find_file(SCORIA_VK_XML vk.xml PATHS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
-
 set(generated structure_types.hpp extensions.hpp entry_points.hpp entry_points.cpp
               capabilities.hpp capabilities.cpp)
 list(TRANSFORM generated PREPEND ${CMAKE_CURRENT_BINARY_DIR}/generated/)
@@ -7,8 +5,7 @@ add_custom_command(
   OUTPUT ${generated}
   COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/tables/generate.py ${SCORIA_VK_XML}
           ${CMAKE_CURRENT_BINARY_DIR}/generated
-  DEPENDS tables/generate.py tables/registry.py tables/extensions.txt tables/supplement.xml
-          ${SCORIA_VK_XML}
+  DEPENDS tables/generate.py tables/registry.py tables/extensions.txt ${SCORIA_VK_XML}
   COMMENT "Generating tables from vk.xml")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)

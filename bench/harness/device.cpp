@@ -5,6 +5,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "bench/harness/toolkit.hpp"
+
 namespace scoria::harness {
 namespace {
 
@@ -36,6 +38,7 @@ void select_driver(const std::string& manifest) {
   setenv("VK_DRIVER_FILES", manifest.c_str(), 1);
   setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
   setenv("NODEVICE_SELECT", "1", 1);  // Mesa's implicit layer would sit before every driver.
+  select_validation_layer();
 }
 
 Device::Device(DeviceOptions options) : options_(std::move(options)) {

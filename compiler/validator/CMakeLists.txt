@@ -1,4 +1,3 @@
-find_package(SPIRV-Tools REQUIRED)
 find_package(spirv_cross_core REQUIRED)
 find_package(spirv_cross_glsl REQUIRED)
 
@@ -6,10 +5,10 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 file(GLOB headers CONFIGURE_DEPENDS *.hpp)
 
 # Whatever can change a record goes into the identity.
-get_target_property(tools_library SPIRV-Tools-static LOCATION)
 get_target_property(cross_library spirv-cross-core LOCATION)
 set(identity_inputs ${sources} ${headers} ${PROJECT_SOURCE_DIR}/common/verdict.hpp
-                    ${PROJECT_SOURCE_DIR}/cache/verdict_entry.cpp ${tools_library} ${cross_library})
+                    ${PROJECT_SOURCE_DIR}/cache/verdict_entry.cpp ${SCORIA_SPIRV_TOOLS_FILE}
+                    ${cross_library})
 add_custom_command(OUTPUT identity.cpp
   COMMAND ${CMAKE_COMMAND} "-DINPUTS=${identity_inputs}"
           -P ${CMAKE_CURRENT_SOURCE_DIR}/make_identity.cmake
@@ -20,7 +19,7 @@ target_link_libraries(scoria_validator_identity PUBLIC scoria_common)
 
 add_library(scoria_validator OBJECT ${sources})
 target_link_libraries(scoria_validator PUBLIC
-  scoria_validator_identity SPIRV-Tools-static spirv-cross-glsl spirv-cross-core)
+  scoria_validator_identity Khronos::SPIRV-Tools spirv-cross-glsl spirv-cross-core)
 
 add_library(scoria_validator_module MODULE)
 set_target_properties(scoria_validator_module PROPERTIES OUTPUT_NAME scoria_validator

@@ -128,9 +128,9 @@ def main() -> None:
     here = Path(__file__).parent
     names = [line for line in (here / "extensions.txt").read_text().splitlines()
              if line and not line.startswith("#")]
-    registry = Registry([here / "supplement.xml", Path(sys.argv[1])], names)
+    registry = Registry(Path(sys.argv[1]), names)
 
-    vulkan = ['"common/vulkan_compat.hpp"', '"icd/wsi/platform_types.hpp"']
+    vulkan = ["<vulkan/vulkan_core.h>", '"icd/wsi/platform_types.hpp"']
     capability_types, capability_functions = capabilities(registry)
     declarations = ["namespace api {", *(f"{signature(each)};" for each in registry.commands), "}"]
     files = {

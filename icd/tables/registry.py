@@ -71,23 +71,19 @@ def holds(expression: str, available: set[str]) -> bool:
 
 
 class Registry:
-    def __init__(self, sources: list[Path], extension_names: list[str]) -> None:
-        """Where two sources define one name, the later wins."""
+    def __init__(self, source: Path, extension_names: list[str]) -> None:
         self.extensions: list[Extension] = []
         self.structures: dict[str, Structure] = {}
         self.entry_points: dict[str, EntryPoint] = {}
         self._commands: dict[str, Command] = {}
         self._elements: dict[str, Element] = {}
 
-        versions = []
-        for root in (ElementTree.parse(source).getroot() for source in sources):
-            for path in ("types/type", "commands/command", "extensions/extension"):
-                for element in for_vulkan(root, path):
-                    name = element.get("name") or element.findtext("proto/name") or ""
-                    if element.get("supported") != "disabled":
-                        self._elements[name] = element
-            versions += [each for each in for_vulkan(root, "feature")
-                         if each.get("number") in CORE_VERSIONS]
+        root = ElementTree.parse(source).getroot()
+        for path in ("types/type", "commands/command", "extensions/extension"):
+            for element in for_vulkan(root, path):
+                self._elements[element.get("name") or element.findtext("proto/name", "")] = element
+        versions = [each for each in for_vulkan(root, "feature")
+                    if each.get("number") in CORE_VERSIONS]
 
         self._available = {*extension_names, *(each.attrib["name"] for each in versions)}
         for version in versions:
@@ -104,8 +100,7 @@ class Registry:
 
     def _require(self, owner: Element, extension: str | None) -> None:
         for block in for_vulkan(owner, "require"):
-            conditions = (block.get(key) for key in ("depends", "extension", "feature"))
-            if not all(holds(each, self._available) for each in conditions if each):
+            if "depends" in block.attrib and not holds(block.attrib["depends"], self._available):
                 continue
             for each in block.findall("type"):
                 self._add_structure(each.attrib["name"])
