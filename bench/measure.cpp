@@ -117,7 +117,8 @@ Measurement measure_in_worker(const Scene& scene, const Driver& driver, const Me
     if (runs_on_debian_testing()) {
       variables.push_back("LD_LIBRARY_PATH=" + libraries);  // The program's own path comes first.
     } else {
-      arguments.insert(arguments.begin(), {libraries + kDynamicLinker, "--library-path", libraries});
+      arguments.insert(arguments.begin(),
+                       {libraries + kDynamicLinker, "--library-path", libraries});
     }
   }
 

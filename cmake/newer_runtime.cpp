@@ -3,10 +3,10 @@
 #include <ios>
 
 // Since glibc 2.38 these functions have a second name, under which they also read "0b101".
-#define FORWARD_C23(result, name)                                                \
-  extern "C" result plain_##name(const char*, char**, int) __asm__(#name);       \
-  extern "C" result __isoc23_##name(const char* text, char** end, int base) {    \
-    return plain_##name(text, end, base);                                        \
+#define FORWARD_C23(result, name)                                             \
+  extern "C" result plain_##name(const char*, char**, int) __asm__(#name);    \
+  extern "C" result __isoc23_##name(const char* text, char** end, int base) { \
+    return plain_##name(text, end, base);                                     \
   }
 FORWARD_C23(long, strtol)
 FORWARD_C23(long long, strtoll)

@@ -15,8 +15,8 @@ inline constexpr bool kAssertions = false;
 }  // namespace scoria
 
 // The condition is compiled in every build, so that it cannot rot.
-#define SCORIA_ASSERT(...)                                            \
-  do {                                                                \
-    if (::scoria::kAssertions && !(__VA_ARGS__)) [[unlikely]]         \
-      ::scoria::fail_assertion(#__VA_ARGS__, __FILE__, __LINE__);     \
+#define SCORIA_ASSERT(...)                                        \
+  do {                                                            \
+    if (::scoria::kAssertions && !(__VA_ARGS__)) [[unlikely]]     \
+      ::scoria::fail_assertion(#__VA_ARGS__, __FILE__, __LINE__); \
   } while (false)

@@ -9,8 +9,11 @@
 
 namespace scoria {
 
-// Uniform and storage buffers and inline uniform blocks. A null descriptor has size zero, and an
-// address of readable zeroes.
+// Code adds a signed 32-bit offset to a buffer's address, and a constant of no more than this.
+inline constexpr uint32_t kMaxConstantOffset = 1 << 30;
+
+// Uniform and storage buffers and inline uniform blocks. A null descriptor has size zero. Code that
+// is not robust still writes nothing to it, but reads it at any offset, and must find zeroes.
 struct BufferDescriptor {
   std::byte* address;
   uint32_t size_bytes;
@@ -30,6 +33,12 @@ union Descriptor {
 };
 static_assert(sizeof(Descriptor) == 16);
 
+// The descriptors of one binding. There is at least one, and code clamps its indices to them.
+struct DescriptorArray {
+  const Descriptor* first = nullptr;
+  uint32_t last_index = 0;
+};
+
 // Ends shaders early. Every loop polls `raised`, and a shader that finds it set returns at once.
 struct Interrupt {
   std::atomic<uint32_t> raised = 0;
@@ -40,8 +49,8 @@ inline Interrupt never_raised;
 // What a stage reads besides its batch. Code reaches descriptors through a table in the order of
 // StageBinary::bindings, so it does not depend on the pipeline layout.
 struct StageResources {
-  const Descriptor* const* bindings = nullptr;  // The first array element of each.
-  const std::byte* push_constants = nullptr;    // Followed by at least 64 readable bytes.
+  const DescriptorArray* bindings = nullptr;
+  const std::byte* push_constants = nullptr;  // Followed by at least 64 readable bytes.
   Interrupt* interrupt = &never_raised;
   const void* owner = nullptr;  // Whatever names this stage to the one who raises the interrupt.
 };

@@ -54,7 +54,8 @@ struct GraphicsBatch {
   uint32_t draw_index;
   int32_t base_vertex;
   uint32_t base_instance;
-  uint32_t patch_vertices;  // The length of control_points_in.
+  uint32_t patch_vertices;   // The length of control_points_in.
+  uint32_t output_vertices;  // Of control_points_out, for a shader that does not give it.
 
   std::byte* scratch;  // StageInfo::scratch_bytes, aligned to 64.
 

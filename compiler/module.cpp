@@ -5,6 +5,7 @@
 #include "compiler/codegen/backend.hpp"
 #include "compiler/codegen/disassembler.hpp"
 #include "compiler/compiler_api.hpp"
+#include "compiler/own_stack.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/spirv/translate.hpp"
 
@@ -19,7 +20,7 @@ std::string disassemble(std::span<const std::byte> instructions) {
   }
 }
 
-Compilation compile(std::span<const uint32_t> spirv, const StageKey& key, Listings listings) {
+Compilation compile_here(std::span<const uint32_t> spirv, const StageKey& key, Listings listings) {
   // Constants must fold as they would be computed when the shader runs.
   const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
   Compilation result;
@@ -41,6 +42,10 @@ Compilation compile(std::span<const uint32_t> spirv, const StageKey& key, Listin
     result.message = error.what();
   }
   return result;
+}
+
+Compilation compile(std::span<const uint32_t> spirv, const StageKey& key, Listings listings) {
+  return on_own_stack([&] { return compile_here(spirv, key, listings); });
 }
 
 }  // namespace

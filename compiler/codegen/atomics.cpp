@@ -37,6 +37,7 @@ class AtomicAccess : Access {
     Value* value = emitter_.value(node_.operands[3]);
     Value* mask =
         within_bounds(node_.atomic == AtomicOp::kLoad ? emitter_.mask() : emitter_.effect_mask());
+    if (Value* exists = buffer_exists()) mask = lanes_.both(mask, lanes_.splat(exists));
     if (shape_.is_uniform() && node_.atomic == AtomicOp::kAdd) return add_at_once(value, mask);
     const bool keeps_results = node_.used_results != 0;
     if (!keeps_results && node_.atomic == AtomicOp::kAdd && Lanes::is_vector(value)) {
@@ -133,7 +134,9 @@ class AtomicAccess : Access {
       return old;
     }
     if (node_.space == ir::Space::kStorageBuffer && emitter_.source.stage.info.defers_additions) {
-      defer_addition(pointer, value);
+      lanes_.when(
+          emitter_.additions_are_unseen(), [&] { defer_addition(pointer, value); },
+          [&] { lanes_.CreateAtomicRMW(llvm::AtomicRMWInst::Add, pointer, value, {}, kOrder); });
       return Lanes::zero(element_);
     }
     if (node_.atomic == AtomicOp::kLoad) {

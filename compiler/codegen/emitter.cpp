@@ -164,7 +164,10 @@ Value* Emitter::emit_leaf(const Node& node) {
       const Lanes::InsertPointGuard guard(lanes);
       lanes.SetInsertPoint(lanes.entry_block().getTerminator());
       return lowered_[node.id].results.emplace_back(
-          lanes.CreatePtrToInt(emit_address_leaf(node), type));
+          node.op == Op::kLastDescriptor
+              ? lanes.load_invariant(type, lanes.offset(descriptor_array(node.immediate),
+                                                        offsetof(DescriptorArray, last_index)))
+              : lanes.CreatePtrToInt(emit_address_leaf(node), type));
     }
   }
 }
@@ -176,11 +179,44 @@ Value* Emitter::emit_address_leaf(const Node& node) {
     case Op::kPushConstants:
       return load_in_entry(resources(), offsetof(StageResources, push_constants));
     default:
-      binary_.bindings.push_back(
-          {static_cast<uint32_t>(node.immediate >> 32), static_cast<uint32_t>(node.immediate)});
-      return load_in_entry(load_in_entry(resources(), offsetof(StageResources, bindings)),
-                           (binary_.bindings.size() - 1) * sizeof(Descriptor*));
+      return load_in_entry(descriptor_array(node.immediate), offsetof(DescriptorArray, first));
   }
+}
+
+// For use in the entry block.
+Value* Emitter::descriptor_array(uint64_t binding) {
+  Value*& array = descriptor_arrays_[binding];
+  if (array == nullptr) {
+    array = lanes.offset(load_in_entry(resources(), offsetof(StageResources, bindings)),
+                         binary_.bindings.size() * sizeof(DescriptorArray));
+    binary_.bindings.push_back(
+        {static_cast<uint32_t>(binding >> 32), static_cast<uint32_t>(binding)});
+  }
+  return array;
+}
+
+Value* Emitter::additions_are_unseen() {
+  if (additions_are_unseen_ != nullptr) return additions_are_unseen_;
+  const Lanes::InsertPointGuard guard(lanes);
+  lanes.SetInsertPoint(lanes.entry_block().getTerminator());
+  const auto range_of = [&](uint64_t binding) {
+    Value* buffer = load_in_entry(descriptor_array(binding), offsetof(DescriptorArray, first));
+    Value* begin = load_in_entry(buffer, offsetof(BufferDescriptor, address));
+    Value* size = lanes.load_invariant(
+        lanes.getInt32Ty(), lanes.offset(buffer, offsetof(BufferDescriptor, size_bytes)));
+    return std::pair(begin, lanes.offset(begin, size));
+  };
+  Value* all_apart = lanes.getTrue();
+  for (const uint64_t added_to : source.stage.added_to) {
+    const auto [begin, end] = range_of(added_to);
+    for (const uint64_t other : source.stage.otherwise_used) {
+      const auto [other_begin, other_end] = range_of(other);
+      Value* is_before = lanes.CreateICmpULE(end, other_begin);
+      Value* is_after = lanes.CreateICmpULE(other_end, begin);
+      all_apart = lanes.CreateAnd(lanes.CreateOr(is_before, is_after), all_apart);
+    }
+  }
+  return additions_are_unseen_ = all_apart;
 }
 
 Value* Emitter::lane_value(const Node* node, uint32_t lane) {

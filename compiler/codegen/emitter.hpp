@@ -6,6 +6,8 @@
 
 #include <llvm/ADT/DenseMap.h>
 
+#include <map>
+
 #include "compiler/codegen/batch_loop.hpp"
 #include "compiler/codegen/lanes.hpp"
 #include "compiler/passes/passes.hpp"
@@ -33,6 +35,8 @@ class Emitter {
   bool has_helpers() const { return covered_ != nullptr; }
 
   Value* zeroes();  // Enough for any load.
+  // Whether the buffers that the shader adds to lie apart from its others, in this dispatch.
+  Value* additions_are_unseen();
   Value* batch_pointer(size_t offset) { return load_in_entry(first_batch(), offset); }
 
  private:
@@ -74,6 +78,7 @@ class Emitter {
   void emit_pure(const ir::Node& node);
   Value* emit_leaf(const ir::Node& node);
   Value* emit_address_leaf(const ir::Node& node);
+  Value* descriptor_array(uint64_t binding);
   Value* from_first_lane(Value* first, passes::Shape shape);
   bool is_same_for_all_turns(const ir::Node& node);
   Value* load_in_entry(Value* base, size_t offset);
@@ -133,7 +138,9 @@ class Emitter {
   uint64_t turn_stride_ = 0;  // Zero where each instance ends before the next one starts.
   Value* scratch_ = nullptr;
   llvm::DenseMap<uint64_t, Value*> tables_;
+  std::map<uint64_t, Value*> descriptor_arrays_;
   Value* zeroes_ = nullptr;
+  Value* additions_are_unseen_ = nullptr;
   Value* request_ = nullptr;
 };
 

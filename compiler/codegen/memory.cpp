@@ -51,6 +51,14 @@ Value* Access::within_bounds(Value* mask) {
   return in_bounds_ == nullptr ? mask : lanes_.both(mask, lanes_.splat(in_bounds_));
 }
 
+Value* Access::buffer_exists() {
+  const Node* size = node_.operands[2];
+  if (node_.space != Space::kStorageBuffer || size->is_constant() || in_bounds_ != nullptr) {
+    return nullptr;
+  }
+  return lanes_.from_predicate(lanes_.CreateIsNotNull(emitter_.value(size)));
+}
+
 Value* Access::row_address(uint32_t row) {
   return lanes_.offset(base_, emitter_.lane_value(node_.operands[1], row * shape_.row_lanes));
 }
@@ -74,6 +82,14 @@ class PlainAccess : Access {
 
   void store(const Values& values) {
     Value* mask = within_bounds(emitter_.effect_mask());
+    Value* exists = buffer_exists();
+    if (exists == nullptr) return store(values, mask);
+    if (Lanes::is_vector(exists)) return store(values, lanes_.both(mask, exists));
+    lanes_.when(exists, [&] { store(values, mask); });
+  }
+
+ private:
+  void store(const Values& values, Value* mask) {
     const auto scattered = [&] { scatter(lanes_, values, addresses(), mask); };
     if (shape_.is_uniform()) return store_last_lane(values, mask);
     if (!has_dense_rows()) return scattered();
@@ -89,7 +105,6 @@ class PlainAccess : Access {
     lanes_.when(fits, [&] { store_rows(values, can_mask ? mask : lanes_.full_mask()); }, scattered);
   }
 
- private:
   // Whether each row is one short stretch of memory, which may be read past its active lanes.
   bool has_dense_rows() const {
     const bool is_padded = node_.space == Space::kUniformBuffer ||

@@ -16,6 +16,8 @@ class Access {
   Addresses addresses() { return {base_, emitter_.value(node_.operands[1])}; }
   Value* row_address(uint32_t row);
   Value* within_bounds(Value* mask);
+  // False for a null descriptor, which must not be written. Null if there is no need to ask.
+  Value* buffer_exists();
 
   Emitter& emitter_;
   Lanes& lanes_;

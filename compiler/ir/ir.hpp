@@ -85,12 +85,15 @@ struct Stage {
   Tier tier = Tier::kBaseline;
   bool robust_buffers = false;
   bool is_invariant = false;  // Every operation counts as precise.
-  bool has_aliases = false;   // Different bindings may be one buffer.
+  bool has_aliases = false;   // By its own word, or through a texel buffer.
   bool sees_subgroups = false;
   bool lanes_in_cells = false;  // A subgroup is a 4x4 square of its workgroup, in Z order.
   bool zeroes_shared_memory = false;
   uint32_t invocations = 0;  // Of a workgroup or a patch. Zero in stages that get a lane mask.
   SlotSet inputs_in_memory;  // Those that the code reads by other means than Input nodes.
+  // With StageInfo::defers_additions: the bindings that it adds to, and its other storage buffers.
+  std::vector<uint64_t> added_to;
+  std::vector<uint64_t> otherwise_used;
   StageInfo info;
   std::vector<FeedbackOutput> feedback_outputs;
 };

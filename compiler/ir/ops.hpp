@@ -52,93 +52,94 @@ enum class Signature : uint8_t {
 
 // Every result is defined: shifts take their count modulo the width, a divisor that would trap
 // counts as one, and min and max give their second operand for a NaN.
-#define SCORIA_IR_OPS(X)                                                                       \
-  X(Constant, Leaf, Other) /* The immediate holds the bits. */                                 \
-  X(Undefined, Leaf, Other)                                                                    \
-  X(LaneIndex, Leaf, Other)                                                                    \
-  X(SubgroupId, Leaf, Other)                                                                   \
-  X(Batch, Leaf, Other) /* The address of the GraphicsBatch or ComputeBatch. */                \
-  X(PushConstants, Leaf, Other)                                                                \
-  X(SharedMemory, Leaf, Other)                                                                 \
-  X(Binding, Leaf, Other) /* The address of the descriptors of set << 32 | binding. */         \
-  X(Input, Leaf, Other)   /* Of a slot; (vertex + 1) << 32 picks a primitive's vertex. */      \
-  X(Add, Pure, Integer2)                                                                       \
-  X(Sub, Pure, Integer2)                                                                       \
-  X(Mul, Pure, Integer2)                                                                       \
-  X(SDiv, Pure, Integer2)                                                                      \
-  X(UDiv, Pure, Integer2)                                                                      \
-  X(SRem, Pure, Integer2)                                                                      \
-  X(URem, Pure, Integer2)                                                                      \
-  X(Shl, Pure, Integer2)                                                                       \
-  X(LShr, Pure, Integer2)                                                                      \
-  X(AShr, Pure, Integer2)                                                                      \
-  X(SMin, Pure, Integer2)                                                                      \
-  X(SMax, Pure, Integer2)                                                                      \
-  X(UMin, Pure, Integer2)                                                                      \
-  X(UMax, Pure, Integer2)                                                                      \
-  X(And, Pure, Bitwise)                                                                        \
-  X(Or, Pure, Bitwise)                                                                         \
-  X(Xor, Pure, Bitwise)                                                                        \
-  X(PopCount, Pure, Integer1)                                                                  \
-  X(LeadingZeros, Pure, Integer1)                                                              \
-  X(TrailingZeros, Pure, Integer1)                                                             \
-  X(BitReverse, Pure, Integer1)                                                                \
-  X(Equal, Pure, IntegerCompare)                                                               \
-  X(SLess, Pure, IntegerCompare)                                                               \
-  X(ULess, Pure, IntegerCompare)                                                               \
-  X(FAdd, Pure, Float2)                                                                        \
-  X(FSub, Pure, Float2)                                                                        \
-  X(FMul, Pure, Float2)                                                                        \
-  X(FDiv, Pure, Float2)                                                                        \
-  X(FMin, Pure, Float2)                                                                        \
-  X(FMax, Pure, Float2)                                                                        \
-  X(Fma, Pure, Float3)                                                                         \
-  X(FNeg, Pure, Float1)                                                                        \
-  X(FAbs, Pure, Float1)                                                                        \
-  X(Sqrt, Pure, Float1)                                                                        \
-  X(Floor, Pure, Float1)                                                                       \
-  X(Ceil, Pure, Float1)                                                                        \
-  X(Trunc, Pure, Float1)                                                                       \
-  X(RoundEven, Pure, Float1)                                                                   \
-  X(FEqual, Pure, FloatCompare) /* All three are false for a NaN. */                           \
-  X(FLess, Pure, FloatCompare)                                                                 \
-  X(FLessEqual, Pure, FloatCompare)                                                            \
-  X(Bitcast, Pure, Conversion)                                                                 \
-  X(ZeroExtend, Pure, Conversion)                                                              \
-  X(SignExtend, Pure, Conversion)                                                              \
-  X(Narrow, Pure, Conversion)                                                                  \
-  X(FloatToSigned, Pure, Conversion)   /* To 32 or 64 bits; the least value if too large. */   \
-  X(FloatToUnsigned, Pure, Conversion) /* To 32 or 64 bits; the operand is in range. */        \
-  X(SignedToFloat, Pure, Conversion)                                                           \
-  X(UnsignedToFloat, Pure, Conversion)                                                         \
-  X(FloatResize, Pure, Conversion)                                                             \
-  X(HalfToFloat, Pure, Conversion)                                                             \
-  X(FloatToHalf, Pure, Conversion)                                                             \
-  X(Select, Pure, Other)    /* condition, if true, if false */                                 \
-  X(Shuffle, Pure, Other)   /* value, lane */                                                  \
-  X(Ballot, Pure, Other)    /* condition; gives a bit for each lane */                         \
-  X(Result, Pure, Other)    /* node of several results; the immediate picks one */             \
-  X(LoadTable, Pure, Other) /* index; the immediate is the variable */                         \
-  X(IsActive, Reads, Other)                                                                    \
-  X(IsHelper, Reads, Other)                                                                    \
-  X(LoadVariable, Reads, Other)   /* index */                                                  \
-  X(StoreVariable, Writes, Other) /* index, value */                                           \
-  X(Load, Reads, Other)           /* base, offset, size; the immediate adds to the offset */   \
-  X(Store, Writes, Other)         /* base, offset, size, values... */                          \
-  X(Atomic, Writes, Other)        /* base, offset, size, value, comparator */                  \
-  X(ReadTexel, Reads, Other)      /* image and sampler descriptors, registers... */            \
-  X(WriteTexel, Writes, Other)                                                                 \
-  X(Interpolate, Reads, Other) /* two operands; the immediate is InterpolateAt << 32 | slot */ \
-  X(Output, Writes, Other)     /* value; the immediate is the slot */                          \
-  X(EmitVertex, Writes, Other) /* The immediate is the stream. */                              \
-  X(EndPrimitive, Writes, Other)                                                               \
-  X(Demote, Writes, Other)                                                                     \
-  X(Fence, Writes, Other)                                                                      \
-  X(Barrier, Writes, Other)                                                                    \
-  X(Scope, Writes, Other) /* See Construct. */                                                 \
-  X(If, Writes, Other)    /* condition */                                                      \
-  X(Loop, Writes, Other)  /* the first values of its phis */                                   \
-  X(Exit, Writes, Other)  /* the values of its target's phis */                                \
+#define SCORIA_IR_OPS(X)                                                                         \
+  X(Constant, Leaf, Other) /* The immediate holds the bits. */                                   \
+  X(Undefined, Leaf, Other)                                                                      \
+  X(LaneIndex, Leaf, Other)                                                                      \
+  X(SubgroupId, Leaf, Other)                                                                     \
+  X(Batch, Leaf, Other) /* The address of the GraphicsBatch or ComputeBatch. */                  \
+  X(PushConstants, Leaf, Other)                                                                  \
+  X(SharedMemory, Leaf, Other)                                                                   \
+  X(Binding, Leaf, Other)        /* The address of the descriptors of set << 32 | binding. */    \
+  X(LastDescriptor, Leaf, Other) /* The highest index of the same. */                            \
+  X(Input, Leaf, Other)          /* Of a slot; (vertex + 1) << 32 picks a primitive's vertex. */ \
+  X(Add, Pure, Integer2)                                                                         \
+  X(Sub, Pure, Integer2)                                                                         \
+  X(Mul, Pure, Integer2)                                                                         \
+  X(SDiv, Pure, Integer2)                                                                        \
+  X(UDiv, Pure, Integer2)                                                                        \
+  X(SRem, Pure, Integer2)                                                                        \
+  X(URem, Pure, Integer2)                                                                        \
+  X(Shl, Pure, Integer2)                                                                         \
+  X(LShr, Pure, Integer2)                                                                        \
+  X(AShr, Pure, Integer2)                                                                        \
+  X(SMin, Pure, Integer2)                                                                        \
+  X(SMax, Pure, Integer2)                                                                        \
+  X(UMin, Pure, Integer2)                                                                        \
+  X(UMax, Pure, Integer2)                                                                        \
+  X(And, Pure, Bitwise)                                                                          \
+  X(Or, Pure, Bitwise)                                                                           \
+  X(Xor, Pure, Bitwise)                                                                          \
+  X(PopCount, Pure, Integer1)                                                                    \
+  X(LeadingZeros, Pure, Integer1)                                                                \
+  X(TrailingZeros, Pure, Integer1)                                                               \
+  X(BitReverse, Pure, Integer1)                                                                  \
+  X(Equal, Pure, IntegerCompare)                                                                 \
+  X(SLess, Pure, IntegerCompare)                                                                 \
+  X(ULess, Pure, IntegerCompare)                                                                 \
+  X(FAdd, Pure, Float2)                                                                          \
+  X(FSub, Pure, Float2)                                                                          \
+  X(FMul, Pure, Float2)                                                                          \
+  X(FDiv, Pure, Float2)                                                                          \
+  X(FMin, Pure, Float2)                                                                          \
+  X(FMax, Pure, Float2)                                                                          \
+  X(Fma, Pure, Float3)                                                                           \
+  X(FNeg, Pure, Float1)                                                                          \
+  X(FAbs, Pure, Float1)                                                                          \
+  X(Sqrt, Pure, Float1)                                                                          \
+  X(Floor, Pure, Float1)                                                                         \
+  X(Ceil, Pure, Float1)                                                                          \
+  X(Trunc, Pure, Float1)                                                                         \
+  X(RoundEven, Pure, Float1)                                                                     \
+  X(FEqual, Pure, FloatCompare) /* All three are false for a NaN. */                             \
+  X(FLess, Pure, FloatCompare)                                                                   \
+  X(FLessEqual, Pure, FloatCompare)                                                              \
+  X(Bitcast, Pure, Conversion)                                                                   \
+  X(ZeroExtend, Pure, Conversion)                                                                \
+  X(SignExtend, Pure, Conversion)                                                                \
+  X(Narrow, Pure, Conversion)                                                                    \
+  X(FloatToSigned, Pure, Conversion)   /* To 32 or 64 bits; the least value if too large. */     \
+  X(FloatToUnsigned, Pure, Conversion) /* To 32 or 64 bits; the operand is in range. */          \
+  X(SignedToFloat, Pure, Conversion)                                                             \
+  X(UnsignedToFloat, Pure, Conversion)                                                           \
+  X(FloatResize, Pure, Conversion)                                                               \
+  X(HalfToFloat, Pure, Conversion)                                                               \
+  X(FloatToHalf, Pure, Conversion)                                                               \
+  X(Select, Pure, Other)    /* condition, if true, if false */                                   \
+  X(Shuffle, Pure, Other)   /* value, lane */                                                    \
+  X(Ballot, Pure, Other)    /* condition; gives a bit for each lane */                           \
+  X(Result, Pure, Other)    /* node of several results; the immediate picks one */               \
+  X(LoadTable, Pure, Other) /* index; the immediate is the variable */                           \
+  X(IsActive, Reads, Other)                                                                      \
+  X(IsHelper, Reads, Other)                                                                      \
+  X(LoadVariable, Reads, Other)   /* index */                                                    \
+  X(StoreVariable, Writes, Other) /* index, value */                                             \
+  X(Load, Reads, Other)           /* base, offset, size; the immediate adds to the offset */     \
+  X(Store, Writes, Other)         /* base, offset, size, values... */                            \
+  X(Atomic, Writes, Other)        /* base, offset, size, value, comparator */                    \
+  X(ReadTexel, Reads, Other)      /* image and sampler descriptors, registers... */              \
+  X(WriteTexel, Writes, Other)                                                                   \
+  X(Interpolate, Reads, Other) /* two operands; the immediate is InterpolateAt << 32 | slot */   \
+  X(Output, Writes, Other)     /* value; the immediate is the slot */                            \
+  X(EmitVertex, Writes, Other) /* The immediate is the stream. */                                \
+  X(EndPrimitive, Writes, Other)                                                                 \
+  X(Demote, Writes, Other)                                                                       \
+  X(Fence, Writes, Other)                                                                        \
+  X(Barrier, Writes, Other)                                                                      \
+  X(Scope, Writes, Other) /* See Construct. */                                                   \
+  X(If, Writes, Other)    /* condition */                                                        \
+  X(Loop, Writes, Other)  /* the first values of its phis */                                     \
+  X(Exit, Writes, Other)  /* the values of its target's phis */                                  \
   X(Phi, Reads, Other)
 
 enum class Op : uint8_t {

@@ -29,9 +29,10 @@ std::string name(const Node& node) {
   if (node.is_constant()) return constant_text(node);
   if (node.effect() != Effect::kLeaf) return "%" + std::to_string(node.id);
   std::string text(traits(node.op).name);
-  if (node.op != Op::kBinding && node.op != Op::kInput) return text;
+  const bool names_binding = node.op == Op::kBinding || node.op == Op::kLastDescriptor;
+  if (!names_binding && node.op != Op::kInput) return text;
   text += "[";
-  if (node.op == Op::kBinding || node.immediate >> 32 != 0) {
+  if (names_binding || node.immediate >> 32 != 0) {
     text += std::to_string(node.immediate >> 32) + ":";
   }
   return text + std::to_string(static_cast<uint32_t>(node.immediate)) + "]";

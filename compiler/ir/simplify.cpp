@@ -3,6 +3,7 @@
 #include <bit>
 #include <cmath>
 
+#include "common/descriptor.hpp"
 #include "compiler/ir/builder.hpp"
 #include "compiler/ir/fold.hpp"
 
@@ -159,12 +160,11 @@ Node* simplify_select(Builder& builder, Node* condition, Node* a, Node* b) {
 
 // The rest of the offset is taken as signed, so only positive parts may move to the immediate.
 Node* absorb_offset(Builder& builder, Operation operation, Operands operands) {
-  constexpr uint64_t kMaxImmediate = 1 << 30;
   const Node* offset = operands[1];
   const bool is_sum = has_constant(offset, Op::kAdd);
   if (!is_sum && (!offset->is_constant() || offset->immediate == 0)) return nullptr;
   operation.immediate += is_sum ? offset->operands[1]->immediate : offset->immediate;
-  if (operation.immediate > kMaxImmediate) return nullptr;
+  if (operation.immediate > kMaxConstantOffset) return nullptr;
   std::vector<Node*> changed(operands.begin(), operands.end());
   changed[1] = is_sum ? offset->operands[0] : builder.constant(Type::kI32, 0);
   return builder.emit(operation, changed);

@@ -51,9 +51,9 @@ bool prefers_cells(const Function& function) {
   return for_cells > for_rows;
 }
 
-bool may_defer_additions(const Function& function) {
-  if (function.stage.kind != VK_SHADER_STAGE_COMPUTE_BIT || function.stage.has_aliases)
-    return false;
+void plan_deferred_additions(Function& function) {
+  Stage& stage = function.stage;
+  if (stage.kind != VK_SHADER_STAGE_COMPUTE_BIT || stage.has_aliases) return;
   std::set<uint64_t> added_to;
   std::set<uint64_t> otherwise_used;
   bool is_plain = true;
@@ -65,9 +65,11 @@ bool may_defer_additions(const Function& function) {
     is_plain &= binding.has_value() && (node.op != Op::kAtomic || is_blind_addition);
     (node.op == Op::kAtomic ? added_to : otherwise_used).insert(binding.value_or(0));
   });
-  return is_plain && !added_to.empty() && std::ranges::none_of(added_to, [&](uint64_t each) {
-           return otherwise_used.contains(each);
-         });
+  const auto is_seen = [&](uint64_t binding) { return otherwise_used.contains(binding); };
+  if (!is_plain || added_to.empty() || std::ranges::any_of(added_to, is_seen)) return;
+  stage.info.defers_additions = true;
+  stage.added_to.assign(added_to.begin(), added_to.end());
+  stage.otherwise_used.assign(otherwise_used.begin(), otherwise_used.end());
 }
 
 }  // namespace scoria::compiler::passes

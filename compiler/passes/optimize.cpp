@@ -19,7 +19,7 @@ std::unique_ptr<Function> optimize(std::unique_ptr<Function> function) {
     if (round > 0 && !rebuilt.unrolled) break;
   }
   group_image_reads(*function);
-  function->stage.info.defers_additions = may_defer_additions(*function);
+  plan_deferred_additions(*function);
   return function;
 }
 

@@ -37,8 +37,9 @@ void group_image_reads(ir::Function& function);
 // those, and buffers want rows.
 bool prefers_cells(const ir::Function& function);
 
-// Whether nothing in a compute shader can tell when its atomic additions to buffers take place.
-bool may_defer_additions(const ir::Function& function);
+// Lets a compute shader defer its atomic additions to buffers, if nothing in it can tell when they
+// take place. Its code must still check that no other binding names the same memory.
+void plan_deferred_additions(ir::Function& function);
 
 // Fills in the parts of the StageInfo that depend on what code is left.
 void summarize(ir::Function& function);

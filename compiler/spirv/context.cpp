@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/ir/math.hpp"
+#include "compiler/remark_sets.hpp"
 #include "compiler/spirv/interface.hpp"
 #include "compiler/spirv/pointer.hpp"
 
@@ -11,12 +12,22 @@ namespace {
 
 using ir::Op;
 
-// Newer than the oldest headers that build this.
-constexpr uint32_t kOpExtInstWithForwardRefs = 4433;
-
 bool means_nothing(spv::Op op) {
-  return op == spv::OpNop || op == spv::OpLine || op == spv::OpNoLine ||
-         op == spv::OpAssumeTrueKHR || op == kOpExtInstWithForwardRefs;
+  switch (op) {
+    case spv::OpNop:
+    case spv::OpSource:
+    case spv::OpSourceContinued:
+    case spv::OpSourceExtension:
+    case spv::OpModuleProcessed:
+    case spv::OpName:
+    case spv::OpMemberName:
+    case spv::OpString:
+    case spv::OpLine:
+    case spv::OpNoLine:
+    case spv::OpAssumeTrueKHR:
+    case spv::OpExtInstWithForwardRefsKHR: return true;
+    default: return false;
+  }
 }
 
 bool translate_extended(Context& context, const Instruction& instruction) {
@@ -27,7 +38,7 @@ bool translate_extended(Context& context, const Instruction& instruction) {
   context.builder.budget().spend(set.size() / 64);
   if (set == "GLSL.std.450") {
     translate_glsl(context, instruction);
-  } else if (!set.starts_with("NonSemantic.") && !set.starts_with("OpenCL.DebugInfo")) {
+  } else if (!is_remark_set(set)) {
     reject("the instruction set " + set + " is not supported");
   }
   return true;

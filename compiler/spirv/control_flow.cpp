@@ -15,6 +15,11 @@ bool ends_block(spv::Op op) {
   return (op >= spv::OpBranch && op <= spv::OpUnreachable) || op == spv::OpTerminateInvocation;
 }
 
+bool may_stand_among_phis(spv::Op op) {
+  return op == spv::OpNop || op == spv::OpLine || op == spv::OpNoLine || op == spv::OpExtInst ||
+         op == spv::OpExtInstWithForwardRefsKHR;
+}
+
 struct SourceBlock {
   Id label = kNoLabel;
   uint32_t begin = 0;  // The offsets of its ordinary instructions.
@@ -140,7 +145,7 @@ class FlowTranslator {
   Id take_edge(Id from, Id to) {
     for (Instruction phi = module_.at(module_.definition(to).next);; phi = module_.at(phi.next)) {
       builder_.budget().spend(1 + phi.size() / 16);
-      if (phi.op == spv::OpLine || phi.op == spv::OpNoLine || phi.op == spv::OpExtInst) continue;
+      if (may_stand_among_phis(phi.op)) continue;
       if (phi.op != spv::OpPhi) return to;
       for (size_t i = 0; i + 1 < phi.size(); i += 2) {
         if (phi[i + 1] != from) continue;

@@ -164,8 +164,7 @@ Scalars Interface::patch_location(Variable& variable, const Pointer& pointer, ui
     field = variable.is_output ? offsetof(GraphicsBatch, control_points_out)
                                : offsetof(GraphicsBatch, control_points_in);
   }
-  const uint32_t vertices =
-      variable.is_output ? context_.stage.info.output_vertices : kMaxPatchVertices;
+  const uint32_t vertices = variable.is_output ? context_.stage.invocations : kMaxPatchVertices;
   const Scalar vertex = min(pointer.limit + scalar / variable.ports.size(), vertices - 1);
   const Scalar slot = slot_at(variable, pointer.offset + scalar % variable.ports.size());
   return {context_.batch_field(field, kI64), vertex * sizeof(SlotValues) + slot * sizeof(uint32_t),

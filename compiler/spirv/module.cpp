@@ -90,6 +90,7 @@ void Module::index(const Instruction& instruction) {
         copy_group(instruction[0], instruction[i], instruction[i + 1]);
       }
       break;
+    case spv::OpTypeImage: has_aliases_ |= instruction[1] == spv::DimBuffer; break;
     case spv::OpVariable:
       if (is_global(instruction) && instruction.size() > 1) {
         initialized_globals_.push_back(instruction.result);

@@ -127,6 +127,24 @@ void step_to_member(Pointer& pointer, Scalar index) {
   pointer.pointee = member.type;
 }
 
+// Vulkan leaves a wrong index undefined, but a crash tells nobody anything, and OpenGL's robust
+// access forbids one. Only the bound set knows how many descriptors there are.
+void step_to_descriptor(Context& context, Pointer& pointer, Scalar index) {
+  const ir::Node& binding = *pointer.base.node;
+  require(binding.op == Op::kBinding, "an array of descriptors is chosen at run time");
+  uint64_t inner_count = 1;
+  for (const Type* inner = pointer.pointee->element; inner->kind == Kind::kArray;
+       inner = inner->element) {
+    inner_count *= inner->length;
+  }
+  const Scalar element =
+      pointer.offset / sizeof(Descriptor) + resize(index, kI32, true) * inner_count;
+  if (element.node->is_constant(0)) return;
+  const Scalar last =
+      context.emit({.op = Op::kLastDescriptor, .type = kI32, .immediate = binding.immediate});
+  pointer.offset = min(element, last) * sizeof(Descriptor);
+}
+
 void step_to_element(Context& context, Pointer& pointer, Scalar index) {
   const Type& type = *pointer.pointee;
   require(type.has_elements(), "an access chain goes past a scalar");
@@ -139,14 +157,7 @@ void step_to_element(Context& context, Pointer& pointer, Scalar index) {
       pointer.offset = pointer.offset + clamped * type.element->scalar_count;
     }
   } else if (is_at_descriptor(pointer)) {
-    uint64_t stride = sizeof(Descriptor);
-    for (const Type* inner = type.element; inner->kind == Kind::kArray; inner = inner->element) {
-      stride *= inner->length;
-    }
-    // OpenGL's robust access, which Zink maps to Vulkan's, forbids a crash on a wrong index.
-    if (context.stage.robust_buffers && type.length != 0)
-      index = min(resize(index, kI32, true), type.length - 1);
-    advance(pointer, index, stride);
+    step_to_descriptor(context, pointer, index);
   } else {
     advance(pointer, index, type.element_stride_bytes(pointer.facts.matrix));
   }

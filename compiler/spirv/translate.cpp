@@ -84,8 +84,7 @@ void read_modes(Context& context, const EntryPoint& entry) {
   } else {
     require(vertices <= kMaxPatchVertices, "the patch has too many vertices");
     if (stage.kind != VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) return;
-    require(vertices != 0, "the tessellation control shader does not give its patch's size");
-    stage.invocations = vertices;
+    stage.invocations = vertices != 0 ? vertices : kMaxPatchVertices;
   }
 }
 
@@ -98,6 +97,24 @@ void initialize_globals(Context& context) {
       store(context, pointer_of(context, id), context.scalars(variable[1]));
     }
   }
+}
+
+// A control shader may leave the size of its patch to the evaluation shader. Its code then has room
+// for the largest patch, and is still the same in every pipeline.
+void translate_main(Context& context, Id function) {
+  const ir::Stage& stage = context.stage;
+  if (stage.kind != VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT || stage.info.output_vertices != 0) {
+    return translate_body(context, function);
+  }
+  ir::Builder& builder = context.builder;
+  const Scalar invocation = compute_built_in(context, spv::BuiltInInvocationId, 0);
+  const Scalar count = context.batch_field(offsetof(GraphicsBatch, output_vertices));
+  ir::Construct& in_patch = builder.begin_if(invocation.apply(ir::Op::kULess, count).node);
+  translate_body(context, function);
+  if (builder.reachable()) builder.exit(in_patch);
+  builder.begin_else();
+  builder.exit(in_patch);
+  builder.end();
 }
 
 }  // namespace
@@ -119,7 +136,7 @@ std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const S
   read_modes(context, entry);
   for (const Id variable : entry.interface) context.interface->declare(variable);
   initialize_globals(context);
-  translate_body(context, entry.function);
+  translate_main(context, entry.function);
   context.interface->finish();
   return function;
 }

@@ -15,7 +15,7 @@ inline constexpr size_t kHeaderWords = 5;
 inline constexpr uint32_t kMaxIdBound = 0x3fffff;
 inline constexpr uint32_t kMaxControlFlowDepth = 1023;
 // Our own. A type counts its members' members, and an array counts one element.
-inline constexpr uint32_t kMaxTypeDepth = 1023;
+inline constexpr uint32_t kMaxTypeDepth = 16'383;
 inline constexpr uint64_t kMaxTypeParts = uint64_t{1} << 20;
 inline constexpr uint64_t kMaxInlinedInstructions = uint64_t{1} << 22;
 

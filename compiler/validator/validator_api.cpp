@@ -1,23 +1,29 @@
 #include "compiler/validator/validator_api.hpp"
 
-#include "compiler/validator/debug_info.hpp"
+#include "compiler/own_stack.hpp"
 #include "compiler/validator/reflection.hpp"
+#include "compiler/validator/remarks.hpp"
 #include "compiler/validator/verdict.hpp"
 
 namespace scoria::validator {
 namespace {
 
-ValidationRecord validate(std::span<const uint32_t> module) {
-  if (module.size_bytes() > kMaxModuleBytes) {
+ValidationRecord validate(std::span<const uint32_t> spirv) {
+  if (spirv.size_bytes() > kMaxModuleBytes) {
     return {Verdict::kRejected, "the module is larger than the limit of 64 MiB"};
   }
-  const std::vector<uint32_t> spirv = strip_debug_info(module);
-  ValidationRecord record = judge(spirv);
-  if (record.verdict != Verdict::kRejected) record.reflection = reflect(spirv);
-  return record;
+  return compiler::on_own_stack([&] {
+    ValidationRecord record = judge(strip_remarks(spirv, Names::kStrip));
+    if (record.verdict != Verdict::kRejected) {
+      record.reflection = reflect(strip_remarks(spirv, Names::kKeep));
+    }
+    return record;
+  });
 }
 
-Glsl translate(std::span<const uint32_t> module) { return to_glsl(strip_debug_info(module)); }
+Glsl translate(std::span<const uint32_t> spirv) {
+  return compiler::on_own_stack([&] { return to_glsl(strip_remarks(spirv, Names::kKeep)); });
+}
 
 }  // namespace
 }  // namespace scoria::validator

@@ -39,6 +39,7 @@ std::optional<std::string> first_vulkan_error(std::span<const uint32_t> spirv) {
   options.SetScalarBlockLayout(true);
   options.SetWorkgroupScalarBlockLayout(true);
   options.SetAllowLocalSizeId(true);
+  options.SetAllowOffsetTextureOperand(true);
   return first_error(spirv, SPV_ENV_VULKAN_1_3, options);
 }
 
@@ -109,12 +110,6 @@ std::optional<std::string> first_core_error(std::span<const uint32_t> spirv) {
   return first_error(with_permissive_capabilities(spirv), SPV_ENV_UNIVERSAL_1_6, options);
 }
 
-// VK_KHR_maintenance8 allows the Offset operand on every image instruction. Debian 12's
-// SPIRV-Tools is older than that, and has no option for it.
-bool is_lifted_rule(const std::string& message) {
-  return message.find("Image Operand Offset can only be used with") != std::string::npos;
-}
-
 }  // namespace
 
 ValidationRecord judge(std::span<const uint32_t> spirv) {
@@ -123,7 +118,6 @@ ValidationRecord judge(std::span<const uint32_t> spirv) {
   if (!vulkan_error) return {Verdict::kValid};
   if (auto core_error = first_core_error(spirv))
     return {Verdict::kRejected, std::move(*core_error)};
-  if (is_lifted_rule(*vulkan_error)) return {Verdict::kValid};
   return {Verdict::kTolerated, std::move(*vulkan_error)};
 }
 

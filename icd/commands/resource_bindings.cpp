@@ -51,20 +51,25 @@ SetContents BoundSets::push(Arena& arena, uint32_t index,
   return contents;
 }
 
-const Descriptor* const* BoundSets::table(Arena& arena, const StageProgram& program) const {
-  // What a shader gets for a binding that is not there: an empty buffer. Valid use never reads it.
-  static const Descriptor missing = null_descriptor(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
-  const auto find = [&](const BindingName& name) -> const Descriptor* {
-    if (name.set >= sets_.size() || sets_[name.set].contents.layout == nullptr) return &missing;
+const DescriptorArray* BoundSets::table(Arena& arena, const StageProgram& program) const {
+  // What a shader gets for a binding that is empty or not there. Valid use never reads these.
+  static const Descriptor no_buffer = null_descriptor(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+  static const Descriptor no_image = null_descriptor(VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER);
+  const auto find = [&](const BindingName& name) -> DescriptorArray {
+    if (name.set >= sets_.size() || sets_[name.set].contents.layout == nullptr) return {&no_buffer};
     const Set& set = sets_[name.set];
     const auto binding = set.contents.layout->find(name.binding);
     if (binding == set.contents.layout->bindings().end() || binding->number != name.binding)
-      return &missing;
-    return binding->is_dynamic() ? &set.dynamic_buffers[binding->first_dynamic]
-                                 : set.contents.descriptors.data() + binding->first;
+      return {&no_buffer};
+    if (binding->is_dynamic())
+      return {&set.dynamic_buffers[binding->first_dynamic], binding->count - 1};
+    // A variable count ends the set early.
+    const std::span<const Descriptor> rest = set.contents.descriptors.subspan(binding->first);
+    if (rest.empty()) return {holds_buffer(binding->type) ? &no_buffer : &no_image};
+    const size_t count = binding->is_inline() ? 1 : std::min<size_t>(binding->count, rest.size());
+    return {rest.data(), static_cast<uint32_t>(count - 1)};
   };
-  const std::span<const Descriptor*> table =
-      arena.allocate<const Descriptor*>(program.bindings.size());
+  const std::span<DescriptorArray> table = arena.allocate<DescriptorArray>(program.bindings.size());
   std::ranges::transform(program.bindings, table.begin(), find);
   return table.data();
 }

@@ -32,7 +32,7 @@ class BoundSets {
   SetContents push(Arena& arena, uint32_t index, const std::shared_ptr<const SetLayout>& layout);
 
   // The table for StageResources::bindings.
-  const Descriptor* const* table(Arena& arena, const StageProgram& program) const;
+  const DescriptorArray* table(Arena& arena, const StageProgram& program) const;
 
   // Rises with each change.
   uint64_t version() const { return version_; }

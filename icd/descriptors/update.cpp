@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "icd/descriptors/null_buffer.hpp"
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/resources/buffer.hpp"
@@ -130,10 +131,11 @@ void copy_descriptors(const VkCopyDescriptorSet& copy) {
 
 }  // namespace
 
+bool holds_buffer(VkDescriptorType type) { return source_of(type) == Source::kBuffer; }
+
 Descriptor null_descriptor(VkDescriptorType type) {
-  alignas(64) static std::byte zeroes[2 * kMemoryPaddingBytes];
   static constexpr Sampler kNoSampler;
-  if (source_of(type) == Source::kBuffer) return {.buffer = {zeroes + kMemoryPaddingBytes, 0}};
+  if (holds_buffer(type)) return {.buffer = {null_buffer_address(), 0}};
   return {.image = {&raster::null_texture(), &kNoSampler}};
 }
 

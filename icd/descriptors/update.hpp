@@ -9,6 +9,7 @@ inline bool takes_sampler(VkDescriptorType type) {
   return type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
 }
 
+bool holds_buffer(VkDescriptorType type);
 Descriptor null_descriptor(VkDescriptorType type);
 
 void write_descriptors(const SetContents& set, const VkWriteDescriptorSet& write);

@@ -6,10 +6,10 @@
 #include <optional>
 #include <vector>
 
+#include "common/thread.hpp"
 #include "icd/queues/executor.hpp"
 #include "icd/queues/signals.hpp"
 #include "rasterizer/threads/monitor.hpp"
-#include "rasterizer/threads/thread.hpp"
 
 namespace scoria::icd {
 
@@ -58,7 +58,7 @@ class Queue : public Object<Queue, VkQueue> {
 
   // Made at the first submission, since most programs use few of their queues.
   std::optional<Executor> executor_;
-  std::optional<raster::Thread> thread_;
+  std::optional<Thread> thread_;
 };
 
 }  // namespace scoria::icd

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "icd/descriptors/null_buffer.hpp"
 #include "icd/shaders/failure.hpp"
 #include "icd/structures.hpp"
 
@@ -31,6 +32,7 @@ std::vector<SpecializationConstant> read_constants(const VkSpecializationInfo* i
 // A stage's own VK_EXT_pipeline_robustness structure takes the place of its pipeline's.
 bool wants_robust_buffers(const Device& device, const void* pipeline_chain,
                           const void* stage_chain) {
+  if (device.features().nullDescriptor && !null_buffer_has_every_offset()) return true;
   const bool by_default = device.features().features.robustBufferAccess != VK_FALSE;
   const auto* info = find_in_chain<VkPipelineRobustnessCreateInfoEXT>(stage_chain);
   if (info == nullptr) info = find_in_chain<VkPipelineRobustnessCreateInfoEXT>(pipeline_chain);

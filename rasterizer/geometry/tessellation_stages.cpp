@@ -41,6 +41,7 @@ void TessellationStages::run_control(const Mesh& patches, uint32_t patch, Graphi
   batch.control_points_in = points_in_;
   batch.control_points_out = points_out_;
   batch.patch_vertices = patches.corners_each;
+  batch.output_vertices = output_points_;
   batch.mask = kAllLanes;
   run_stage(*draw_->state->stages[kControlStage], draw_->resources[kControlStage], batch);
   count_statistic(draw_->counters, kControlPatches, 1);

@@ -8,9 +8,9 @@
 #include <new>
 #include <vector>
 
+#include "common/thread.hpp"
 #include "rasterizer/threads/fork_hook.hpp"
 #include "rasterizer/threads/monitor.hpp"
-#include "rasterizer/threads/thread.hpp"
 
 namespace scoria::raster {
 

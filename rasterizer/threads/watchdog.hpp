@@ -7,7 +7,7 @@
 #include <mutex>
 #include <optional>
 
-#include "rasterizer/threads/thread.hpp"
+#include "common/thread.hpp"
 
 namespace scoria::raster {
 

@@ -190,7 +190,7 @@ TEST_CASE("Modules past a limit are rejected") {
   check_rejected(huge, "64 MiB");
   check_rejected(nested_ifs(1024), "nesting depth of control flow");
   check_rejected(nested_structs(256, 1), "Structure Nesting Depth");
-  check_rejected(nested_structs(2000, 1), "type's nesting depth");
+  check_rejected(nested_structs(20000, 1), "type's nesting depth");
   check_rejected(array_of_squares(60), "count of members");
   check_rejected(nested_structs(60, 2), "count of members");
   check_rejected(call_chain(80, 2), "with all calls inlined");

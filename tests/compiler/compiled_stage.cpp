@@ -84,8 +84,9 @@ void CompiledStage::dispatch(std::vector<Words>& buffers, std::array<uint32_t, 3
     descriptors.push_back(
         {.buffer = {reinterpret_cast<std::byte*>(&buffer[kPaddingWords]), bytes}});
   }
-  std::vector<const Descriptor*> bindings;
-  for (const BindingName name : binary_.bindings) bindings.push_back(&descriptors.at(name.binding));
+  std::vector<DescriptorArray> bindings;
+  for (const BindingName name : binary_.bindings)
+    bindings.push_back({&descriptors.at(name.binding)});
   const StageResources resources{.bindings = bindings.data()};
   std::vector<Register> shared = dirty_memory(binary_.info.shared_bytes + 2 * kMemoryPaddingBytes);
   std::vector<Register> scratch = dirty_memory(binary_.info.scratch_bytes);

@@ -1,4 +1,4 @@
-#include "rasterizer/threads/thread.hpp"
+#include "common/thread.hpp"
 
 #include <csignal>
 #include <new>
@@ -6,7 +6,7 @@
 
 #include "common/race_detector.hpp"
 
-namespace scoria::raster {
+namespace scoria {
 namespace {
 
 // The heap block that lists a thread's local storage. glibc points only into the middle
@@ -18,11 +18,11 @@ uintptr_t storage_table(pthread_t thread) {
 
 }  // namespace
 
-Thread::Thread(const char* name, std::function<void()> body) : body_(std::move(body)) {
-  constexpr size_t kStackBytes = size_t{16} << 20;
+Thread::Thread(const char* name, std::function<void()> body, size_t stack_bytes)
+    : body_(std::move(body)) {
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, kStackBytes);
+  pthread_attr_setstacksize(&attributes, stack_bytes);
 
   // A new thread inherits this mask. Faults stay open, so that crash handlers still work.
   sigset_t blocked;
@@ -45,4 +45,4 @@ Thread::Thread(const char* name, std::function<void()> body) : body_(std::move(b
 
 Thread::~Thread() { pthread_join(handle_, nullptr); }
 
-}  // namespace scoria::raster
+}  // namespace scoria
