@@ -32,7 +32,7 @@ inline constexpr float kMaxLodBias = 16.0F;
 inline constexpr float kMaxAnisotropy = 16.0F;
 
 // Of an image or a buffer.
-inline constexpr uint64_t kMaxResourceBytes = uint64_t{1} << 31;
+inline constexpr uint64_t kMaxResourceBytes = uint64_t{1} << 40;
 
 // Offsets in 32-bit lanes stay below this. What lies farther takes a 64-bit address for each lane.
 inline constexpr uint32_t kLaneReachBytes = uint32_t{1} << 31;

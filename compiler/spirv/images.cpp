@@ -118,10 +118,11 @@ class Image {
     ImageOperands operands(instruction, instruction.size());
     operands.sample = instruction[2];
     set_texel_address(instruction[1], operands);
-    const Scalar offset =
-        call({.op = Op::kReadTexel, .type = kI32}, {.action = TexelAction::kLocate})[0];
+    const Scalars offsets =
+        call({.op = Op::kReadTexel, .type = kI32, .count = 2}, {.action = TexelAction::kLocate});
     const Scalar data = texture_field(offsetof(Texture, levels) + offsetof(Surface, data), kI64);
-    return {data, offset, context_.word(kMaxResourceBytes)};
+    return {data + resize(offsets[1], kI64, false) * uint64_t{kLaneReachBytes}, offsets[0],
+            context_.word(kLaneReachBytes)};
   }
 
   Scalars size(Scalar level) {
