@@ -5,6 +5,8 @@
 #include "cli/cache/commands.hpp"
 #include "cli/driver/commands.hpp"
 #include "cli/output.hpp"
+#include "common/quantities.hpp"
+#include "common/spelling.hpp"
 
 namespace scoria::cli {
 namespace {
@@ -19,6 +21,14 @@ Options& bind(CLI::App& command, Action& action, int (*run)(const Options&)) {
   const auto options = std::make_shared<Options>();
   command.callback([&action, options, run] { action = [=] { return run(*options); }; });
   return *options;
+}
+
+template <class T>
+T understood(const std::optional<T>& value, const std::string& option, const std::string& text,
+             const char* examples) {
+  if (value) return *value;
+  throw CLI::ValidationError(option + "'" + printable(text) + "' is not understood; try " +
+                             examples);
 }
 
 void add_inspection(CLI::App& cache, Action& action, const char* name, const char* description,
@@ -55,21 +65,31 @@ void add_prune(CLI::App& cache, Action& action) {
       "prune", "Remove what is damaged or from other builds, and what the options name");
   PruneOptions& options = bind(command, action, run_prune);
   command.add_option("PATH", options.path, "A blob or a cache folder; the disk cache by default");
-  command.add_option("--max-size", options.max_bytes, "Keep no more than this, such as 200M")
-      ->transform(CLI::AsSizeValue(false).description("SIZE"))
-      ->transform([](const std::string& size) {
-        // Runs first. An unsigned number would otherwise wrap round.
-        if (size.find('-') != std::string::npos)
-          throw CLI::ValidationError("a size is not negative");
-        return size;
-      });
   command
-      .add_option("--older-than", options.max_age_days, "Remove what is unused for so many days")
-      ->check(CLI::Range(0.0, 36500.0));
+      .add_option_function<std::string>(
+          "--max-size",
+          [&options](const std::string& text) {
+            options.max_bytes = understood(parse_size(text), "--max-size: ", text, "200M or 1.5G");
+          },
+          "Keep no more than this, such as 200M")
+      ->type_name("SIZE");
+  command
+      .add_option_function<std::string>(
+          "--older-than",
+          [&options](const std::string& text) {
+            options.max_age = understood(parse_duration(text, std::chrono::days(1)),
+                                         "--older-than: ", text, "7 (days), 12h or 2w");
+          },
+          "Remove what is unused for so many days, or for a time such as 12h")
+      ->type_name("TIME");
   command.add_option("--keep-tier", options.tiers, "Keep code for these tiers only")
       ->delimiter(',')
       ->allow_extra_args(false)
-      ->transform(CLI::IsMember({"baseline", "avx2", "avx512"}, CLI::ignore_case));
+      ->transform([](const std::string& text) {
+        const Tier tier = understood(parse_tier(text), "", text, "baseline, avx2 or avx512");
+        return std::string(tier_name(tier));
+      })
+      ->type_name("baseline|avx2|avx512");
   command.add_flag("--keep-other-builds", options.keep_other_builds,
                    "Keep the entries that this build cannot use");
   command.add_flag("-n,--dry-run", options.dry_run, "Only say what would go");

@@ -1,6 +1,7 @@
 // `scoria cache ...`. Each command returns its exit status, or throws with a message for the user.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -32,7 +33,7 @@ int run_merge(const MergeOptions& options);
 struct PruneOptions {
   std::optional<std::string> path;
   uint64_t max_bytes = UINT64_MAX;
-  std::optional<double> max_age_days;
+  std::optional<std::chrono::nanoseconds> max_age;
   std::vector<std::string> tiers;  // Empty for all.
   bool keep_other_builds = false;
   bool dry_run = false;

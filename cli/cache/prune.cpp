@@ -26,9 +26,7 @@ bool is_wanted(cache::EntryView entry, const PruneOptions& options) {
 }
 
 bool is_too_old(const cache::FolderFile& file, const PruneOptions& options) {
-  using Days = std::chrono::duration<double, std::chrono::days::period>;
-  return options.max_age_days &&
-         Days(std::chrono::system_clock::now() - file.last_use).count() > *options.max_age_days;
+  return options.max_age && std::chrono::system_clock::now() - file.last_use > *options.max_age;
 }
 
 Outcome prune_folder(const std::string& path, const PruneOptions& options) {
@@ -72,7 +70,7 @@ Outcome prune_blob(const std::string& path, const PruneOptions& options) {
     ++intact_entries;
     if (is_wanted(entry, options)) wanted.insert(entry);
   });
-  if (options.max_age_days) {
+  if (options.max_age) {
     throw std::runtime_error(path + ": --older-than needs a cache folder; a blob holds no times");
   }
   const cache::BlobKind kind = summary.label->kind;

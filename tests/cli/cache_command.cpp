@@ -194,7 +194,7 @@ TEST_CASE("prune keeps what the options say") {
                                       code(1, Tier::kAvx2, {9, 9})};
   for (const auto& path : {work.file("a", blob(entries)), work.folder("f", entries)}) {
     check_has(succeed({"prune", "--dry-run", path}), "would remove 1 entry");
-    succeed({"prune", "--keep-other-builds", "--keep-tier", "baseline,AVX2", path});
+    succeed({"prune", "--keep-other-builds", "--keep-tier", "baseline,AVX-2", path});
     CHECK(info(path)["code"] == Json{{"avx2", 4}});
     succeed({"prune", path});
     CHECK(info(path)["entries"] == 3);
@@ -209,6 +209,10 @@ TEST_CASE("prune keeps what the options say") {
   succeed({"prune", "--max-size", "8KiB", work / "f"});
   CHECK(!fs::exists(path_of(1)));
   fs::last_write_time(path_of(3), fs::file_time_type::clock::now() - std::chrono::days(8));
+  CHECK(run({"prune", "--older-than", "soon", work / "f"}).status == 2);
+  succeed({"prune", "--older-than", "2 Weeks", "--max-size", "1.5G", work / "f"});
+  CHECK(fs::exists(path_of(3)));
+  check_has(succeed({"prune", "-n", "--older-than", "36h", work / "f"}), "would remove 1 entry");
   succeed({"prune", "--older-than", "7", work / "f"});
   CHECK(fs::exists(path_of(2)));
   CHECK(!fs::exists(path_of(3)));
