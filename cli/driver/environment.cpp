@@ -2,12 +2,14 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <stdexcept>
 #include <system_error>
 
 #include "common/lazy_module.hpp"
+#include "common/spelling.hpp"
 
 namespace scoria::cli {
 
@@ -36,6 +38,19 @@ void select_zink() {
   setenv("LIBGL_ALWAYS_SOFTWARE", "1", 1);
   setenv("GALLIUM_DRIVER", "zink", 1);
   setenv("MESA_LOADER_DRIVER_OVERRIDE", "zink", 1);
+}
+
+std::vector<std::string> scoria_variables() {
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";  // It may start an env file.
+  std::vector<std::string> names;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view text = *entry;
+    const std::string_view name = text.substr(0, text.find('='));
+    const size_t start = name.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0;
+    if (lower_case(trim(name.substr(start))).starts_with("scoria_")) names.emplace_back(name);
+  }
+  std::ranges::sort(names);
+  return names;
 }
 
 }  // namespace scoria::cli

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace scoria::cli {
 
@@ -13,5 +14,8 @@ void select_scoria();
 
 // Makes Mesa's OpenGL run on Vulkan.
 void select_zink();
+
+// The sorted names of the variables that start with SCORIA_, in any letter case.
+std::vector<std::string> scoria_variables();
 
 }  // namespace scoria::cli

@@ -124,6 +124,32 @@ class Info(TestCase):
         result = run(SCORIA, "info", SCORIA_THREADS="many")
         self.assertEqual(result.stderr.count("SCORIA_THREADS=many"), 1)
 
+    def test_shows_what_each_spelling_comes_to(self):
+        facts = self.facts(cwd=self.folder, HOME=str(self.folder), SCORIA_CACHE='"~/a"\r',
+                           SCORIA_CACHE_MAX="None", SCORIA_TIMEOUT="1m30s", SCORIA_VALIDATE="on",
+                           SCORIA_STATS="Y", SCORIA_DEBUG="ASM ir", SCORIA_FRAMES="true",
+                           SCORIA_CONFORMANCE_VERSION="v1.3", SCORIA_THREADS="3 cores")
+        del facts["tier"], facts["version"], facts["manifest"]
+        self.assertEqual(facts, {
+            "cache": f"{self.folder}/a (no limit)", "timeout": "90 s", "validate": "strict",
+            "stats": "on", "debug": "ir,asm", "frames": f"{self.folder}/scoria-frames",
+            "conformance": "1.3.0.0", "threads": "3"})
+
+    def test_names_an_unknown_variable_and_the_nearest_setting(self):
+        meant = {"SCORIA_THREAD": "THREADS", "SCORIA_NUM_THREADS": "THREADS", "SCORIA_ISA ": "ISA",
+                 "SCORIA_CACHE_DIR": "CACHE", "SCORIA_CAHCE": "CACHE", "scoria_stats": "STATS",
+                 "SCORIA_CACHE_MAX_SIZE": "CACHE_MAX", "SCORIA_TIMEOUT_MS": "TIMEOUT",
+                 "SCORIA_VALIDATION": "VALIDATE", "\ufeffSCORIA_DEBUG": "DEBUG"}
+        result = run(SCORIA, "info", NOT_SCORIA_X="1", **dict.fromkeys(meant, "1"))
+        self.assertEqual(result.returncode, 0)
+        self.assertCountEqual(result.stderr.splitlines(), [
+            f"scoria: '{name}' is not a setting, and does nothing; the nearest is SCORIA_{setting}"
+            for name, setting in meant.items()])
+
+    def test_names_the_versions_of_the_khronos_sources(self):
+        self.assertRegex(self.succeed(SCORIA, "info"), r"Vulkan-Headers 1\.\d+\.\d+, "
+                         r"SPIRV-Headers \d\S+.* and SPIRV-Tools v?20\d\d\.\d")
+
     def test_fails_with_no_loader(self):
         (self.folder / "libvulkan.so.1").touch()
         result = run(SCORIA, "info", LD_LIBRARY_PATH=str(self.folder))
