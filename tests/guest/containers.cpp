@@ -110,21 +110,24 @@ void deny_executable_memory() {
   REQUIRE(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) == 0);
 }
 
-void check_child_passes(const std::string& name, const std::vector<std::string>& variables = {}) {
+// If the child skips, so does the test that ran it.
+void check_child_passes(const std::string& name, std::vector<std::string> variables) {
+  variables.emplace_back("TEST_SKIP_LOG");
   const ProcessResult child = run_test_in_child(name, variables);
   INFO(child.out << child.err);
   CHECK(child.status == 0);
-  if (child.out.find("warning") != std::string::npos) WARN(child.out);
+  if (const size_t at = child.out.find("skipped: "); at != std::string::npos) {
+    const std::string line = child.out.substr(at, child.out.find('\n', at) - at);
+    skip(line.substr(line.rfind(": ") + 2));
+  }
 }
 
 }  // namespace
 
 TEST_CASE("child in cgroups", "[.]") {
-  if (!replace_cgroups()) {
-    WARN("skipped: this process may not have a mount namespace");
-    return;
-  }
+  if (!replace_cgroups()) return skip("this process may not have a mount namespace");
   const cpu_set_t cpus = affinity();
+  if (CPU_COUNT(&cpus) == 1) skip("with one CPU, no quota changes the number of threads");
   const bool unified = std::getenv("TEST_CGROUP_V2") != nullptr;
   const std::filesystem::path root = "/sys/fs/cgroup";
   write_text(root / "membership", unified ? "0::/ci/job\n" : "4:memory:/ci\n3:cpu,cpuacct:/ci\n");
@@ -157,6 +160,15 @@ TEST_CASE("child in cgroups", "[.]") {
   };
   CHECK(allocate(300 << 20) == VK_SUCCESS);
   CHECK(allocate(300 << 20) == VK_ERROR_OUT_OF_DEVICE_MEMORY);
+
+  const std::string tighter = std::to_string(kLimitBytes / 2) + "\n";
+  if (unified) {
+    write_text(root / "ci/memory.high", tighter);
+  } else {
+    write_text(root / "memory/ci/memory.stat", "rss 0\nhierarchical_memory_limit " + tighter);
+  }
+  TestDevice later({.validate = false});
+  CHECK(heap_bytes(later) == kLimitBytes / 2);
 }
 
 TEST_CASE("the threads and the heap follow the limits of cgroups") {
@@ -165,7 +177,9 @@ TEST_CASE("the threads and the heap follow the limits of cgroups") {
 
 TEST_CASE("the threads follow the affinity mask") {
   const cpu_set_t all = affinity();
-  CHECK(threads_that_work() <= CPU_COUNT(&all));
+  const int unpinned = threads_that_work();
+  CHECK(unpinned <= CPU_COUNT(&all));
+  if (unpinned == 1) return skip("this process has only one CPU");
   cpu_set_t one = {};
   CPU_SET(sched_getcpu(), &one);
   REQUIRE(sched_setaffinity(0, sizeof one, &one) == 0);
