@@ -4,6 +4,9 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <utility>
+
+#include "compiler/ir/fold.hpp"
 
 namespace scoria::compiler::ir {
 namespace {
@@ -60,6 +63,27 @@ Scalar double_to_odd_float(Scalar x) {
   return bitcast(select(equal(x, back), bits, truncated | 1), Type::kF32);
 }
 
+// Whether log2() made the value.
+bool is_logarithm(const Node* node) {
+  if (node->op != Op::kSelect || node->operands[2]->op != Op::kSelect) return false;
+  const Node* of_zero = node->operands[2]->operands[1];
+  return of_zero->type == Type::kF32 && of_zero->is_constant(float_bits(-kInfinity, Type::kF32));
+}
+
+// In exp2(y * log2(x)), zero to the power of zero would be infinity times zero. Shaders want it to
+// be one, and OpenGL's lighting needs that. The least float serves every other y as well.
+Scalar with_finite_logarithm(Scalar exponent) {
+  if (exponent.node->op != Op::kFMul) return exponent;
+  Scalar factor{exponent.builder, exponent.node->operands[0]};
+  Scalar logarithm{exponent.builder, exponent.node->operands[1]};
+  if (is_logarithm(factor.node)) std::swap(factor, logarithm);
+  if (!is_logarithm(logarithm.node) ||
+      (factor.node->is_constant() && !factor.node->is_constant(0))) {
+    return exponent;
+  }
+  return factor * max(exponent.like(std::numeric_limits<float>::lowest()), logarithm);
+}
+
 }  // namespace
 
 Scalar fma(Scalar a, Scalar b, Scalar c) {
@@ -73,7 +97,7 @@ Scalar copy_sign(Scalar magnitude, Scalar sign) {
 Scalar is_infinite(Scalar x) { return equal(abs(x), kInfinity); }
 
 Scalar exp2(Scalar x) {
-  x = clamp(x, -127, 128);  // Whose powers come out as zero and infinity.
+  x = clamp(with_finite_logarithm(x), -127, 128);  // Whose powers come out as zero and infinity.
   const Scalar whole = floor(x);
   const Scalar fraction_power = polynomial(  // [0, 1]
       x - whole,

@@ -82,6 +82,15 @@ TEST_CASE("Transcendental functions are within Vulkan's precision, and alike wit
   check_function("x / 0.4", [](double x) { return x / 0.4F; }, -100, 100, 2.5);
 }
 
+TEST_CASE("Zero to the power of zero is one, however the power is written") {
+  const Words powers{0, 0, 0, bits(2), 0, bits(-1), bits(3), 0};
+  const auto expected = [](uint32_t a, uint32_t b) {
+    return bits(std::pow(std::bit_cast<float>(a), std::bit_cast<float>(b)));
+  };
+  check_words("floatBitsToUint(pow(x, uintBitsToFloat(b)))", powers, expected);
+  check_words("floatBitsToUint(exp2(log2(x) * uintBitsToFloat(b)))", powers, expected);
+}
+
 TEST_CASE("Integer division is exact, and never traps") {
   Words source = random_words(256);
   for (uint32_t i = 0; i < source.size(); i += 2) source[i] >>= i % 31;
