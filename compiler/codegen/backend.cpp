@@ -66,6 +66,8 @@ class Backend {
   }
 
   Tier tier() const { return tier_; }
+  // Instruction selection frees some of its memory only when it is destroyed.
+  bool is_worn() const { return uses_ == kMaxUses; }
 
   llvm::Function& declare_entry(llvm::Module& module) const {
     module.setTargetTriple(kTriple);
@@ -84,6 +86,7 @@ class Backend {
 
   // The object file lasts until the next call.
   std::span<const std::byte> compile(llvm::Module& module) {
+    ++uses_;
     object_.clear();
     passes_.run(module);
     return std::as_bytes(std::span(object_.data(), object_.size()));
@@ -140,7 +143,10 @@ class Backend {
     passes_.add(llvm::createFreeMachineFunctionPass());
   }
 
+  static constexpr uint32_t kMaxUses = 32;
+
   const Tier tier_;
+  uint32_t uses_ = 0;
   llvm::SmallVector<char, 0> object_;
   llvm::raw_svector_ostream stream_{object_};
   std::unique_ptr<llvm::TargetMachine> machine_;
@@ -164,6 +170,7 @@ class BackendPool {
   }
 
   void give_back(std::unique_ptr<Backend> backend) {
+    if (backend->is_worn()) return;
     const std::lock_guard lock(mutex_);
     idle_.push_back(std::move(backend));
   }
