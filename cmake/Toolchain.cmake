@@ -47,6 +47,7 @@ if(SCORIA_ASSERTIONS)
 endif()
 if(SCORIA_SANITIZE)
   add_compile_options(-fsanitize=${SCORIA_SANITIZE} -fno-sanitize-recover=all -g1)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -DNDEBUG")
   add_link_options(-fsanitize=${SCORIA_SANITIZE})
 endif()
 

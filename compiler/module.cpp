@@ -1,6 +1,8 @@
 // The entry point of the compiler module.
+#include <algorithm>
 #include <new>
 
+#include "common/assert.hpp"
 #include "common/float_state.hpp"
 #include "compiler/codegen/backend.hpp"
 #include "compiler/codegen/disassembler.hpp"
@@ -45,6 +47,7 @@ Compilation compile_here(std::span<const uint32_t> spirv, const StageKey& key, L
 }
 
 Compilation compile(std::span<const uint32_t> spirv, const StageKey& key, Listings listings) {
+  SCORIA_ASSERT(std::ranges::is_sorted(key.specialization, {}, &SpecializationConstant::id));
   return on_own_stack([&] { return compile_here(spirv, key, listings); });
 }
 

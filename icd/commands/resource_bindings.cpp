@@ -1,5 +1,6 @@
 #include "icd/commands/resource_bindings.hpp"
 
+#include "common/assert.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/descriptors/update.hpp"
 #include "icd/generated/entry_points.hpp"
@@ -20,6 +21,7 @@ const std::byte* PushConstants::snapshot(Arena& arena) {
 
 void BoundSets::bind(Arena& arena, uint32_t index, const SetContents& set,
                      std::span<const uint32_t>& dynamic_offsets) {
+  SCORIA_ASSERT(index < sets_.size() && set.layout->dynamic_count() <= dynamic_offsets.size());
   const std::span<Descriptor> moved = arena.allocate<Descriptor>(set.layout->dynamic_count());
   sets_[index] = {set, nullptr, moved};
   ++version_;

@@ -4,6 +4,7 @@
 #include "cache/disk_cache.hpp"
 #include "cache/shared_work.hpp"
 #include "cache/store.hpp"
+#include "common/assert.hpp"
 #include "common/float_state.hpp"
 #include "icd/shaders/statistics.hpp"
 
@@ -72,6 +73,7 @@ class LayeredCache {
     std::shared_ptr<const T> value = T::load(make_entry(), name);
     counts_.work_ns += stopwatch.elapsed_ns();
     if (!value) throw std::runtime_error("a new cache entry cannot be read back");
+    SCORIA_ASSERT(cache::EntryView::trust(value->entry).name() == name);
     if (disk_.is_on() && !disk_.insert(cache::EntryView::trust(value->entry))) {
       ++counts_.failed_writes;
     }

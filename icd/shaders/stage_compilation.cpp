@@ -5,6 +5,7 @@
 #include <cinttypes>
 #include <cstdio>
 
+#include "common/assert.hpp"
 #include "common/float_state.hpp"
 #include "compiler/modules.hpp"
 #include "icd/shaders/failure.hpp"
@@ -32,12 +33,14 @@ void dump(const StageKey& key, const char* form, const std::string& text) {
 
 compiler::Compilation compile_stage(std::span<const uint32_t> spirv, const StageKey& key,
                                     compiler::Listings listings) {
+  SCORIA_ASSERT(key.module_hash == hash_bytes(std::as_bytes(spirv)) && key.tier <= host_tier());
   const FloatStateScope float_state(FloatStateScope::Denormals::kKeep);
   compiler::Compilation result = compiler_module().compile(spirv, key, listings);
   if (result.status == compiler::Status::kOutOfMemory) throw std::bad_alloc();
   if (result.status != compiler::Status::kSuccess) {
     throw ShaderRejected("the " + describe(key) + " cannot be compiled: " + result.message);
   }
+  SCORIA_ASSERT(result.binary.instruction_bytes <= result.binary.code.size());
   return result;
 }
 
