@@ -1,6 +1,5 @@
 // Loads, stores and atomics.
 
-#include "common/descriptor.hpp"
 #include "common/limits.hpp"
 #include "compiler/spirv/interface.hpp"
 #include "compiler/spirv/pointer.hpp"
@@ -106,7 +105,9 @@ Scalars load_handles(Context& context, const Pointer& pointer) {
   Scalars addresses;
   const size_t count = context.types.flatten(*pointer.pointee).size();
   for (size_t i = 0; i < count; ++i) {
-    addresses.push_back(pointer.address() + i / handle.scalar_count * sizeof(Descriptor));
+    Pointer element = pointer;
+    skip_descriptors(context, element, context.word(i / handle.scalar_count));
+    addresses.push_back(element.address());
   }
   return addresses;
 }

@@ -127,22 +127,13 @@ void step_to_member(Pointer& pointer, Scalar index) {
   pointer.pointee = member.type;
 }
 
-// Vulkan leaves a wrong index undefined, but a crash tells nobody anything, and OpenGL's robust
-// access forbids one. Only the bound set knows how many descriptors there are.
 void step_to_descriptor(Context& context, Pointer& pointer, Scalar index) {
-  const ir::Node& binding = *pointer.base.node;
-  require(binding.op == Op::kBinding, "an array of descriptors is chosen at run time");
   uint64_t inner_count = 1;
   for (const Type* inner = pointer.pointee->element; inner->kind == Kind::kArray;
        inner = inner->element) {
     inner_count *= inner->length;
   }
-  const Scalar element =
-      pointer.offset / sizeof(Descriptor) + resize(index, kI32, true) * inner_count;
-  if (element.node->is_constant(0)) return;
-  const Scalar last =
-      context.emit({.op = Op::kLastDescriptor, .type = kI32, .immediate = binding.immediate});
-  pointer.offset = min(element, last) * sizeof(Descriptor);
+  skip_descriptors(context, pointer, resize(index, kI32, true) * inner_count);
 }
 
 void step_to_element(Context& context, Pointer& pointer, Scalar index) {
@@ -226,6 +217,17 @@ Space Pointer::space() const {
 }
 
 Scalar Pointer::address() const { return base + resize(offset, kI64, true); }
+
+// Vulkan leaves a wrong index undefined, but a crash tells nobody anything, and OpenGL's robust
+// access forbids one. Only the bound set knows how many descriptors there are.
+void skip_descriptors(Context& context, Pointer& pointer, Scalar count) {
+  if (count.node->is_constant(0)) return;
+  const ir::Node& binding = *pointer.base.node;
+  require(binding.op == Op::kBinding, "an array of descriptors is chosen at run time");
+  const Scalar last =
+      context.emit({.op = Op::kLastDescriptor, .type = kI32, .immediate = binding.immediate});
+  pointer.offset = min(pointer.offset / sizeof(Descriptor) + count, last) * sizeof(Descriptor);
+}
 
 Pointer pointer_of(Context& context, Id id) {
   const Value& value = context.value(id);

@@ -35,6 +35,9 @@ struct Pointer {
 
 Pointer pointer_of(Context& context, Id id);
 
+// Moves along a binding, and stops at its last descriptor.
+void skip_descriptors(Context& context, Pointer& pointer, Scalar count);
+
 Scalars load(Context& context, const Pointer& pointer);
 void store(Context& context, const Pointer& pointer, const Scalars& scalars);
 

@@ -13,6 +13,9 @@ namespace {
 
 using Words = std::span<const uint32_t>;
 
+// Names are never validated, and SPIRV-Cross makes room for whichever member one is for.
+constexpr uint32_t kMaxNamedMembers = 256;
+
 uint32_t opcode_of(Words instruction) { return instruction[0] & spv::OpCodeMask; }
 
 // Gives what is left where the words stop being instructions.
@@ -57,7 +60,9 @@ class Remarks {
       case spv::OpLine:
       case spv::OpNoLine: return true;
       case spv::OpName:
-      case spv::OpMemberName: return names == Names::kStrip || ids_.contains(word(1));
+        return names == Names::kStrip || instruction.size() < 3 || ids_.contains(word(1));
+      case spv::OpMemberName:
+        return names == Names::kStrip || instruction.size() < 4 || word(2) >= kMaxNamedMembers;
       case spv::OpDecorate:
       case spv::OpDecorateId:
       case spv::OpDecorateString: return is_for_reflection(word(2)) || ids_.contains(word(1));

@@ -112,7 +112,7 @@ TEST_CASE("Remarks never get a module refused, even if they break their own rule
         %file = OpString "shader.future"
         OpName %remark "remark"
         OpName %stripped "stripped"
-        OpMemberName %block 9 "missing")",
+        OpMemberName %block 4000000000 "missing")",
                           .annotations = R"(
         OpDecorate %remark RelaxedPrecision
         OpDecorateString %buffer UserTypeGOOGLE "rwstructuredbuffer:<uint>"
@@ -135,8 +135,8 @@ TEST_CASE("Remarks never get a module refused, even if they break their own rule
   CHECK(run(assembly.assemble(), 41) == 42);
 }
 
-TEST_CASE("Selections nest as deeply as SPIR-V allows") {
-  constexpr int kLast = 1022;
+TEST_CASE("Selections nest by the hundred") {
+  constexpr int kLast = 399;  // spirv-val's time grows with the cube of this.
   // Each level that is below the input adds one.
   const Assembly assembly{.declarations = for_levels(0, kLast, "%n# = OpConstant %uint #"),
                           .body = "OpBranch %if0\n" + for_levels(0, kLast, R"(
@@ -145,20 +145,20 @@ TEST_CASE("Selections nest as deeply as SPIR-V allows") {
         OpSelectionMerge %end# None
         OpBranchConditional %deeper# %if@ %end#)") +
                                   R"(
-        %if1023 = OpLabel
-        OpBranch %end1023
-        %end1023 = OpLabel
-        %sum1023 = OpIAdd %uint %one %zero
+        %if400 = OpLabel
+        OpBranch %end400
+        %end400 = OpLabel
+        %sum400 = OpIAdd %uint %one %zero
         )" + for_levels(kLast, 0, R"(
         OpBranch %end#
         %end# = OpLabel
         %inner# = OpPhi %uint %zero %if# %sum@ %end@
         %sum# = OpIAdd %uint %inner# %one)") +
                                   "%result = OpCopyObject %uint %inner0"};
-  CHECK(run(assembly.assemble(), 1000) == 1000);
+  CHECK(run(assembly.assemble(), 390) == 390);
 }
 
-TEST_CASE("Loops nest more deeply than a small stack would hold") {
+TEST_CASE("Loops nest by the hundred") {
   constexpr int kLast = 299;
   // The innermost counts the word down, and each goes on while it is above 5.
   const Assembly assembly{.declarations = "%five = OpConstant %uint 5",
@@ -237,6 +237,7 @@ TEST_CASE("A control shader takes the size of its patch from the evaluation shad
       uint sum = 0;
       for (int i = 0; i < gl_PatchVerticesIn; i++) sum += number[i];
       atomicMax(total, sum);
+      gl_Position = vec4(0);
     })");
   const auto mode = std::ranges::find(control, kExecutionMode);
   REQUIRE(mode[2] == kOutputVertices);
@@ -244,11 +245,12 @@ TEST_CASE("A control shader takes the size of its patch from the evaluation shad
   const auto other_mode = std::ranges::find(evaluation, kExecutionMode - (1 << 16));
   evaluation.insert(other_mode, {kExecutionMode, other_mode[1], kOutputVertices, vertices});
 
-  device.draw(device.image({}), {.vertex = "void main() {}",
-                                 .tess_control = control,
-                                 .tess_evaluation = evaluation,
-                                 .bindings = {storage_buffer(sums)},
-                                 .topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST,
-                                 .rasterization = {.rasterizerDiscardEnable = VK_TRUE}});
+  device.draw(device.image({}),
+              {.vertex = "void main() {}",
+               .tess_control = control,
+               .tess_evaluation = evaluation,
+               .fragment = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }",
+               .bindings = {storage_buffer(sums)},
+               .topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST});
   CHECK(sums.read<uint32_t>() == std::vector{vertices, vertices * (vertices + 1) / 2});
 }
