@@ -6,13 +6,15 @@ namespace scoria::cache {
 namespace {
 
 constexpr uint32_t kRobustBuffersFlag = 1;
+constexpr uint32_t kUnpaddedBuffersFlag = 2;
 
 // The structured binding stops compiling when StageKey gains a field that is not stored here.
 Bytes encode_inputs(const StageKey& key) {
-  const auto& [module_hash, stage, entry_point, specialization, tier, robust_buffers] = key;
+  const auto& [module_hash, stage, entry_point, specialization, tier, robust, unpadded] = key;
   ByteWriter writer;
   writer.hash(module_hash).number<uint32_t>(stage).text(entry_point);
-  writer.number<uint32_t>(robust_buffers ? kRobustBuffersFlag : 0);
+  writer.number<uint32_t>((robust ? kRobustBuffersFlag : 0) |
+                          (unpadded ? kUnpaddedBuffersFlag : 0));
   writer.list(specialization, [&](const SpecializationConstant& constant) {
     writer.number<uint32_t>(constant.id).number<uint64_t>(constant.bits);
   });
@@ -26,7 +28,9 @@ std::optional<StageKey> decode_inputs(ByteSpan inputs, uint8_t tier) {
   if (stage > VK_SHADER_STAGE_ALL) return std::nullopt;
   key.stage = static_cast<VkShaderStageFlagBits>(stage);
   key.entry_point = reader.text();
-  key.robust_buffers = (reader.number<uint32_t>() & kRobustBuffersFlag) != 0;
+  const auto flags = reader.number<uint32_t>();
+  key.robust_buffers = (flags & kRobustBuffersFlag) != 0;
+  key.unpadded_buffers = (flags & kUnpaddedBuffersFlag) != 0;
   key.specialization = reader.list(
       [&] { return SpecializationConstant{reader.number<uint32_t>(), reader.number<uint64_t>()}; });
   return reader.ok() ? std::optional(std::move(key)) : std::nullopt;

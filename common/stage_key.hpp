@@ -25,6 +25,8 @@ struct StageKey {
   Tier tier = Tier::kBaseline;
   // Out-of-bounds buffer reads give zero and writes are dropped, as in robustBufferAccess2.
   bool robust_buffers = false;
+  // A buffer may lie on an imported host pointer, so no load may run past its ends.
+  bool unpadded_buffers = false;
 };
 
 }  // namespace scoria

@@ -56,6 +56,7 @@ void add_stage(Rows& rows, const StageKey& stage) {
   rows.push_back({"entry point", std::string(stage_name(stage.stage)) + ' ' + stage.entry_point});
   rows.push_back({"tier", std::string(tier_name(stage.tier))});
   rows.push_back({"robust buffers", stage.robust_buffers ? "yes" : "no"});
+  if (stage.unpadded_buffers) rows.push_back({"host pointers", "yes"});
   for (const SpecializationConstant& constant : stage.specialization) {
     char bits[24];
     std::snprintf(bits, sizeof bits, " = %#llx", static_cast<unsigned long long>(constant.bits));

@@ -76,8 +76,11 @@ class PlainAccess : Access {
       return gather(lanes_, element_, node_.used_results, addresses(), mask);
     };
     if (shape_.is_varying() || (shape_.stride != 0 && !has_dense_rows())) return gathered();
-    if (shape_.exact) return load_rows(mask);
-    return lanes_.either(has_shape(mask), [&] { return load_rows(mask); }, gathered);
+    const bool checks_rows = may_leave_unpadded_buffer(mask);
+    if (shape_.exact && !checks_rows) return load_rows(mask);
+    Value* fits = shape_.exact ? lanes_.getTrue() : has_shape(mask);
+    if (checks_rows) fits = lanes_.both(fits, rows_lie_in_buffer());
+    return lanes_.either(fits, [&] { return load_rows(mask); }, gathered);
   }
 
   void store(const Values& values) {
@@ -114,6 +117,26 @@ class PlainAccess : Access {
            shape_.stride * shape_.row_lanes <= kMemoryPaddingBytes;
   }
   uint32_t lane_elements() const { return shape_.stride / element_bytes_; }
+
+  // A row also holds the elements of inactive lanes, and those between the lanes' own.
+  bool may_leave_unpadded_buffer(Value* mask) const {
+    return emitter_.source.stage.unpadded_buffers && node_.space != Space::kShared &&
+           shape_.stride != 0 && (!Lanes::is_full(mask) || lane_elements() != count_);
+  }
+
+  Value* rows_lie_in_buffer() {
+    Value* limit =
+        lanes_.CreateBinaryIntrinsic(llvm::Intrinsic::usub_sat, emitter_.value(node_.operands[2]),
+                                     lanes_.getInt32(shape_.stride * shape_.row_lanes - 1));
+    Value* inside = lanes_.getTrue();
+    for (uint32_t row = 0; row < shape_.rows(); ++row) {
+      Value* start =
+          lanes_.CreateAdd(emitter_.lane_value(node_.operands[1], row * shape_.row_lanes),
+                           lanes_.getInt32(node_.immediate));
+      inside = lanes_.both(inside, lanes_.CreateICmpULT(start, limit));
+    }
+    return inside;
+  }
 
   // Only one thread uses a workgroup's memory, so it may write back what it has read.
   bool can_blend() const {

@@ -89,6 +89,7 @@ struct Stage {
   bool sees_subgroups = false;
   bool lanes_in_cells = false;  // A subgroup is a 4x4 square of its workgroup, in Z order.
   bool zeroes_shared_memory = false;
+  bool unpadded_buffers = false;
   uint32_t invocations = 0;  // Of a workgroup or a patch. Zero in stages that get a lane mask.
   SlotSet inputs_in_memory;  // Those that the code reads by other means than Input nodes.
   // With StageInfo::defers_additions: the bindings that it adds to, and its other storage buffers.

@@ -131,7 +131,8 @@ std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const S
                      .is_invariant = module.has_invariant_outputs(),
                      .has_aliases = module.has_aliases(),
                      .sees_subgroups = module.sees_subgroups(),
-                     .lanes_in_cells = lanes_in_cells};
+                     .lanes_in_cells = lanes_in_cells,
+                     .unpadded_buffers = key.unpadded_buffers};
   Context context(module, key, *function);
   read_modes(context, entry);
   for (const Id variable : entry.interface) context.interface->declare(variable);

@@ -58,6 +58,8 @@ StageKey make_stage_key(const Device& device, const void* pipeline_chain,
       .tier = device.settings().tier,
       .robust_buffers =
           module.has_buffers() && wants_robust_buffers(device, pipeline_chain, stage.pNext),
+      .unpadded_buffers =
+          module.has_buffers() && device.has_extension(VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME),
   };
 }
 

@@ -150,7 +150,7 @@ TEST_CASE("Payloads come back as they were, however well they compress") {
 }
 
 TEST_CASE("Every part of a stage's key changes its entry's key") {
-  std::vector<StageKey> keys(9, sample_key());
+  std::vector<StageKey> keys(10, sample_key());
   keys[1].module_hash.low ^= 1;
   keys[2].stage = VK_SHADER_STAGE_VERTEX_BIT;
   keys[3].entry_point = "main2";
@@ -159,6 +159,7 @@ TEST_CASE("Every part of a stage's key changes its entry's key") {
   keys[6].specialization.pop_back();
   keys[7].tier = Tier::kAvx512;
   keys[8].robust_buffers = true;
+  keys[9].unpadded_buffers = true;
   std::set<Hash128> distinct = {code_entry_name(sample_key(), {9, 9}).key};
   for (const StageKey& key : keys) distinct.insert(code_entry_name(key, kProducer).key);
   CHECK(distinct.size() == keys.size() + 1);
