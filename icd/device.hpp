@@ -39,6 +39,14 @@ class Device : public Object<Device, VkDevice> {
 
   // Guards the state of every fence, semaphore and event, and the availability of queries.
   raster::Monitor& signals() { return signals_; }
+  // Calls `action` under the lock of signals(), for what no waiter needs to hear of.
+  template <class Action>
+  void lock_signals(Action action) {
+    signals_.wait([&] {
+      action();
+      return true;
+    });
+  }
   // Waits on signals(): VK_SUCCESS once `ready` holds, VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
   template <class Ready>
   VkResult wait(Ready ready, uint64_t timeout_ns = raster::Monitor::kForever) {

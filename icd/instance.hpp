@@ -1,6 +1,7 @@
 // The instance, its one physical device, and its debug messengers.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <mutex>
 #include <string_view>
@@ -16,6 +17,9 @@ class Instance;
 
 struct PhysicalDevice : Object<PhysicalDevice, VkPhysicalDevice> {
   PhysicalDevice(const HostAllocator& allocator, Instance& owner);
+
+  // The whole heap, but programs count on 2 GiB however small that is.
+  uint64_t largest_resource_bytes() const { return std::max(heap_bytes, uint64_t{1} << 31); }
 
   Instance& instance;
   const uint64_t heap_bytes;

@@ -184,6 +184,7 @@ void enable_extensions(Features& f) {
   f.shaderImageFloat32Atomics = VK_TRUE;
   f.shaderImageFloat32AtomicAdd = VK_TRUE;
   f.shaderModuleIdentifier = VK_TRUE;
+  f.swapchainMaintenance1 = VK_TRUE;
   f.texelBufferAlignment = VK_TRUE;
   f.transformFeedback = VK_TRUE;
   f.geometryStreams = VK_TRUE;

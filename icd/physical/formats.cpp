@@ -6,6 +6,7 @@
 #include "common/limits.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/physical/capabilities.hpp"
+#include "icd/sharing/handle_types.hpp"
 #include "icd/structures.hpp"
 #include "rasterizer/texels/format_features.hpp"
 
@@ -58,12 +59,19 @@ bool allows_usage(VkFormatFeatureFlags2 features, VkImageUsageFlags usage) {
   });
 }
 
+VkExternalMemoryProperties external_properties(const VkPhysicalDeviceImageFormatInfo2& info) {
+  const auto* external = find_in_chain<VkPhysicalDeviceExternalImageFormatInfo>(info.pNext);
+  return external != nullptr ? external_memory_properties(external->handleType)
+                             : VkExternalMemoryProperties{};
+}
+
 bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
   constexpr VkImageCreateFlags kUnsupportedFlags =
       VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT |
       VK_IMAGE_CREATE_SPARSE_ALIASED_BIT | VK_IMAGE_CREATE_PROTECTED_BIT;
-  const auto* external = find_in_chain<VkPhysicalDeviceExternalImageFormatInfo>(info.pNext);
-  if ((info.flags & kUnsupportedFlags) != 0 || (external != nullptr && external->handleType != 0) ||
+  const VkExternalMemoryProperties external = external_properties(info);
+  if ((info.flags & kUnsupportedFlags) != 0 ||
+      (external.compatibleHandleTypes != 0 && external.externalMemoryFeatures == 0) ||
       tiling_features(info.format, info.tiling) == 0) {
     return false;
   }
@@ -131,7 +139,7 @@ VkResult api::GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice,
     ycbcr->combinedImageSamplerDescriptorCount = 1;
   }
   if (auto* external = find_in_chain<VkExternalImageFormatProperties>(properties->pNext)) {
-    external->externalMemoryProperties = {};
+    external->externalMemoryProperties = external_properties(*info);
   }
   return VK_SUCCESS;
 }

@@ -1,4 +1,4 @@
-// The physical device's extensions, queue families, memory and external handle types.
+// The physical device's extensions, queue families and memory.
 #include "icd/generated/entry_points.hpp"
 #include "icd/generated/extensions.hpp"
 #include "icd/instance.hpp"
@@ -63,26 +63,6 @@ void api::GetDeviceGroupPeerMemoryFeatures(VkDevice, uint32_t, uint32_t, uint32_
                                            VkPeerMemoryFeatureFlags* features) {
   *features = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
               VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
-}
-
-// No handle type can be imported or exported.
-
-void api::GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice,
-                                                    const VkPhysicalDeviceExternalBufferInfo* info,
-                                                    VkExternalBufferProperties* properties) {
-  properties->externalMemoryProperties = {.compatibleHandleTypes = info->handleType};
-}
-
-void api::GetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice,
-                                                   const VkPhysicalDeviceExternalFenceInfo*,
-                                                   VkExternalFenceProperties* properties) {
-  *properties = {properties->sType, properties->pNext};
-}
-
-void api::GetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice,
-                                                       const VkPhysicalDeviceExternalSemaphoreInfo*,
-                                                       VkExternalSemaphoreProperties* properties) {
-  *properties = {properties->sType, properties->pNext};
 }
 
 }  // namespace scoria::icd

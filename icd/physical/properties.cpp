@@ -7,6 +7,7 @@
 #include "common/hash.hpp"
 #include "common/lanes.hpp"
 #include "common/limits.hpp"
+#include "common/pages.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/instance.hpp"
 #include "icd/physical/capabilities.hpp"
@@ -207,7 +208,7 @@ void describe_descriptors(Properties& p) {
 }
 
 void describe_resources(Properties& p) {
-  p.maxMemoryAllocationSize = p.maxBufferSize = kMaxResourceBytes;
+  p.minImportedHostPointerAlignment = kPageBytes;
   p.maxTimelineSemaphoreValueDifference = UINT64_MAX;
   p.filterMinmaxSingleComponentFormats = p.filterMinmaxImageComponentMapping = VK_TRUE;
   p.storageTexelBufferOffsetAlignmentBytes = kTexelBufferAlignment;
@@ -239,7 +240,7 @@ void describe_rendering(Properties& p) {
   p.transformFeedbackPreservesTriangleFanProvokingVertex = VK_TRUE;
   p.maxTransformFeedbackStreams = kMaxStreams;
   p.maxTransformFeedbackBuffers = kMaxFeedbackBuffers;
-  p.maxTransformFeedbackBufferSize = kMaxResourceBytes;
+  p.maxTransformFeedbackBufferSize = uint64_t{1} << 31;  // Its counters have 32 bits.
   p.maxTransformFeedbackStreamDataSize = p.maxTransformFeedbackBufferDataSize = kComponents * 4;
   p.maxTransformFeedbackBufferDataStride = 2048;
   p.transformFeedbackQueries = p.transformFeedbackDraw = VK_TRUE;
@@ -272,6 +273,8 @@ void api::GetPhysicalDeviceProperties2(VkPhysicalDevice physical,
   const auto& [major, minor, subminor, patch] =
       PhysicalDevice::from(physical)->instance.settings().conformance_version;
   all.conformanceVersion = {major, minor, subminor, patch};
+  all.maxMemoryAllocationSize = all.maxBufferSize =
+      PhysicalDevice::from(physical)->largest_resource_bytes();
   write_chain(all, properties);
 }
 

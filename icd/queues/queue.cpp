@@ -3,19 +3,18 @@
 #include "common/float_state.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/generated/entry_points.hpp"
+#include "icd/queues/waiting.hpp"
 #include "icd/structures.hpp"
 
 namespace scoria::icd {
 namespace {
 
-// A wait on a binary semaphore is for the last signal that was submitted before it.
-void number_binary_semaphores(Batch& batch) {
-  for (SemaphoreValue& wait : batch.waits) {
-    if (!wait.semaphore->timeline) wait.value = wait.semaphore->submitted_signals;
+void settle_points(Batch& batch) {
+  for (SemaphoreWait& each : batch.waits) each.submitted = each.semaphore->submit_wait(each.value);
+  for (SemaphoreSignal& each : batch.signals) {
+    each.submitted = each.semaphore->submit_signal(each.value);
   }
-  for (SemaphoreValue& signal : batch.signals) {
-    if (!signal.semaphore->timeline) signal.value = ++signal.semaphore->submitted_signals;
-  }
+  for (FenceSignal& each : batch.fences) each.submitted = each.fence->point();
 }
 
 Batch read_batch(const VkSubmitInfo2& info) {
@@ -33,12 +32,12 @@ Batch read_batch(const VkSubmitInfo2& info) {
 }
 
 // `values` is read only for timeline semaphores, and need not be there for the others.
-std::vector<SemaphoreValue> read_semaphores(std::span<const VkSemaphore> handles,
-                                            const uint64_t* values) {
-  std::vector<SemaphoreValue> result;
+template <class Use>
+std::vector<Use> read_semaphores(std::span<const VkSemaphore> handles, const uint64_t* values) {
+  std::vector<Use> result;
   for (size_t i = 0; i < handles.size(); ++i) {
     Semaphore* semaphore = Semaphore::from(handles[i]);
-    result.push_back({semaphore, semaphore->timeline ? values[i] : 0});
+    result.push_back({semaphore, semaphore->is_timeline() ? values[i] : 0});
   }
   return result;
 }
@@ -47,10 +46,11 @@ Batch read_batch(const VkSubmitInfo& info) {
   const auto* given = find_in_chain<VkTimelineSemaphoreSubmitInfo>(info.pNext);
   const VkTimelineSemaphoreSubmitInfo values =
       given != nullptr ? *given : VkTimelineSemaphoreSubmitInfo{};
-  Batch batch = {.waits = read_semaphores({info.pWaitSemaphores, info.waitSemaphoreCount},
-                                          values.pWaitSemaphoreValues),
-                 .signals = read_semaphores({info.pSignalSemaphores, info.signalSemaphoreCount},
-                                            values.pSignalSemaphoreValues)};
+  Batch batch = {
+      .waits = read_semaphores<SemaphoreWait>({info.pWaitSemaphores, info.waitSemaphoreCount},
+                                              values.pWaitSemaphoreValues),
+      .signals = read_semaphores<SemaphoreSignal>(
+          {info.pSignalSemaphores, info.signalSemaphoreCount}, values.pSignalSemaphoreValues)};
   for (VkCommandBuffer each : std::span(info.pCommandBuffers, info.commandBufferCount)) {
     batch.commands.push_back(CommandBuffer::from(each));
   }
@@ -61,7 +61,9 @@ template <class Info>
 VkResult submit(VkQueue queue, std::span<const Info> infos, VkFence fence) {
   std::list<Batch> batches;
   for (const Info& info : infos) batches.push_back(read_batch(info));
-  return Queue::from(queue)->submit(std::move(batches), Fence::from(fence));
+  if (batches.empty()) batches.emplace_back();
+  if (fence != VK_NULL_HANDLE) batches.back().fences.push_back({Fence::from(fence)});
+  return Queue::from(queue)->submit(std::move(batches));
 }
 
 }  // namespace
@@ -76,17 +78,15 @@ void Queue::start() {
   thread_.emplace("scoria-queue", [this] { serve(); });
 }
 
-VkResult Queue::submit(std::list<Batch> batches, Fence* fence) {
+VkResult Queue::submit(std::list<Batch> batches) {
   if (device_.is_orphan()) {
     device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
                    "the device is lost: its queues started before a fork, so only the parent "
                    "process can use it");
   }
   if (device_.is_lost()) return VK_ERROR_DEVICE_LOST;
-  if (batches.empty()) batches.emplace_back();
-  batches.back().fence = fence;
   start();
-  std::ranges::for_each(batches, number_binary_semaphores);
+  device_.lock_signals([&] { std::ranges::for_each(batches, settle_points); });
   monitor_.change([&] { batches_.splice(batches_.end(), batches); });
   return VK_SUCCESS;
 }
@@ -122,9 +122,7 @@ void Queue::serve() {
 }
 
 void Queue::run(const Batch& batch) {
-  for (const SemaphoreValue& wait : batch.waits) {
-    device_.wait([&] { return wait.semaphore->value >= wait.value; });
-  }
+  for (const SemaphoreWait& wait : batch.waits) await(wait.submitted);
   const Device::Working working(device_);
   try {
     if (device_.is_interrupted() || !executor_->run(batch.commands)) return;
@@ -137,13 +135,22 @@ void Queue::run(const Batch& batch) {
   }
 }
 
+// A process that misuses a shared binary semaphore must not stall another for ever. See "Importing
+// Semaphore Payloads" in the specification.
+void Queue::await(const Semaphore::Wait& wait) {
+  constexpr uint64_t kPatienceNs = 10'000'000'000;
+  const Deadline deadline(wait.lacks_signal ? kPatienceNs : Deadline::kNever);
+  if (wait_for(device_, wait.point, deadline) == VK_TIMEOUT) {
+    device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+                   "a queue gave up waiting for a shared binary semaphore that had no signal");
+  }
+}
+
 void Queue::signal(const Batch& batch) {
-  if (batch.signals.empty() && batch.fence == nullptr) return;
+  if (batch.signals.empty() && batch.fences.empty()) return;
   device_.signals().change([&] {
-    for (const SemaphoreValue& signal : batch.signals) {
-      signal.semaphore->value = std::max(signal.semaphore->value, signal.value);
-    }
-    if (batch.fence != nullptr) batch.fence->signaled = true;
+    for (const SemaphoreSignal& each : batch.signals) each.submitted.reach();
+    for (const FenceSignal& each : batch.fences) each.submitted.reach();
   });
 }
 

@@ -15,17 +15,31 @@ namespace scoria::icd {
 
 class CommandBuffer;
 
-struct SemaphoreValue {
+// Submission turns each use into the points that the queue works with, since an import may give
+// the object another payload while the batch is pending.
+struct SemaphoreWait {
   Semaphore* semaphore;
-  uint64_t value;
+  uint64_t value = 0;
+  Semaphore::Wait submitted = {};
+};
+
+struct SemaphoreSignal {
+  Semaphore* semaphore;
+  uint64_t value = 0;
+  SyncPoint submitted = {};
+};
+
+struct FenceSignal {
+  Fence* fence;
+  SyncPoint submitted = {};
 };
 
 struct Batch {
-  std::vector<SemaphoreValue> waits;
+  std::vector<SemaphoreWait> waits;
   std::vector<const CommandBuffer*> commands;
-  std::vector<SemaphoreValue> signals;
-  Fence* fence = nullptr;
   std::vector<std::function<void()>> presentations;
+  std::vector<SemaphoreSignal> signals;
+  std::vector<FenceSignal> fences;
 };
 
 class Queue : public Object<Queue, VkQueue> {
@@ -38,7 +52,7 @@ class Queue : public Object<Queue, VkQueue> {
 
   // Starts the thread, if need be. After it, submitting a batch allocates nothing.
   void start();
-  VkResult submit(std::list<Batch> batches, Fence* fence);
+  VkResult submit(std::list<Batch> batches);
   VkResult wait_idle();
   // For a forked child. Tells whether the queue had started.
   bool forget_thread();
@@ -46,6 +60,7 @@ class Queue : public Object<Queue, VkQueue> {
  private:
   void serve();
   void run(const Batch& batch);
+  void await(const Semaphore::Wait& wait);
   void signal(const Batch& batch);
 
   Device& device_;

@@ -1,23 +1,32 @@
 #include "icd/queues/signals.hpp"
 
+#include <vector>
+
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/queues/executor.hpp"
+#include "icd/queues/waiting.hpp"
 #include "icd/structures.hpp"
 
 namespace scoria::icd {
 namespace {
 
-// Waits until holds(i) for all indices, or for any.
-template <class Holds>
-VkResult wait_for(VkDevice device, uint32_t count, bool all, uint64_t timeout_ns, Holds holds) {
-  const auto ready = [&] {
-    uint32_t holding = 0;
-    for (uint32_t i = 0; i < count; ++i) holding += holds(i) ? 1 : 0;
-    return all ? holding == count : holding != 0;
-  };
-  return Device::from(device)->wait(ready, timeout_ns);
+// Waits for point_at(i) of all indices, or of any.
+template <class PointAt>
+VkResult wait_on_host(Device& device, uint32_t count, bool all, uint64_t timeout_ns,
+                      PointAt point_at) {
+  std::vector<SyncPoint> points(count);
+  device.lock_signals([&] {
+    for (uint32_t i = 0; i < count; ++i) points[i] = point_at(i);
+  });
+  return (all ? wait_for_all : wait_for_any)(device, points, Deadline(timeout_ns));
+}
+
+VkSemaphoreTypeCreateInfo type_of(const VkSemaphoreCreateInfo& info) {
+  const auto* type = find_in_chain<VkSemaphoreTypeCreateInfo>(info.pNext);
+  return type != nullptr ? *type
+                         : VkSemaphoreTypeCreateInfo{.semaphoreType = VK_SEMAPHORE_TYPE_BINARY};
 }
 
 VkResult set_event(Device& device, VkEvent event, bool signaled) {
@@ -31,6 +40,27 @@ void record_event(VkCommandBuffer commands, VkEvent event, bool signaled) {
 
 }  // namespace
 
+void PayloadHolder::replace(std::shared_ptr<Payload> payload, bool temporarily) {
+  restore_permanent();
+  (temporarily ? temporary_ : permanent_) = std::move(payload);
+}
+
+void PayloadHolder::signal_privately() {
+  if (payload()->is_shared()) temporary_ = std::make_shared<Payload>(kind_);
+  if (kind_ == Payload::Kind::kBinarySemaphore) ++payload()->goal();
+  payload()->raise(payload()->goal());
+}
+
+Fence::Fence(const HostAllocator& allocator, bool signaled)
+    : Object(allocator), PayloadHolder(Payload::Kind::kFence) {
+  if (!signaled) reset();
+}
+
+void Fence::reset() {
+  restore_permanent();
+  payload()->goal() = payload()->value() + 1;
+}
+
 VkResult api::CreateFence(VkDevice device, const VkFenceCreateInfo* info,
                           const VkAllocationCallbacks* callbacks, VkFence* fence) {
   return Fence::create_handle(fence, object_allocator(device, callbacks),
@@ -42,28 +72,46 @@ void api::DestroyFence(VkDevice, VkFence fence, const VkAllocationCallbacks* cal
 }
 
 VkResult api::ResetFences(VkDevice device, uint32_t count, const VkFence* fences) {
-  Device::from(device)->signals().change([&] {
-    for (VkFence fence : std::span(fences, count)) Fence::from(fence)->signaled = false;
+  Device::from(device)->lock_signals([&] {
+    for (VkFence fence : std::span(fences, count)) Fence::from(fence)->reset();
   });
   return VK_SUCCESS;
 }
 
 VkResult api::WaitForFences(VkDevice device, uint32_t count, const VkFence* fences, VkBool32 all,
                             uint64_t timeout_ns) {
-  return wait_for(device, count, all, timeout_ns,
-                  [&](uint32_t i) { return Fence::from(fences[i])->signaled; });
+  return wait_on_host(*Device::from(device), count, all, timeout_ns,
+                      [&](uint32_t i) { return Fence::from(fences[i])->point(); });
 }
 
 VkResult api::GetFenceStatus(VkDevice device, VkFence fence) {
-  const VkResult result = WaitForFences(device, 1, &fence, VK_TRUE, 0);
+  const VkResult result =
+      Device::from(device)->wait([&] { return Fence::from(fence)->point().is_reached(); }, 0);
   return result == VK_TIMEOUT ? VK_NOT_READY : result;
 }
 
 Semaphore::Semaphore(const HostAllocator& allocator, const VkSemaphoreCreateInfo& info)
-    : Object(allocator) {
-  const auto* type = find_in_chain<VkSemaphoreTypeCreateInfo>(info.pNext);
-  timeline = type != nullptr && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
-  if (timeline) value = type->initialValue;
+    : Object(allocator),
+      PayloadHolder(type_of(info).semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE
+                        ? Payload::Kind::kTimelineSemaphore
+                        : Payload::Kind::kBinarySemaphore) {
+  if (is_timeline()) payload()->raise(type_of(info).initialValue);
+}
+
+// A wait on a binary semaphore is for the last signal that was submitted before it. If another
+// process is late with that signal, the wait is for the one to come.
+Semaphore::Wait Semaphore::submit_wait(uint64_t value) {
+  if (is_timeline()) return {{payload(), value}};
+  Wait wait = {{payload(), payload()->goal()}};
+  wait.lacks_signal = payload()->is_shared() && wait.point.value <= payload()->awaited();
+  if (wait.lacks_signal) wait.point.value = payload()->awaited() + 1;
+  payload()->awaited() = wait.point.value;
+  restore_permanent();
+  return wait;
+}
+
+SyncPoint Semaphore::submit_signal(uint64_t value) {
+  return {payload(), is_timeline() ? value : ++payload()->goal()};
 }
 
 VkResult api::CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* info,
@@ -78,22 +126,24 @@ void api::DestroySemaphore(VkDevice, VkSemaphore semaphore,
 
 VkResult api::GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* value) {
   return Device::from(device)->wait([&] {
-    *value = Semaphore::from(semaphore)->value;
+    *value = Semaphore::from(semaphore)->payload()->value();
     return true;
   });
 }
 
 VkResult api::SignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
   Device::from(device)->signals().change(
-      [&] { Semaphore::from(info->semaphore)->value = info->value; });
+      [&] { Semaphore::from(info->semaphore)->payload()->raise(info->value); });
   return VK_SUCCESS;
 }
 
 VkResult api::WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo* info,
                              uint64_t timeout_ns) {
-  return wait_for(
-      device, info->semaphoreCount, (info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) == 0, timeout_ns,
-      [&](uint32_t i) { return Semaphore::from(info->pSemaphores[i])->value >= info->pValues[i]; });
+  const bool all = (info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) == 0;
+  return wait_on_host(
+      *Device::from(device), info->semaphoreCount, all, timeout_ns, [&](uint32_t i) {
+        return SyncPoint{Semaphore::from(info->pSemaphores[i])->payload(), info->pValues[i]};
+      });
 }
 
 VkResult api::CreateEvent(VkDevice device, const VkEventCreateInfo*,

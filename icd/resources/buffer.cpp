@@ -8,9 +8,10 @@
 
 namespace scoria::icd {
 
-Buffer::Buffer(const HostAllocator& allocator, const VkBufferCreateInfo& info)
+Buffer::Buffer(const HostAllocator& allocator, const PhysicalDevice& physical,
+               const VkBufferCreateInfo& info)
     : Object(allocator), size(info.size) {
-  if (size > kMaxResourceBytes) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  if (size > physical.largest_resource_bytes()) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
 }
 
 BufferView::BufferView(const HostAllocator& allocator, const VkBufferViewCreateInfo& info,
@@ -32,7 +33,8 @@ BufferView::BufferView(const HostAllocator& allocator, const VkBufferViewCreateI
 
 VkResult api::CreateBuffer(VkDevice device, const VkBufferCreateInfo* info,
                            const VkAllocationCallbacks* callbacks, VkBuffer* buffer) {
-  return Buffer::create_handle(buffer, object_allocator(device, callbacks), *info);
+  return Buffer::create_handle(buffer, object_allocator(device, callbacks),
+                               Device::from(device)->physical(), *info);
 }
 
 void api::DestroyBuffer(VkDevice, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {

@@ -10,8 +10,11 @@
 
 namespace scoria::icd {
 
+struct PhysicalDevice;
+
 struct Buffer : Object<Buffer, VkBuffer> {
-  Buffer(const HostAllocator& allocator, const VkBufferCreateInfo& info);
+  Buffer(const HostAllocator& allocator, const PhysicalDevice& physical,
+         const VkBufferCreateInfo& info);
 
   std::byte* data = nullptr;  // Null until memory is bound.
   VkDeviceSize size;

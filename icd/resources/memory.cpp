@@ -9,21 +9,59 @@
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/physical/capabilities.hpp"
+#include "icd/sharing/handle_types.hpp"
 #include "icd/structures.hpp"
 
 namespace scoria::icd {
+namespace {
+
+// A structure that names no handle type imports nothing.
+template <class Import>
+const Import* find_import(const VkMemoryAllocateInfo& info) {
+  const auto* import = find_in_chain<Import>(info.pNext);
+  return import != nullptr && import->handleType != 0 ? import : nullptr;
+}
+
+bool is_exportable(const VkMemoryAllocateInfo& info) {
+  const auto* exports = find_in_chain<VkExportMemoryAllocateInfo>(info.pNext);
+  return exports != nullptr &&
+         (exports->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT) != 0;
+}
+
+}  // namespace
+
+DeviceMemory::Reservation::Reservation(PhysicalDevice& physical, VkDeviceSize bytes)
+    : physical_(physical), bytes_(bytes) {
+  uint64_t taken = physical.allocated_bytes;
+  do {
+    if (bytes > physical.heap_bytes - taken) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  } while (!physical.allocated_bytes.compare_exchange_weak(taken, taken + bytes));
+}
+
+DeviceMemory::DeviceMemory(const HostAllocator& allocator, PhysicalDevice& physical,
+                           const VkMemoryAllocateInfo& info)
+    : Object(allocator), size_(info.allocationSize) {
+  constexpr auto kContents = SharedMemory::Contents::kDeviceMemory;
+  if (const auto* host = find_import<VkImportMemoryHostPointerInfoEXT>(info)) {
+    check_host_range(host->handleType, host->pHostPointer, size_);
+    data_ = static_cast<std::byte*>(host->pHostPointer);
+  } else if (const auto* file = find_import<VkImportMemoryFdInfoKHR>(info)) {
+    if (file->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT) {
+      throw Error{VK_ERROR_INVALID_EXTERNAL_HANDLE};
+    }
+    data_ = shared_.emplace(kContents, size_, file->fd).data();
+    if (!is_exportable(info)) shared_->close_descriptor();
+  } else {
+    reservation_.emplace(physical, size_);
+    data_ = is_exportable(info) ? shared_.emplace(kContents, size_).data() : allocate_privately();
+  }
+}
 
 // Memory starts as zeroes, so that a program which reads it unwritten still gives the same pixels.
-DeviceMemory::DeviceMemory(const HostAllocator& allocator, PhysicalDevice& physical,
-                           VkDeviceSize size)
-    : Object(allocator), physical_(physical), size_(size) {
-  if (size > physical.heap_bytes - std::min(physical.heap_bytes, physical.allocated_bytes.load())) {
-    throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
-  }
-
+std::byte* DeviceMemory::allocate_privately() {
   constexpr size_t kHugePageBytes = size_t{2} << 20;
-  const size_t padded_bytes = size + 2 * kMemoryPaddingBytes + kMemoryAlignment;
-  if (size >= kHugePageBytes) {
+  const size_t padded_bytes = size_ + 2 * kMemoryPaddingBytes + kMemoryAlignment;
+  if (size_ >= kHugePageBytes) {
     block_ =
         mmap(nullptr, padded_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (block_ == MAP_FAILED) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
@@ -35,13 +73,11 @@ DeviceMemory::DeviceMemory(const HostAllocator& allocator, PhysicalDevice& physi
     if (block_ == nullptr) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
   }
   const auto address = reinterpret_cast<uintptr_t>(block_);
-  data_ = static_cast<std::byte*>(block_) +
-          (align_up(address + kMemoryPaddingBytes, kMemoryAlignment) - address);
-  physical_.allocated_bytes += size_;
+  return static_cast<std::byte*>(block_) +
+         (align_up(address + kMemoryPaddingBytes, kMemoryAlignment) - address);
 }
 
 DeviceMemory::~DeviceMemory() {
-  physical_.allocated_bytes -= size_;
   if (mapped_bytes_ != 0) {
     munmap(block_, mapped_bytes_);
   } else {
@@ -60,7 +96,7 @@ void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& require
 VkResult api::AllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info,
                              const VkAllocationCallbacks* callbacks, VkDeviceMemory* memory) {
   return DeviceMemory::create_handle(memory, object_allocator(device, callbacks),
-                                     Device::from(device)->physical(), info->allocationSize);
+                                     Device::from(device)->physical(), *info);
 }
 
 void api::FreeMemory(VkDevice, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {

@@ -2,25 +2,46 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "icd/instance.hpp"
 #include "icd/object.hpp"
+#include "icd/sharing/shared_memory.hpp"
 
 namespace scoria::icd {
 
 class DeviceMemory : public Object<DeviceMemory, VkDeviceMemory> {
  public:
-  DeviceMemory(const HostAllocator& allocator, PhysicalDevice& physical, VkDeviceSize size);
+  DeviceMemory(const HostAllocator& allocator, PhysicalDevice& physical,
+               const VkMemoryAllocateInfo& info);
   ~DeviceMemory();
 
   std::byte* data() const { return data_; }
   VkDeviceSize size() const { return size_; }
+  // Null unless the memory can be exported.
+  const SharedMemory* shared() const {
+    return shared_ && shared_->descriptor() >= 0 ? &*shared_ : nullptr;
+  }
 
  private:
-  PhysicalDevice& physical_;
+  // A part of the heap. Imported memory takes none, since it exists already.
+  class Reservation {
+   public:
+    Reservation(PhysicalDevice& physical, VkDeviceSize bytes);
+    ~Reservation() { physical_.allocated_bytes -= bytes_; }
+
+   private:
+    PhysicalDevice& physical_;
+    VkDeviceSize bytes_;
+  };
+
+  std::byte* allocate_privately();
+
   VkDeviceSize size_;
-  void* block_ = nullptr;
-  size_t mapped_bytes_ = 0;  // Zero if the block is from the heap.
+  std::optional<Reservation> reservation_;
+  std::optional<SharedMemory> shared_;
+  void* block_ = nullptr;    // Of private memory.
+  size_t mapped_bytes_ = 0;  // Zero if the block is from the C heap.
   std::byte* data_ = nullptr;
 };
 

@@ -1,8 +1,10 @@
 #include "icd/wsi/frame_file.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <cstdio>
+#include <cstring>
 #include <filesystem>
 #include <system_error>
 #include <vector>
@@ -17,6 +19,13 @@
 namespace scoria::icd {
 namespace {
 
+std::byte to_byte(uint32_t pixel, Channel channel) {
+  const uint32_t value = pixel >> channel.offset_bits;
+  if (channel.size_bits == 8) return static_cast<std::byte>(value);
+  const uint32_t largest = (1U << channel.size_bits) - 1;
+  return static_cast<std::byte>(((value & largest) * 255 + largest / 2) / largest);
+}
+
 // A window is opaque, so alpha is dropped.
 std::vector<std::byte> to_rgb(const Surface& frame) {
   const FormatInfo& format = format_info(frame.format);
@@ -24,8 +33,9 @@ std::vector<std::byte> to_rgb(const Surface& frame) {
   std::byte* out = rgb.data();
   for (uint32_t y = 0; y < frame.height; ++y) {
     for (uint32_t x = 0; x < frame.width; ++x) {
-      const std::byte* pixel = frame.element(x, y);
-      for (uint32_t c = 0; c < 3; ++c) *out++ = pixel[format.channels[c].offset_bits / 8];
+      uint32_t pixel = 0;
+      std::memcpy(&pixel, frame.element(x, y), std::min<size_t>(frame.element_bytes, sizeof pixel));
+      for (uint32_t c = 0; c < 3; ++c) *out++ = to_byte(pixel, format.channels[c]);
     }
   }
   return rgb;

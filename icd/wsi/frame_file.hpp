@@ -7,8 +7,8 @@
 
 namespace scoria::icd {
 
-// Writes RGBA8 or BGRA8 pixels to the next free frame-NNNNNN.png of the
-// folder, which is made if need be. Returns what went wrong, or nothing.
+// Writes pixels of any surface format to the next free frame-NNNNNN.png of the folder, which is
+// made if need be. Returns what went wrong, or nothing.
 std::string save_frame(const std::string& folder, const Surface& frame);
 
 }  // namespace scoria::icd

@@ -1,102 +1,103 @@
 #include "icd/wsi/surface.hpp"
 
 #include <array>
-#include <span>
 
 #include "common/limits.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/instance.hpp"
 #include "icd/structures.hpp"
-#include "icd/wsi/xcb_library.hpp"
 
 namespace scoria::icd {
 namespace {
 
 // Says that the swapchain decides the size.
 constexpr VkExtent2D kAnyExtent = {UINT32_MAX, UINT32_MAX};
+constexpr VkExtent2D kSmallestExtent = {1, 1};
+constexpr VkExtent2D kLargestExtent = {kMaxImageSize, kMaxImageSize};
 
-VkResult create_surface(VkInstance instance, const VkAllocationCallbacks* callbacks,
-                        std::optional<XWindow> window, VkSurfaceKHR* surface) {
-  return WindowSurface::create_handle(
-      surface, Instance::from(instance)->allocator().child(callbacks), window);
+constexpr std::array kPresentModes = {VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
+                                      VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR};
+
+struct WindowSurface : Object<WindowSurface, VkSurfaceKHR> {
+  WindowSurface(const HostAllocator& allocator, std::unique_ptr<NativeWindow> native)
+      : Object(allocator), window(std::move(native)) {}
+
+  std::unique_ptr<NativeWindow> window;
+};
+
+// Where a driver has no command to make a platform's surfaces, a loader may hand it a
+// VkIcdSurfaceBase. That starts with the platform's number, and our objects with a magic word.
+bool is_ours(VkSurfaceKHR surface) {
+  return surface != VK_NULL_HANDLE &&
+         *reinterpret_cast<const uint32_t*>(surface) == ICD_LOADER_MAGIC;
 }
 
-VkExtent2D current_extent(VkSurfaceKHR surface) {
-  const std::optional<XWindow>& window = WindowSurface::from(surface)->window;
-  return window ? window->extent() : kAnyExtent;
+// A window that takes its swapchain's size leaves nothing to scale.
+void describe_scaling(const VkSurfaceCapabilitiesKHR& surface,
+                      VkSurfacePresentScalingCapabilitiesKHR& scaling) {
+  scaling = {.sType = scaling.sType,
+             .pNext = scaling.pNext,
+             .minScaledImageExtent = kSmallestExtent,
+             .maxScaledImageExtent = {std::max(kMaxImageSize, surface.maxImageExtent.width),
+                                      std::max(kMaxImageSize, surface.maxImageExtent.height)}};
+  if (surface.currentExtent.width == kAnyExtent.width) return;
+  scaling.supportedPresentScaling = VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR |
+                                    VK_PRESENT_SCALING_ASPECT_RATIO_STRETCH_BIT_KHR |
+                                    VK_PRESENT_SCALING_STRETCH_BIT_KHR;
+  scaling.supportedPresentGravityX = scaling.supportedPresentGravityY =
+      VK_PRESENT_GRAVITY_MIN_BIT_KHR | VK_PRESENT_GRAVITY_MAX_BIT_KHR |
+      VK_PRESENT_GRAVITY_CENTERED_BIT_KHR;
 }
 
-std::span<const VkSurfaceFormatKHR> formats_of(VkSurfaceKHR surface) {
-  static constexpr VkSurfaceFormatKHR kFormats[] = {{VK_FORMAT_B8G8R8A8_SRGB},
-                                                    {VK_FORMAT_B8G8R8A8_UNORM},
-                                                    {VK_FORMAT_R8G8B8A8_SRGB},
-                                                    {VK_FORMAT_R8G8B8A8_UNORM}};
-  return std::span(kFormats).first(WindowSurface::from(surface)->window ? 2 : 4);
+// Every mode may follow every other. A list that is cut short must still hold the one asked about.
+void list_compatible_modes(const VkSurfacePresentModeKHR* asked,
+                           VkSurfacePresentModeCompatibilityKHR& compatible) {
+  std::array modes = kPresentModes;
+  if (asked != nullptr) {
+    std::ranges::partition(modes,
+                           [&](VkPresentModeKHR mode) { return mode == asked->presentMode; });
+  }
+  enumerate(modes, &compatible.presentModeCount, compatible.pPresentModes);
 }
 
 }  // namespace
 
-VkResult api::CreateHeadlessSurfaceEXT(VkInstance instance, const VkHeadlessSurfaceCreateInfoEXT*,
-                                       const VkAllocationCallbacks* callbacks,
-                                       VkSurfaceKHR* surface) {
-  return create_surface(instance, callbacks, std::nullopt, surface);
+VkResult create_surface(VkInstance instance, const VkAllocationCallbacks* callbacks,
+                        std::unique_ptr<NativeWindow> window, VkSurfaceKHR* surface) {
+  return WindowSurface::create_handle(
+      surface, Instance::from(instance)->allocator().child(callbacks), std::move(window));
 }
 
-VkResult api::CreateXcbSurfaceKHR(VkInstance instance, const VkXcbSurfaceCreateInfoKHR* info,
-                                  const VkAllocationCallbacks* callbacks, VkSurfaceKHR* surface) {
-  return create_surface(instance, callbacks, XWindow{info->connection, info->window}, surface);
-}
-
-VkResult api::CreateXlibSurfaceKHR(VkInstance instance, const VkXlibSurfaceCreateInfoKHR* info,
-                                   const VkAllocationCallbacks* callbacks, VkSurfaceKHR* surface) {
-  xcb_connection_t* connection = connection_of(info->dpy);
-  if (connection == nullptr) {
-    Instance::from(instance)->report(
-        VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
-        "an Xlib surface needs libX11-xcb.so.1, which is not installed");
-  }
-  return create_surface(instance, callbacks,
-                        XWindow{connection, static_cast<xcb_window_t>(info->window)}, surface);
+NativeWindow& window_of(VkSurfaceKHR surface) {
+  if (!is_ours(surface)) throw Error{VK_ERROR_SURFACE_LOST_KHR};
+  return *WindowSurface::from(surface)->window;
 }
 
 void api::DestroySurfaceKHR(VkInstance, VkSurfaceKHR surface,
                             const VkAllocationCallbacks* callbacks) {
-  WindowSurface::destroy(surface, callbacks);
-}
-
-VkBool32 api::GetPhysicalDeviceXcbPresentationSupportKHR(VkPhysicalDevice, uint32_t,
-                                                         xcb_connection_t* connection,
-                                                         xcb_visualid_t visual) {
-  return is_presentable(connection, visual);
-}
-
-VkBool32 api::GetPhysicalDeviceXlibPresentationSupportKHR(VkPhysicalDevice, uint32_t,
-                                                          Display* display, VisualID visual) {
-  return is_presentable(connection_of(display), static_cast<xcb_visualid_t>(visual));
+  if (is_ours(surface)) WindowSurface::destroy(surface, callbacks);
 }
 
 VkResult api::GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice, uint32_t, VkSurfaceKHR surface,
                                                  VkBool32* supported) {
-  const std::optional<XWindow>& window = WindowSurface::from(surface)->window;
-  *supported = !window || window->is_presentable();
+  *supported = is_ours(surface) && window_of(surface).is_presentable();
   return VK_SUCCESS;
 }
 
 VkResult api::GetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice, VkSurfaceKHR surface,
                                                       VkSurfaceCapabilitiesKHR* capabilities) {
-  const VkExtent2D extent = current_extent(surface);
-  const bool any = extent.width == kAnyExtent.width;
+  NativeWindow& window = window_of(surface);
+  const std::optional<VkExtent2D> extent = window.extent();
   *capabilities = {
       .minImageCount = 2,
       .maxImageCount = 0,
-      .currentExtent = extent,
-      .minImageExtent = any ? VkExtent2D{1, 1} : extent,
-      .maxImageExtent = any ? VkExtent2D{kMaxImageSize, kMaxImageSize} : extent,
+      .currentExtent = extent.value_or(kAnyExtent),
+      .minImageExtent = extent.value_or(kSmallestExtent),
+      .maxImageExtent = extent.value_or(kLargestExtent),
       .maxImageArrayLayers = 1,
       .supportedTransforms = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
       .currentTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
-      .supportedCompositeAlpha =
-          VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR | VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR,
+      .supportedCompositeAlpha = window.alpha_modes(),
       .supportedUsageFlags = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
                              VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT |
                              VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT |
@@ -108,34 +109,39 @@ VkResult api::GetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice, VkSurfac
 VkResult api::GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice physical,
                                                        const VkPhysicalDeviceSurfaceInfo2KHR* info,
                                                        VkSurfaceCapabilities2KHR* capabilities) {
-  return GetPhysicalDeviceSurfaceCapabilitiesKHR(physical, info->surface,
-                                                 &capabilities->surfaceCapabilities);
+  GetPhysicalDeviceSurfaceCapabilitiesKHR(physical, info->surface,
+                                          &capabilities->surfaceCapabilities);
+  if (auto* scaling = find_in_chain<VkSurfacePresentScalingCapabilitiesKHR>(capabilities->pNext)) {
+    describe_scaling(capabilities->surfaceCapabilities, *scaling);
+  }
+  if (auto* compatible = find_in_chain<VkSurfacePresentModeCompatibilityKHR>(capabilities->pNext)) {
+    list_compatible_modes(find_in_chain<VkSurfacePresentModeKHR>(info->pNext), *compatible);
+  }
+  return VK_SUCCESS;
 }
 
 VkResult api::GetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice, VkSurfaceKHR surface,
                                                  uint32_t* count, VkSurfaceFormatKHR* formats) {
-  return enumerate(formats_of(surface), count, formats);
+  return enumerate(window_of(surface).formats(), count, formats,
+                   [](auto& out, VkFormat format) { out = {format}; });
 }
 
 VkResult api::GetPhysicalDeviceSurfaceFormats2KHR(VkPhysicalDevice,
                                                   const VkPhysicalDeviceSurfaceInfo2KHR* info,
                                                   uint32_t* count, VkSurfaceFormat2KHR* formats) {
-  return enumerate(formats_of(info->surface), count, formats,
-                   [](auto& out, const auto& format) { out.surfaceFormat = format; });
+  return enumerate(window_of(info->surface).formats(), count, formats,
+                   [](auto& out, VkFormat format) { out.surfaceFormat = {format}; });
 }
 
-// There is no vertical blank to wait for, so in every mode each frame is shown as soon as it is
-// done.
-VkResult api::GetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice, VkSurfaceKHR,
+VkResult api::GetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice, VkSurfaceKHR surface,
                                                       uint32_t* count, VkPresentModeKHR* modes) {
-  return enumerate(std::array{VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
-                              VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR},
-                   count, modes);
+  return is_ours(surface) ? enumerate(kPresentModes, count, modes) : VK_ERROR_SURFACE_LOST_KHR;
 }
 
 VkResult api::GetPhysicalDevicePresentRectanglesKHR(VkPhysicalDevice, VkSurfaceKHR surface,
                                                     uint32_t* count, VkRect2D* rectangles) {
-  return enumerate(std::array{VkRect2D{{0, 0}, current_extent(surface)}}, count, rectangles);
+  const VkRect2D whole = {{0, 0}, window_of(surface).extent().value_or(kAnyExtent)};
+  return enumerate(std::array{whole}, count, rectangles);
 }
 
 VkResult api::GetDeviceGroupPresentCapabilitiesKHR(
@@ -145,10 +151,10 @@ VkResult api::GetDeviceGroupPresentCapabilitiesKHR(
   return VK_SUCCESS;
 }
 
-VkResult api::GetDeviceGroupSurfacePresentModesKHR(VkDevice, VkSurfaceKHR,
+VkResult api::GetDeviceGroupSurfacePresentModesKHR(VkDevice, VkSurfaceKHR surface,
                                                    VkDeviceGroupPresentModeFlagsKHR* modes) {
   *modes = VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR;
-  return VK_SUCCESS;
+  return is_ours(surface) ? VK_SUCCESS : VK_ERROR_SURFACE_LOST_KHR;
 }
 
 }  // namespace scoria::icd

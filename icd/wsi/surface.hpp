@@ -1,18 +1,16 @@
-// Surfaces: an X window, or nothing at all.
+// Surfaces, whatever their window system.
 #pragma once
 
-#include <optional>
+#include <memory>
 
-#include "icd/object.hpp"
-#include "icd/wsi/x_window.hpp"
+#include "icd/wsi/native_window.hpp"
 
 namespace scoria::icd {
 
-struct WindowSurface : Object<WindowSurface, VkSurfaceKHR> {
-  WindowSurface(const HostAllocator& allocator, std::optional<XWindow> x_window)
-      : Object(allocator), window(x_window) {}
+VkResult create_surface(VkInstance instance, const VkAllocationCallbacks* callbacks,
+                        std::unique_ptr<NativeWindow> window, VkSurfaceKHR* surface);
 
-  std::optional<XWindow> window;  // None for a headless surface.
-};
+// Throws Error for a surface of a platform that Scoria lacks.
+NativeWindow& window_of(VkSurfaceKHR surface);
 
 }  // namespace scoria::icd

@@ -8,38 +8,50 @@
 #include "icd/wsi/surface.hpp"
 
 namespace scoria::icd {
+namespace {
 
+Scaling scaling_of(const VkSwapchainCreateInfoKHR& info) {
+  const auto* chosen = find_in_chain<VkSwapchainPresentScalingCreateInfoKHR>(info.pNext);
+  if (chosen == nullptr) return {};
+  return {chosen->scalingBehavior, chosen->presentGravityX, chosen->presentGravityY};
+}
+
+}  // namespace
+
+// The system gives an image its pages when they are first written, so allocation is always
+// deferred.
 Swapchain::Swapchain(const HostAllocator& allocator, Device& device,
                      const VkSwapchainCreateInfoKHR& info)
     : Object(allocator),
       device_(device),
-      extent_(info.imageExtent),
       slots_(info.minImageCount, this->allocator()),
+      present_mode_(info.presentMode),
       saves_frames_(!device.settings().frames_folder.empty()) {
-  if (extent_.width == 0 || extent_.height == 0) throw Error{VK_ERROR_INITIALIZATION_FAILED};
+  const auto [width, height] = info.imageExtent;
+  if (std::min(width, height) == 0 || std::max(width, height) > kMaxImageSize || slots_.empty()) {
+    throw Error{VK_ERROR_INITIALIZATION_FAILED};
+  }
   const VkImageCreateInfo image_info = {.imageType = VK_IMAGE_TYPE_2D,
                                         .format = info.imageFormat,
-                                        .extent = {extent_.width, extent_.height, 1},
+                                        .extent = {width, height, 1},
                                         .mipLevels = 1,
                                         .arrayLayers = 1,
                                         .samples = VK_SAMPLE_COUNT_1_BIT,
                                         .tiling = VK_IMAGE_TILING_LINEAR};
-  image_bytes_ = ImageLayout(image_info).total_bytes();
-  allocate_images(WindowSurface::from(info.surface)->window);
+  const Surface picture = ImageLayout(image_info).surface(0, 0);
+  canvas_ = window_of(info.surface)
+                .make_canvas({picture, info.minImageCount,
+                              info.compositeAlpha == VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
+                              scaling_of(info), device.engine()});
   for (uint32_t index = 0; index < slots_.size(); ++index) {
-    slots_[index].image.reset(Image::create(allocator, image_info));
-    slots_[index].image->bind(memory(index));
-  }
-}
-
-void Swapchain::allocate_images(const std::optional<XWindow>& window) {
-  const size_t bytes = image_bytes_ * slots_.size();
-  if (window) canvas_.emplace(*window, kMemoryPaddingBytes + bytes + kMemoryPaddingBytes);
-  if (canvas_ && canvas_->shared_memory() != nullptr) {
-    first_image_ = canvas_->shared_memory() + kMemoryPaddingBytes;
-  } else {
-    unshared_memory_.reset(DeviceMemory::create(allocator(), device_.physical(), bytes));
-    first_image_ = unshared_memory_->data();
+    Slot& slot = slots_[index];
+    if (canvas_->memory(index) == nullptr) {
+      slot.memory.reset(
+          DeviceMemory::create(allocator, device.physical(),
+                               VkMemoryAllocateInfo{.allocationSize = picture.slice_pitch}));
+    }
+    slot.image.reset(Image::create(allocator, image_info));
+    slot.image->bind(memory(index));
   }
 }
 
@@ -56,43 +68,55 @@ VkResult Swapchain::list_images(uint32_t* count, VkImage* images) const {
                    [](VkImage& out, const Slot& slot) { out = slot.image->handle(); });
 }
 
-VkResult Swapchain::acquire(const VkAcquireNextImageInfoKHR& info, uint32_t& index) {
-  if (status_ < VK_SUCCESS) return status_;
-  // Taking the images in turn gives a program the same sequence on every run.
-  const auto next_is_free = [&] {
-    for (size_t i = 0; i < slots_.size() && slots_[next_slot_].holder == Holder::kApplication;
-         ++i) {
-      next_slot_ = (next_slot_ + 1) % slots_.size();
-    }
-    return slots_[next_slot_].holder == Holder::kNobody;
-  };
-  if (const VkResult result = device_.wait(next_is_free, info.timeout); result != VK_SUCCESS) {
-    return result == VK_TIMEOUT && info.timeout == 0 ? VK_NOT_READY : result;
-  }
-  // The answer also proves that the server has finished reading the image.
-  status_ = check_window();
-  if (status_ < VK_SUCCESS) return status_;
-
-  device_.signals().change([&] {
-    index = next_slot_;
-    slots_[index].holder = Holder::kApplication;
-    next_slot_ = (index + 1) % slots_.size();
-    if (Semaphore* semaphore = Semaphore::from(info.semaphore))
-      semaphore->value = ++semaphore->submitted_signals;
-    if (Fence* fence = Fence::from(info.fence)) fence->signaled = true;
-  });
-  return status_;
+std::byte* Swapchain::memory(uint32_t index) const {
+  return slots_[index].memory ? slots_[index].memory->data() : canvas_->memory(index);
 }
 
-VkResult Swapchain::check_window() const {
-  if (!canvas_) return VK_SUCCESS;
-  try {
-    const VkExtent2D now = canvas_->window().extent();
-    return now.width == extent_.width && now.height == extent_.height ? VK_SUCCESS
-                                                                      : VK_SUBOPTIMAL_KHR;
-  } catch (const Error& error) {
-    return error.result;
+template <class Action>
+VkResult Swapchain::use_canvas(Action action) try {
+  return action();
+} catch (const Error& error) {
+  if (error.result == VK_ERROR_SURFACE_LOST_KHR) status_ = error.result;
+  return error.result;
+}
+
+// Waiting for the image whose turn it is gives a program the same sequence on every run.
+VkResult Swapchain::wait_for_idle_images(const Deadline& deadline, std::vector<uint32_t>& indices) {
+  const auto next_is_idle = [&] {
+    for (uint32_t i = 0; i < slots_.size(); ++i) {
+      const uint32_t index = (next_slot_ + i) % slots_.size();
+      if (slots_[index].holder == Holder::kQueue) break;
+      if (slots_[index].holder == Holder::kNobody) indices.push_back(index);
+    }
+    return !indices.empty();
+  };
+  return device_.wait(next_is_idle, deadline.remaining_ns());
+}
+
+VkResult Swapchain::acquire(const VkAcquireNextImageInfoKHR& info, uint32_t& index) {
+  if (status_ < VK_SUCCESS) return status_;
+  const Deadline deadline(info.timeout);
+  std::vector<uint32_t> idle;
+  VkResult result = wait_for_idle_images(deadline, idle);
+  if (result == VK_SUCCESS) {
+    result = use_canvas([&] { return canvas_->reclaim(idle, deadline, index); });
   }
+  if (result == VK_TIMEOUT) return info.timeout == 0 ? VK_NOT_READY : VK_TIMEOUT;
+  if (result < VK_SUCCESS) return result;
+
+  device_.signals().change([&] {
+    if (Semaphore* semaphore = Semaphore::from(info.semaphore)) semaphore->signal_privately();
+    if (Fence* fence = Fence::from(info.fence)) fence->signal_privately();
+    slots_[index].holder = Holder::kApplication;
+  });
+  next_slot_ = (index + 1) % slots_.size();
+  return status_ = result;
+}
+
+void Swapchain::release(std::span<const uint32_t> indices) {
+  device_.signals().change([&] {
+    for (const uint32_t index : indices) slots_[index].holder = Holder::kNobody;
+  });
 }
 
 void Swapchain::hand_over(uint32_t index) {
@@ -101,12 +125,22 @@ void Swapchain::hand_over(uint32_t index) {
 
 void Swapchain::show(uint32_t index) {
   const Surface frame = slots_[index].image->surface(VK_IMAGE_ASPECT_COLOR_BIT, 0);
-  if (canvas_) canvas_->show(frame);
+  canvas_->show(index, frame);
   const std::string problem =
       saves_frames_ ? save_frame(device_.settings().frames_folder, frame) : "";
   if (!problem.empty() && saves_frames_.exchange(false))
     device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, "SCORIA_FRAMES: " + problem);
-  device_.signals().change([&] { slots_[index].holder = Holder::kNobody; });
+  release({&index, 1});
+}
+
+VkResult Swapchain::finish_present(uint32_t index) {
+  if (!canvas_->needs_commit()) return status_;
+  const VkResult shown = device_.wait([&] { return slots_[index].holder != Holder::kQueue; });
+  if (shown != VK_SUCCESS) return shown;
+  return use_canvas([&] {
+    if (status_ >= VK_SUCCESS) canvas_->commit(index, present_mode_);
+    return status_;
+  });
 }
 
 VkResult api::CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR* info,
@@ -137,28 +171,46 @@ VkResult api::AcquireNextImageKHR(VkDevice, VkSwapchainKHR swapchain, uint64_t t
       {.timeout = timeout, .semaphore = semaphore, .fence = fence}, *index);
 }
 
+VkResult api::ReleaseSwapchainImagesEXT(VkDevice, const VkReleaseSwapchainImagesInfoKHR* info) {
+  Swapchain::from(info->swapchain)->release({info->pImageIndices, info->imageIndexCount});
+  return VK_SUCCESS;
+}
+
 // The regions of VK_KHR_incremental_present are a hint; the whole image is always shown.
 VkResult api::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
+  const auto* fences = find_in_chain<VkSwapchainPresentFenceInfoKHR>(info->pNext);
+  const auto* modes = find_in_chain<VkSwapchainPresentModeInfoKHR>(info->pNext);
   std::list<Batch> batches(1);
-  for (VkSemaphore each : std::span(info->pWaitSemaphores, info->waitSemaphoreCount))
-    batches.front().waits.push_back({Semaphore::from(each), 0});
-
-  VkResult overall = VK_SUCCESS;
+  Batch& batch = batches.front();
+  for (VkSemaphore each : std::span(info->pWaitSemaphores, info->waitSemaphoreCount)) {
+    batch.waits.push_back({Semaphore::from(each)});
+  }
   for (uint32_t i = 0; i < info->swapchainCount; ++i) {
     Swapchain* swapchain = Swapchain::from(info->pSwapchains[i]);
-    const VkResult result = swapchain->status();
-    if (info->pResults != nullptr) info->pResults[i] = result;
-    if (overall == VK_SUCCESS || result < VK_SUCCESS) overall = result;
-    batches.front().presentations.emplace_back(
+    batch.presentations.emplace_back(
         [swapchain, index = info->pImageIndices[i]] { swapchain->show(index); });
+    if (fences != nullptr && fences->pFences[i] != VK_NULL_HANDLE) {
+      batch.fences.push_back({Fence::from(fences->pFences[i])});
+    }
+    if (modes != nullptr) swapchain->set_present_mode(modes->pPresentModes[i]);
   }
 
   // From here on nothing may fail, or the swapchains would wait for their images for ever.
   Queue::from(queue)->start();
   for (uint32_t i = 0; i < info->swapchainCount; ++i)
     Swapchain::from(info->pSwapchains[i])->hand_over(info->pImageIndices[i]);
-  const VkResult submitted = Queue::from(queue)->submit(std::move(batches), nullptr);
-  return submitted != VK_SUCCESS ? submitted : overall;
+  const VkResult submitted = Queue::from(queue)->submit(std::move(batches));
+
+  VkResult overall = VK_SUCCESS;
+  for (uint32_t i = 0; i < info->swapchainCount; ++i) {
+    const VkResult result =
+        submitted != VK_SUCCESS
+            ? submitted
+            : Swapchain::from(info->pSwapchains[i])->finish_present(info->pImageIndices[i]);
+    if (info->pResults != nullptr) info->pResults[i] = result;
+    if (overall == VK_SUCCESS || result < VK_SUCCESS) overall = result;
+  }
+  return overall;
 }
 
 }  // namespace scoria::icd

@@ -1,14 +1,14 @@
-// Swapchains. Their images are linear, and lie where the X server can read them if it shares
+// Swapchains. Their images are linear, and lie where the window system can read them if it shares
 // memory, so presenting copies nothing.
 #pragma once
 
 #include <atomic>
-#include <optional>
+#include <memory>
 
 #include "icd/device.hpp"
 #include "icd/resources/image.hpp"
 #include "icd/resources/memory.hpp"
-#include "icd/wsi/x_window.hpp"
+#include "icd/wsi/native_window.hpp"
 
 namespace scoria::icd {
 
@@ -18,35 +18,36 @@ class Swapchain : public Object<Swapchain, VkSwapchainKHR> {
   ~Swapchain();
 
   VkResult list_images(uint32_t* count, VkImage* images) const;
-  std::byte* memory(uint32_t index) const { return first_image_ + index * image_bytes_; }
+  std::byte* memory(uint32_t index) const;
 
   VkResult acquire(const VkAcquireNextImageInfoKHR& info, uint32_t& index);
-  // What the window was like when an image was last acquired.
-  VkResult status() const { return status_; }
-  // The application hands an image over, and later a queue shows it.
+  void release(std::span<const uint32_t> indices);
+
+  void set_present_mode(VkPresentModeKHR mode) { present_mode_ = mode; }
+  // The application hands an image over, a queue shows it, and the application's thread finishes.
   void hand_over(uint32_t index);
   void show(uint32_t index);
+  VkResult finish_present(uint32_t index);
 
  private:
   enum class Holder { kNobody, kApplication, kQueue };
   struct Slot {
+    DeviceMemory::Owner memory;  // Unless the canvas has some.
     Image::Owner image;
     Holder holder = Holder::kNobody;  // Guarded by Device::signals().
   };
 
-  void allocate_images(const std::optional<XWindow>& window);
-  VkResult check_window() const;
+  VkResult wait_for_idle_images(const Deadline& deadline, std::vector<uint32_t>& indices);
+  // Remembers that the surface is lost.
+  template <class Action>
+  VkResult use_canvas(Action action);
 
   Device& device_;
-  VkExtent2D extent_;
-  std::optional<XCanvas> canvas_;  // None for a headless surface.
-  DeviceMemory::Owner unshared_memory_;
-  std::byte* first_image_ = nullptr;
-  size_t image_bytes_ = 0;
-
+  std::unique_ptr<Canvas> canvas_;
   HostVector<Slot> slots_;
   uint32_t next_slot_ = 0;
-  std::atomic<VkResult> status_{VK_SUCCESS};
+  VkPresentModeKHR present_mode_;
+  VkResult status_ = VK_SUCCESS;    // What the window was like when it was last looked at.
   std::atomic<bool> saves_frames_;  // Several queues may present.
 };
 

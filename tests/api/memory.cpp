@@ -184,3 +184,58 @@ TEST_CASE("a buffer's address reaches its contents") {
   });
   CHECK(buffer.read<uint32_t>() == Words{1, 2, 3, 34});
 }
+
+// Only the pages that are touched take memory.
+TEST_CASE("an allocation and a buffer may pass 4 GiB, and a buffer may start anywhere in them") {
+  constexpr VkDeviceSize kFar = (VkDeviceSize{1} << 32) + 4096;
+  TestDevice device;
+  VkPhysicalDeviceMemoryProperties heaps;
+  vkGetPhysicalDeviceMemoryProperties(device.physical_device(), &heaps);
+  VkPhysicalDeviceMaintenance4Properties buffers{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_4_PROPERTIES};
+  VkPhysicalDeviceMaintenance3Properties allocations{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES, &buffers};
+  VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                         &allocations};
+  vkGetPhysicalDeviceProperties2(device.physical_device(), &properties);
+  CHECK(allocations.maxMemoryAllocationSize >= heaps.memoryHeaps[0].size);
+  CHECK(buffers.maxBufferSize >= heaps.memoryHeaps[0].size);
+  if (heaps.memoryHeaps[0].size < kFar + (1 << 20)) return skip("the heap is not over 4 GiB");
+
+  Buffer whole{.size = kFar + 64};
+  whole.handle = device.create(
+      vkCreateBuffer, vkDestroyBuffer,
+      {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+       .size = whole.size,
+       .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
+                VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT |
+                VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT});
+  VkMemoryRequirements requirements;
+  vkGetBufferMemoryRequirements(device, whole, &requirements);
+  whole.memory = device.allocate(requirements);
+  check(vkBindBufferMemory(device, whole, whole.memory, 0));
+  const VkBuffer last = unbound_buffer(device, 64);
+  check(vkBindBufferMemory(device, last, whole.memory, kFar));
+
+  const Pipeline sum =
+      device.compute({R"(
+    layout(binding = 0) uniform usamplerBuffer texels;
+    layout(binding = 1) buffer Result { uint result; };
+    void main() { atomicAdd(result, texelFetch(texels, 3).x); })",
+                      {uniform_texel_buffer(device.view(whole, VK_FORMAT_R32_UINT, kFar)),
+                       storage_buffer(whole, kFar + 32, 4)}});
+  device.run([&](Commands commands) {
+    const Words groups_and_addend = {3, 1, 1, 10};
+    vkCmdUpdateBuffer(commands, whole, kFar / 2, 16, groups_and_addend.data());
+    vkCmdFillBuffer(commands, last, 0, VK_WHOLE_SIZE, 5);
+    commands.barrier();
+    const VkBufferCopy region{kFar / 2, kFar, 16};
+    vkCmdCopyBuffer(commands, whole, whole, 1, &region);
+    commands.barrier();
+    commands.bind(sum);
+    vkCmdDispatchIndirect(commands, whole, kFar);
+  });
+  check(vkMapMemory(device, whole.memory, kFar, 64, 0, &whole.mapped));
+  CHECK(Words(whole.data<uint32_t>(), whole.data<uint32_t>() + 10) ==
+        Words{3, 1, 1, 10, 5, 5, 5, 5, 35, 5});
+}

@@ -1,29 +1,6 @@
 // Headless surfaces, and SCORIA_FRAMES.
-#include <stb/stb_image.h>
-
+#include "tests/presentation/png.hpp"
 #include "tests/presentation/presenter.hpp"
-
-namespace {
-
-void open_headless(Presenter& presenter) {
-  const VkHeadlessSurfaceCreateInfoEXT info = {VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
-  check(
-      vkCreateHeadlessSurfaceEXT(presenter.device.instance(), &info, nullptr, &presenter.surface));
-  REQUIRE(presenter.surface_extent().width == UINT32_MAX);
-  presenter.make_swapchain({21, 10});
-}
-
-std::vector<Rgba8> read_png(const std::string& path) {
-  int width = 0;
-  int height = 0;
-  auto* pixels = reinterpret_cast<Rgba8*>(stbi_load(path.c_str(), &width, &height, nullptr, 4));
-  REQUIRE(pixels != nullptr);
-  std::vector<Rgba8> result(pixels, pixels + width * height);
-  stbi_image_free(pixels);
-  return result;
-}
-
-}  // namespace
 
 TEST_CASE("presented frames are saved in order, and no earlier file is overwritten") {
   const TemporaryFolder folder;
@@ -45,6 +22,7 @@ TEST_CASE("presented frames are saved in order, and no earlier file is overwritt
 TEST_CASE("child that presents three frames", "[.]") {
   Presenter presenter(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
   open_headless(presenter);
+  presenter.make_swapchain({21, 10});
   CHECK(presenter.present({{1, 0, 0, 0}}) == VK_SUCCESS);
   CHECK(presenter.present({{0, 1, 0, 0}}) == VK_SUCCESS);
   CHECK(presenter.present({{0, 0, 1, 0}}) == VK_SUCCESS);
@@ -56,6 +34,7 @@ TEST_CASE("a frames folder that cannot be written gets one warning, and presenti
   const ScopedVariable frames("SCORIA_FRAMES", folder / "file/frames");
   Presenter presenter(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
   open_headless(presenter);
+  presenter.make_swapchain({21, 10});
   CHECK(presenter.present({}) == VK_SUCCESS);
   CHECK(presenter.present({}) == VK_SUCCESS);
   const std::vector<std::string> messages = presenter.device.take_messages();

@@ -3,13 +3,25 @@
 
 #include "tests/api/support/api.hpp"
 
+struct SwapchainDesc {
+  VkFormat format = VK_FORMAT_B8G8R8A8_UNORM;
+  VkCompositeAlphaFlagBitsKHR alpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+  VkPresentModeKHR mode = VK_PRESENT_MODE_FIFO_KHR;
+  VkSwapchainCreateFlagsKHR flags = 0;
+  const void* next = nullptr;
+};
+
 class Presenter {
  public:
   explicit Presenter(const char* surface_extension)
       : device({.extensions = {VK_KHR_SWAPCHAIN_EXTENSION_NAME,
+                               VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME,
                                VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME,
                                VK_KHR_INCREMENTAL_PRESENT_EXTENSION_NAME},
-                .instance_extensions = {VK_KHR_SURFACE_EXTENSION_NAME, surface_extension}}) {}
+                .next = &kMaintenance,
+                .instance_extensions = {
+                    VK_KHR_SURFACE_EXTENSION_NAME, VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME,
+                    VK_KHR_SURFACE_MAINTENANCE_1_EXTENSION_NAME, surface_extension}}) {}
 
   ~Presenter() {
     vkDeviceWaitIdle(device);
@@ -17,32 +29,58 @@ class Presenter {
     vkDestroySurfaceKHR(device.instance(), surface, nullptr);
   }
 
-  VkExtent2D surface_extent() const {
-    VkSurfaceCapabilitiesKHR capabilities;
-    check(vkGetPhysicalDeviceSurfaceCapabilitiesKHR(device.physical_device(), surface,
-                                                    &capabilities));
-    return capabilities.currentExtent;
+  // `answers` is a chain for the capabilities of that mode.
+  VkSurfaceCapabilitiesKHR capabilities(void* answers = nullptr,
+                                        VkPresentModeKHR mode = VK_PRESENT_MODE_FIFO_KHR) const {
+    const VkSurfacePresentModeKHR asked = {VK_STRUCTURE_TYPE_SURFACE_PRESENT_MODE_KHR, nullptr,
+                                           mode};
+    const VkPhysicalDeviceSurfaceInfo2KHR info = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SURFACE_INFO_2_KHR, &asked, surface};
+    VkSurfaceCapabilities2KHR all = {VK_STRUCTURE_TYPE_SURFACE_CAPABILITIES_2_KHR, answers};
+    check(vkGetPhysicalDeviceSurfaceCapabilities2KHR(device.physical_device(), &info, &all));
+    return all.surfaceCapabilities;
   }
+  VkExtent2D surface_extent() const { return capabilities().currentExtent; }
 
-  void make_swapchain(VkExtent2D extent) {
+  bool is_supported() const {
     VkBool32 supported = VK_FALSE;
     check(vkGetPhysicalDeviceSurfaceSupportKHR(device.physical_device(), 0, surface, &supported));
-    REQUIRE(supported);
+    return supported;
+  }
+
+  std::vector<VkFormat> formats() const {
+    uint32_t count = 0;
+    check(vkGetPhysicalDeviceSurfaceFormatsKHR(device.physical_device(), surface, &count, nullptr));
+    std::vector<VkSurfaceFormatKHR> offered(count);
+    check(vkGetPhysicalDeviceSurfaceFormatsKHR(device.physical_device(), surface, &count,
+                                               offered.data()));
+    std::vector<VkFormat> result;
+    for (const VkSurfaceFormatKHR& each : offered) result.push_back(each.format);
+    return result;
+  }
+
+  // Images of the default format may also be viewed as sRGB.
+  void make_swapchain(VkExtent2D extent, SwapchainDesc desc = {}) {
+    REQUIRE(is_supported());
     const VkFormat formats[] = {VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB};
     const VkImageFormatListCreateInfo views = {VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO,
-                                               nullptr, 2, formats};
+                                               desc.next, 2, formats};
+    if (desc.format == formats[0]) {
+      desc.flags |= VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR;
+      desc.next = &views;
+    }
     const VkSwapchainCreateInfoKHR info = {.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
-                                           .pNext = &views,
-                                           .flags = VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR,
+                                           .pNext = desc.next,
+                                           .flags = desc.flags,
                                            .surface = surface,
                                            .minImageCount = 2,
-                                           .imageFormat = VK_FORMAT_B8G8R8A8_UNORM,
+                                           .imageFormat = desc.format,
                                            .imageExtent = extent,
                                            .imageArrayLayers = 1,
                                            .imageUsage = kUsage,
                                            .preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
-                                           .compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
-                                           .presentMode = VK_PRESENT_MODE_FIFO_KHR,
+                                           .compositeAlpha = desc.alpha,
+                                           .presentMode = desc.mode,
                                            .oldSwapchain = swapchain};
     check(vkCreateSwapchainKHR(device, &info, nullptr, &swapchain));
     vkDestroySwapchainKHR(device, info.oldSwapchain, nullptr);
@@ -51,17 +89,19 @@ class Presenter {
     extent_ = extent;
   }
 
-  VkResult acquire() {
+  VkResult acquire(uint64_t timeout_ns = 60'000'000'000) {
     const VkFence fence =
         device.create(vkCreateFence, vkDestroyFence, {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO});
     const VkResult result =
-        vkAcquireNextImageKHR(device, swapchain, UINT64_MAX, VK_NULL_HANDLE, fence, &index);
-    if (result >= VK_SUCCESS) check(vkWaitForFences(device, 1, &fence, VK_TRUE, UINT64_MAX));
+        vkAcquireNextImageKHR(device, swapchain, timeout_ns, VK_NULL_HANDLE, fence, &index);
+    if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
+      check(vkWaitForFences(device, 1, &fence, VK_TRUE, UINT64_MAX));
+    }
     return result;
   }
 
   // Shows a frame of one color, with a white pixel in its bottom right corner.
-  VkResult present(VkClearColorValue color) {
+  VkResult present(VkClearColorValue color, const void* next = nullptr) {
     check(acquire());
     const Buffer white = device.buffer(std::vector<uint32_t>{~0U});
     paint(image(), [&](Commands commands) {
@@ -73,7 +113,7 @@ class Presenter {
       commands.barrier();
       vkCmdCopyBufferToImage(commands, white, image(), VK_IMAGE_LAYOUT_GENERAL, 1, &corner);
     });
-    return present_acquired();
+    return present_acquired(next);
   }
 
   // Runs commands on the acquired image, or on an alias of it, in the general layout.
@@ -85,11 +125,10 @@ class Presenter {
     });
   }
 
-  VkResult present_acquired() {
+  VkResult present_acquired(const void* next = nullptr) {
     const VkRectLayerKHR changed = {{0, 0}, extent_, 0};
     const VkPresentRegionKHR region = {1, &changed};
-    const VkPresentRegionsKHR regions = {VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR, nullptr, 1,
-                                         &region};
+    const VkPresentRegionsKHR regions = {VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR, next, 1, &region};
     const VkPresentInfoKHR info = {.sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
                                    .pNext = &regions,
                                    .swapchainCount = 1,
@@ -102,8 +141,9 @@ class Presenter {
 
   VkImage image() const { return images_[index]; }
 
-  static constexpr VkImageUsageFlags kUsage =
-      VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
+  static constexpr VkImageUsageFlags kUsage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
+                                              VK_IMAGE_USAGE_TRANSFER_DST_BIT |
+                                              VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
   static constexpr VkImageSubresourceRange kRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
 
   TestDevice device;
@@ -111,7 +151,6 @@ class Presenter {
   VkSwapchainKHR swapchain = VK_NULL_HANDLE;
   uint32_t index = 0;  // Of the image that was last acquired.
 
- private:
   static void change_layout(VkCommandBuffer commands, VkImage image, VkImageLayout from,
                             VkImageLayout to) {
     const VkImageMemoryBarrier barrier = {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
@@ -126,6 +165,17 @@ class Presenter {
                          &barrier);
   }
 
+ private:
+  static constexpr VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR kMaintenance = {
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_KHR, nullptr, VK_TRUE};
+
   VkImage images_[2] = {};
   VkExtent2D extent_ = {};
 };
+
+inline void open_headless(Presenter& presenter) {
+  const VkHeadlessSurfaceCreateInfoEXT info = {VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
+  check(
+      vkCreateHeadlessSurfaceEXT(presenter.device.instance(), &info, nullptr, &presenter.surface));
+  REQUIRE(presenter.surface_extent().width == UINT32_MAX);
+}

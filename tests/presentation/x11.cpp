@@ -1,85 +1,11 @@
 // XCB and Xlib surfaces, on an Xvfb server that each test starts for itself.
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <csignal>
-#include <memory>
-#include <utility>
-
-#include "tests/presentation/presenter.hpp"
+#include "tests/presentation/x_server.hpp"
 
 // After Catch2, which Xlib's macros would break.
 #include <X11/Xlib-xcb.h>
-#include <vulkan/vulkan_xcb.h>
 #include <vulkan/vulkan_xlib.h>
 
 namespace {
-
-constexpr uint16_t kWidth = 50, kHeight = 30;
-
-class XServer {
- public:
-  explicit XServer(bool shared_memory = true) {
-    int ends[2];
-    REQUIRE(pipe(ends) == 0);
-    const std::string report_to = std::to_string(ends[1]);
-    process_ = fork();
-    if (process_ == 0) {
-      execlp("Xvfb", "Xvfb", "-displayfd", report_to.c_str(), "-screen", "0", "320x240x24",
-             "-nolisten", "tcp", shared_memory ? "+extension" : "-extension", "MIT-SHM", nullptr);
-      _exit(127);
-    }
-    close(ends[1]);
-    for (char digit; read(ends[0], &digit, 1) == 1 && digit != '\n';) name += digit;
-    close(ends[0]);
-    REQUIRE(name.size() > 1);
-  }
-  ~XServer() { stop(); }
-
-  void stop() {
-    if (process_ <= 0) return;
-    kill(process_, SIGTERM);
-    waitpid(std::exchange(process_, 0), nullptr, 0);
-  }
-
-  std::string name = ":";
-
- private:
-  pid_t process_ = 0;
-};
-
-using Connection = std::unique_ptr<xcb_connection_t, decltype(&xcb_disconnect)>;
-
-Connection connect(const XServer& server) {
-  return {xcb_connect(server.name.c_str(), nullptr), xcb_disconnect};
-}
-
-xcb_window_t make_window(xcb_connection_t* connection) {
-  const xcb_screen_t& screen = *xcb_setup_roots_iterator(xcb_get_setup(connection)).data;
-  const xcb_window_t window = xcb_generate_id(connection);
-  xcb_create_window(connection, XCB_COPY_FROM_PARENT, window, screen.root, 0, 0, kWidth, kHeight, 0,
-                    XCB_WINDOW_CLASS_INPUT_OUTPUT, screen.root_visual, 0, nullptr);
-  xcb_map_window(connection, window);
-  return window;
-}
-
-uint32_t pixel_at(xcb_connection_t* connection, xcb_window_t window, int16_t x, int16_t y) {
-  const auto request =
-      xcb_get_image(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window, x, y, 1, 1, ~0U);
-  xcb_get_image_reply_t* reply = xcb_get_image_reply(connection, request, nullptr);
-  REQUIRE(reply != nullptr);
-  uint32_t pixel = 0;
-  std::memcpy(&pixel, xcb_get_image_data(reply), sizeof pixel);
-  free(reply);
-  return pixel & 0xffffff;
-}
-
-void open_xcb(Presenter& presenter, xcb_connection_t* connection, xcb_window_t window) {
-  const VkXcbSurfaceCreateInfoKHR info = {VK_STRUCTURE_TYPE_XCB_SURFACE_CREATE_INFO_KHR, nullptr, 0,
-                                          connection, window};
-  check(vkCreateXcbSurfaceKHR(presenter.device.instance(), &info, nullptr, &presenter.surface));
-  presenter.make_swapchain(presenter.surface_extent());
-}
 
 // Another image on the memory of the one that was last acquired.
 VkImage make_alias(Presenter& presenter) {
@@ -109,12 +35,13 @@ VkImage make_alias(Presenter& presenter) {
 }  // namespace
 
 TEST_CASE("an XCB window shows frames and follows a resize, with and without MIT-SHM") {
-  const XServer server(GENERATE(true, false));
+  const XServer server(24, GENERATE(true, false));
   const Connection connection = connect(server);
   const xcb_window_t window = make_window(connection.get());
   Presenter presenter(VK_KHR_XCB_SURFACE_EXTENSION_NAME);
   open_xcb(presenter, connection.get(), window);
 
+  CHECK(server.maps_our_memory() == server.has_shared_memory);
   CHECK(presenter.present({{1, 0.2F, 0, 1}}) == VK_SUCCESS);
   CHECK(pixel_at(connection.get(), window, 48, 29) == 0xff3300);
   CHECK(pixel_at(connection.get(), window, 49, 29) == 0xffffff);
@@ -130,7 +57,7 @@ TEST_CASE("an XCB window shows frames and follows a resize, with and without MIT
 }
 
 TEST_CASE("passes draw to a window through an sRGB view, and through an alias of its image") {
-  const XServer server(GENERATE(true, false));
+  const XServer server(24, GENERATE(true, false));
   const Connection connection = connect(server);
   const xcb_window_t window = make_window(connection.get());
   Presenter presenter(VK_KHR_XCB_SURFACE_EXTENSION_NAME);
@@ -178,7 +105,7 @@ TEST_CASE("passes draw to a window through an sRGB view, and through an alias of
 }
 
 TEST_CASE("a window or a server that goes away loses the surface") {
-  XServer server(GENERATE(true, false));
+  XServer server(24, GENERATE(true, false));
   const Connection connection = connect(server);
   const xcb_window_t window = make_window(connection.get());
   Presenter presenter(VK_KHR_XCB_SURFACE_EXTENSION_NAME);
