@@ -83,6 +83,10 @@ VkResult Device::wait_idle() {
   return lost_ ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
+bool Device::can_advance() {
+  return signals_.wait([&] { return std::ranges::any_of(queues_, &Queue::can_advance); }, 0);
+}
+
 VkResult api::CreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo* info,
                            const VkAllocationCallbacks* callbacks, VkDevice* device) {
   PhysicalDevice& physical = *PhysicalDevice::from(handle);

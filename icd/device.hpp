@@ -5,6 +5,8 @@
 #include <memory>
 #include <optional>
 #include <string_view>
+#include <thread>
+#include <vector>
 
 #include "common/settings.hpp"
 #include "icd/extension_set.hpp"
@@ -77,6 +79,10 @@ class Device : public Object<Device, VkDevice> {
 
   Queue* find_queue(uint32_t family, uint32_t index) const;
   VkResult wait_idle();
+  // Whether any queue has work that waits for no semaphore.
+  bool can_advance();
+  // The threads that have imported a host pointer since they last submitted. signals() guards it.
+  std::vector<std::thread::id>& host_importers() { return host_importers_; }
 
   // Tells the debug-utils messengers, or else stderr.
   void report(VkDebugUtilsMessageSeverityFlagBitsEXT severity, std::string_view message) const {
@@ -102,6 +108,7 @@ class Device : public Object<Device, VkDevice> {
   ShaderServices shaders_;
   HostVector<std::unique_ptr<Queue, QueueDeleter>> queues_;
   std::optional<raster::ForkHook> fork_hook_;
+  std::vector<std::thread::id> host_importers_;
 };
 
 // The allocator of an object that a vkCreate* command makes on a device.

@@ -86,9 +86,31 @@ VkResult Queue::submit(std::list<Batch> batches) {
   }
   if (device_.is_lost()) return VK_ERROR_DEVICE_LOST;
   start();
-  device_.lock_signals([&] { std::ranges::for_each(batches, settle_points); });
+  bool follows_import = false;
+  device_.lock_signals([&] {
+    std::ranges::for_each(batches, settle_points);
+    follows_import = std::erase(device_.host_importers(), std::this_thread::get_id()) != 0;
+  });
   monitor_.change([&] { batches_.splice(batches_.end(), batches); });
+  if (follows_import) wait_while_device_advances();
   return VK_SUCCESS;
+}
+
+// A GPU pins an imported host pointer's pages and reads them within microseconds, so programs get
+// away with reusing or freeing them as soon as they have submitted. Here the work has to be done by
+// then, unless it waits for the application. A wait for an event only shows by how long it lasts.
+void Queue::wait_while_device_advances() {
+  constexpr uint64_t kGlanceNs = 1'000'000;
+  const Deadline patience(1'000'000'000);
+  while (!monitor_.wait([&] { return batches_.empty(); }, kGlanceNs)) {
+    if (patience.has_passed() || !device_.can_advance()) return;
+  }
+}
+
+bool Queue::can_advance() {
+  const auto is_over = [](const SemaphoreWait& wait) { return wait.submitted.point.is_reached(); };
+  return monitor_.wait(
+      [&] { return !batches_.empty() && std::ranges::all_of(batches_.front().waits, is_over); }, 0);
 }
 
 VkResult Queue::wait_idle() {

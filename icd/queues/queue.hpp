@@ -54,10 +54,13 @@ class Queue : public Object<Queue, VkQueue> {
   void start();
   VkResult submit(std::list<Batch> batches);
   VkResult wait_idle();
+  // Under the lock of Device::signals(). Tells whether it has a batch that waits for nothing.
+  bool can_advance();
   // For a forked child. Tells whether the queue had started.
   bool forget_thread();
 
  private:
+  void wait_while_device_advances();
   void serve();
   void run(const Batch& batch);
   void await(const Semaphore::Wait& wait);

@@ -28,6 +28,13 @@ bool is_exportable(const VkMemoryAllocateInfo& info) {
          (exports->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT) != 0;
 }
 
+void note_host_import(Device& device) {
+  device.lock_signals([&] {
+    std::erase(device.host_importers(), std::this_thread::get_id());
+    device.host_importers().push_back(std::this_thread::get_id());
+  });
+}
+
 }  // namespace
 
 DeviceMemory::Reservation::Reservation(PhysicalDevice& physical, VkDeviceSize bytes)
@@ -95,6 +102,7 @@ void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& require
 
 VkResult api::AllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info,
                              const VkAllocationCallbacks* callbacks, VkDeviceMemory* memory) {
+  if (find_import<VkImportMemoryHostPointerInfoEXT>(*info)) note_host_import(*Device::from(device));
   return DeviceMemory::create_handle(memory, object_allocator(device, callbacks),
                                      Device::from(device)->physical(), *info);
 }

@@ -44,8 +44,8 @@ struct GuardedBuffer {
 TEST_CASE("commands work in place on a host pointer's memory") {
   const GuardedPages pages(kPage);
   SharingDevice device;
-  const auto type =
-      GENERATE(kHostMemory, VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_MAPPED_FOREIGN_MEMORY_BIT_EXT);
+  const auto type = GENERATE(VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT,
+                             VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_MAPPED_FOREIGN_MEMORY_BIT_EXT);
   VkMemoryHostPointerPropertiesEXT properties = {
       VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT};
   check(DEVICE_FUNCTION(device, vkGetMemoryHostPointerPropertiesEXT)(device, type, pages.data,
@@ -63,6 +63,37 @@ TEST_CASE("commands work in place on a host pointer's memory") {
   device.destroy(buffer.handle);
   device.destroy(buffer.memory);
   CHECK(pages.data[kPage - 1] == 9);
+}
+
+TEST_CASE("the submission after an import has read the memory when it returns") {
+  const GuardedPages pages(kPage);
+  SharingDevice device;
+  const Buffer slow = device.buffer(8 << 20), copy = device.buffer(kPage);
+  const VkSemaphore filled = device.semaphore(kTimeline);
+  device.submit({}, device.record([&](Commands commands) {
+    for (uint32_t i = 0; i < 4; ++i) vkCmdFillBuffer(commands, slow, 0, VK_WHOLE_SIZE, i);
+  }),
+                {filled, 1}, VK_NULL_HANDLE, 1);
+
+  const Buffer source =
+      device.buffer_on(import_pointer(device, pages.data, kPage), kPage, kHostMemory);
+  const Commands upload = device.record([&](Commands commands) {
+    const VkBufferCopy all = {0, 0, kPage};
+    vkCmdCopyBuffer(commands, source, copy, 1, &all);
+  });
+  pages.data[0] = 1;
+  device.submit({filled, 1}, upload, {});
+  pages.data[0] = 2;
+  check(vkDeviceWaitIdle(device));
+  CHECK(*copy.data<uint8_t>() == 1);
+
+  // One that waits for the application still returns, and reads what it is then given.
+  import_pointer(device, pages.data, kPage);
+  device.submit({filled, 2}, upload, {});
+  pages.data[0] = 3;
+  device.signal({filled, 2});
+  check(vkDeviceWaitIdle(device));
+  CHECK(*copy.data<uint8_t>() == 3);
 }
 
 TEST_CASE("a host pointer that is null, misaligned or not mapped is refused") {
