@@ -142,20 +142,25 @@ void Executor::count_into(VkQueryType type, uint32_t stream, ActiveQueries& acti
 }
 
 void Executor::complete(QueryPool& pool, uint32_t index) {
-  pending_queries_.push_back(
-      {pool.queries(index, view_count_), pool.type() == VK_QUERY_TYPE_TIMESTAMP});
+  pending_queries_.push_back(pool.queries(index, view_count_));
   if (!in_pass_) publish_queries();
+}
+
+// Draws are deferred, so those before the timestamp must be drawn for it to show their time. With
+// multiview the further queries stay zero, so that a sum over the views counts that time once.
+void Executor::write_timestamp(QueryPool& pool, uint32_t index) {
+  flush();
+  const std::chrono::nanoseconds now = std::chrono::steady_clock::now().time_since_epoch();
+  pool.queries(index, 1).front().values[0] = now.count();
+  complete(pool, index);
+  publish_queries();
 }
 
 void Executor::publish_queries() {
   if (pending_queries_.empty()) return;
-  const std::chrono::nanoseconds now = std::chrono::steady_clock::now().time_since_epoch();
   device_.signals().change([&] {
-    for (const PendingQueries& pending : pending_queries_) {
-      for (Query& query : pending.queries) {
-        if (pending.timestamps) query.values[0] = now.count();
-        query.available = true;
-      }
+    for (const std::span<Query> queries : pending_queries_) {
+      for (Query& query : queries) query.available = true;
     }
   });
   pending_queries_.clear();

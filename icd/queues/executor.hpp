@@ -53,13 +53,9 @@ class Executor {
   // Makes a query available once the work before it has finished; with multiview, one for each
   // view.
   void complete(QueryPool& pool, uint32_t index);
+  void write_timestamp(QueryPool& pool, uint32_t index);
 
  private:
-  struct PendingQueries {
-    std::span<Query> queries;
-    bool timestamps;
-  };
-
   // The active queries of one type and stream. Vulkan allows one, but OpenGL has a query for each
   // statistic, and Zink begins them side by side. Several count into `together`.
   struct ActiveQueries {
@@ -86,7 +82,7 @@ class Executor {
   std::deque<raster::QueryCounters> counters_{1};
   std::map<std::pair<VkQueryType, uint32_t>, ActiveQueries> active_queries_;
   uint32_t active_query_count_ = 0;
-  std::vector<PendingQueries> pending_queries_;
+  std::vector<std::span<Query>> pending_queries_;
 };
 
 }  // namespace scoria::icd

@@ -128,7 +128,8 @@ void api::CmdEndQuery(VkCommandBuffer commands, VkQueryPool pool, uint32_t index
 
 void api::CmdWriteTimestamp2(VkCommandBuffer commands, VkPipelineStageFlags2, VkQueryPool pool,
                              uint32_t index) {
-  record(commands, [=](Executor& executor) { executor.complete(*QueryPool::from(pool), index); });
+  record(commands,
+         [=](Executor& executor) { executor.write_timestamp(*QueryPool::from(pool), index); });
 }
 
 void api::CmdWriteTimestamp(VkCommandBuffer commands, VkPipelineStageFlagBits stage,

@@ -1,4 +1,8 @@
 // Occlusion, statistics and timestamp queries, and the ways to fetch their results.
+#include <atomic>
+#include <chrono>
+#include <thread>
+
 #include "tests/api/support/flat_color.hpp"
 
 namespace {
@@ -123,6 +127,66 @@ TEST_CASE("timestamps advance across work") {
   });
   const Counts ticks = results(device, pool, 2);
   CHECK(ticks[1] > ticks[0]);
+}
+
+// Nothing here is timed. The shader holds the queue until the host has read the clock, which the
+// timestamps count in nanoseconds, so that moment must lie between the two around the draw.
+TEST_CASE("timestamps in a pass enclose the draws between them") {
+  const uint32_t views = GENERATE(1, 2);
+  const bool in_secondary = GENERATE(false, true);
+  const uint32_t view_mask = views == 2 ? 0b11 : 0;
+  TestDevice device;
+  const Image target = device.image({.layers = 2, .view_type = VK_IMAGE_VIEW_TYPE_2D_ARRAY});
+  const Buffer stage = device.buffer(4);
+  const Pipeline pipeline = device.graphics({.fragment = R"(
+    layout(binding = 0) buffer Stage { uint stage; };
+    void main() {
+      atomicMax(stage, 1);
+      while (atomicMax(stage, 1) < 2) {}
+    })",
+                                             .bindings = {storage_buffer(stage)},
+                                             .view_mask = view_mask,
+                                             .blend = {{}}});
+  const VkQueryPool pool = make_pool(device, VK_QUERY_TYPE_TIMESTAMP, 2 * views);
+  const auto draw = [&](Commands commands) {
+    commands.bind(pipeline);
+    commands.set_viewport({{}, {1, 1}});
+    vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, pool, 0);
+    commands.draw(3);
+    vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, pool, views);
+  };
+  const VkCommandBufferInheritanceRenderingInfo formats = {
+      .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO,
+      .viewMask = view_mask,
+      .colorAttachmentCount = 1,
+      .pColorAttachmentFormats = &target.desc.format,
+      .rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
+  const VkCommandBufferInheritanceInfo inherited = {
+      VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO, &formats};
+  const Commands secondary = device.record(draw, 0, &inherited);
+
+  uint64_t during_draw = 0;
+  std::thread host([&] {
+    const std::atomic_ref shared(*stage.data<uint32_t>());
+    while (shared != 1) std::this_thread::yield();
+    during_draw =
+        std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
+    shared = 2;
+  });
+  device.run([&](Commands commands) {
+    commands.begin_rendering(
+        {.colors = {cleared(target)},
+         .view_mask = view_mask,
+         .flags = in_secondary ? VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT : 0U});
+    in_secondary ? vkCmdExecuteCommands(commands, 1, &secondary.handle) : draw(commands);
+    commands.end_rendering();
+  });
+  host.join();
+
+  const Counts ticks = results(device, pool, 2 * views);
+  CHECK(ticks[0] <= during_draw);
+  CHECK(ticks[views] >= during_draw);
+  if (views == 2) CHECK(Counts{ticks[1], ticks[3]} == Counts{0, 0});
 }
 
 TEST_CASE("results say whether they are available, on the host and in a buffer") {
