@@ -67,12 +67,13 @@ void set_sides(Primitive& primitive, Shape shape, Primitive::Sides sides) {
   primitive.sides = clockwise ? sides : Primitive::Sides{sides.x2, sides.y2, sides.x1, sides.y1};
 }
 
+// A pixel that only touches it on the right or below is left out.
 Box parallelogram_bounds(const Primitive& primitive) {
   const auto& [x1, y1, x2, y2] = primitive.sides;
   return Box{primitive.origin_x + std::min(x1, 0) + std::min(x2, 0),
              primitive.origin_y + std::min(y1, 0) + std::min(y2, 0),
-             primitive.origin_x + std::max(x1, 0) + std::max(x2, 0),
-             primitive.origin_y + std::max(y1, 0) + std::max(y2, 0)} >>
+             primitive.origin_x + std::max(x1, 0) + std::max(x2, 0) - 1,
+             primitive.origin_y + std::max(y1, 0) + std::max(y2, 0) - 1} >>
          kSubpixelBits;
 }
 
@@ -149,6 +150,7 @@ void PrimitiveWriter::write_rectangular_line(const Source& source, const LineEnd
     if (squared == 0) return;
     Primitive dash = {.origin_x = start.at[0] - across_x, .origin_y = start.at[1] - across_y};
     set_sides(dash, Shape::kParallelogram, {x, y, 2 * across_x, 2 * across_y});
+    if (line.mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT) dash.tag |= tag::kSmooth;
     dash.b1_per_x = static_cast<float>(x / squared);
     dash.b1_per_y = static_cast<float>(y / squared);
     write_outline(source, dash, parallelogram_bounds(dash), start, stop);

@@ -100,6 +100,8 @@ enum class Shape : uint8_t {
 namespace tag {
 inline constexpr uint32_t kShapeMask = 3;
 inline constexpr uint32_t kFrontFacing = 1 << 2;
+// A parallelogram that has every pixel which it touches, with all samples.
+inline constexpr uint32_t kSmooth = 1 << 3;
 
 inline constexpr uint32_t kOrderShift = 8;
 }  // namespace tag

@@ -4,6 +4,8 @@
 #include <limits>
 #include <utility>
 
+#include "rasterizer/geometry/assembly.hpp"
+
 namespace scoria::raster {
 namespace {
 
@@ -101,6 +103,14 @@ bool replaces_every_color(std::span<const ColorPlan> colors, const PassPlan& pas
          });
 }
 
+// The geometry and tessellation stages can make lines of anything.
+bool may_draw_smooth_lines(const GraphicsState& state) {
+  return state.raster.line.mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT &&
+         (Topology::of(state.assembly, false).corners == 2 ||
+          state.raster.polygon_mode == VK_POLYGON_MODE_LINE ||
+          state.stages[kEvaluationStage] != nullptr || state.stages[kGeometryStage] != nullptr);
+}
+
 bool reads_built_ins(const StageInfo& shader) {
   bool found = false;
   shader.inputs.for_each([&](uint32_t index) { found = found || index >= slot::kUserCount; });
@@ -149,8 +159,12 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   const bool feeds_tests = has_tests && (shader.outputs.contains(slot::kFragDepth) ||
                                          shader.outputs.contains(slot::kStencilReference));
   plan.colors = plan_colors(state.blend, shader, pass, arena);
-  plan.alters_coverage = shader.may_discard || shader.outputs.contains(slot::kSampleMask) ||
-                         state.multisample.alpha_to_coverage;
+  // Vulkan, "Multisample Coverage": an integer's alpha is neither read nor changed.
+  const bool has_alpha = !pass.has_target(0) || !pass.targets[0].codec.info->is_integer();
+  plan.alpha_to_coverage = has_alpha && state.multisample.alpha_to_coverage;
+  plan.smooths_lines = has_alpha && may_draw_smooth_lines(state);
+  plan.alters_coverage =
+      shader.may_discard || shader.outputs.contains(slot::kSampleMask) || plan.alpha_to_coverage;
   if (!shader.early_fragment_tests) {
     // A shader that reads the attachment would see what its own early tests wrote.
     const bool sees_marks = has_tests && tests_leave_marks &&
@@ -170,7 +184,7 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   plan.may_be_hidden = plan.tests == Tests::kEarly && !is_observed;
   plan.occludes = plan.tests == Tests::kEarly && !plan.alters_coverage &&
                   !shader.reads_input_attachments && replaces_every_color(plan.colors, pass);
-  plan.missing_channels = state.multisample.alpha_to_coverage ? 1U << slot::user(0, 3) : 0;
+  plan.missing_channels = plan.alpha_to_coverage ? 1U << slot::user(0, 3) : 0;
   for (const ColorPlan& color : plan.colors)
     plan.missing_channels |= 0xfU << slot::user(color.target);
   plan.missing_channels &= ~static_cast<uint32_t>(shader.outputs.words[0]);

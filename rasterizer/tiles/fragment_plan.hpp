@@ -79,6 +79,8 @@ struct FragmentPlan {
   bool may_be_hidden = false;  // Shading can be skipped where a later fragment occludes.
   bool per_sample = false;
   bool alters_coverage = false;
+  bool alpha_to_coverage = false;
+  bool smooths_lines = false;   // Their coverage is multiplied into the first color's alpha.
   bool reads_coverage = false;  // The shader sees which samples the primitive covers.
   bool reads_built_ins = false;
 

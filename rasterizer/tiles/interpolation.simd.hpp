@@ -7,6 +7,7 @@
 #include "common/shader_abi.hpp"
 #include "rasterizer/geometry/varyings.hpp"
 #include "rasterizer/tiles/depth.simd.hpp"
+#include "rasterizer/tiles/smooth_lines.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -68,6 +69,12 @@ class Interpolator {
     return row_at(offsetof(Primitive, origin_x))[3].template as<int32_t>();
   }
   SCORIA_INLINE F32 ids() const { return row_at(offsetof(Primitive, inverse_w))[3]; }
+
+  // One for anything but a smooth line.
+  SCORIA_INLINE F32 covered_share() const {
+    return select((tags() & tag::kSmooth) != 0,
+                  share_in_line(row_at(offsetof(Primitive, sides)), centres_), 1.0F);
+  }
 
   // At the centre, unless a sample is given.
   SCORIA_INLINE F32 depth(uint32_t sample = kMaxSamples) const {

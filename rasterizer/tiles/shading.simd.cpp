@@ -53,6 +53,7 @@ class Invocation {
                                           uint32_t sample) {
     Invocation self(shader, lanes);
     self.store_inputs(sample);
+    if (self.plan_.smooths_lines) self.planes_.covered_share().store(shader.covered_share_);
     self.push(sample == kWholePixel ? lanes.live
                                     : lanes.live & Coverage{kAllLanes} << (sample * kLanes));
     shader.lanes_ = &lanes;
@@ -195,9 +196,11 @@ void FragmentShader::bind(const Tile& tile, const PrimitiveGroup& group) {
   entry_ = reinterpret_cast<GraphicsEntry>(const_cast<void*>(plan.shader->entry));
   const bool sees_results =
       !plan.may_be_hidden && (info.has_side_effects || info.reads_input_attachments);
-  queues_ = !sees_results && !plan.per_sample && !plan.reads_coverage && !info.calls_interpolate;
-  only_colors_follow_ = plan.tests == Tests::kEarly && !multisample.alpha_to_coverage &&
-                        !multisample.alpha_to_one && !info.outputs.contains(slot::kSampleMask);
+  queues_ = !sees_results && !plan.per_sample && !plan.reads_coverage && !info.calls_interpolate &&
+            !plan.smooths_lines;
+  only_colors_follow_ = plan.tests == Tests::kEarly && !plan.smooths_lines &&
+                        !plan.alpha_to_coverage && !multisample.alpha_to_one &&
+                        !info.outputs.contains(slot::kSampleMask);
 
   color_count_ = 0;
   for (const ColorPlan& color : plan.colors) {
@@ -232,14 +235,21 @@ void FragmentShader::report() {
     *plan_->counters->samples_passed += samples_passed_;
 }
 
+void FragmentShader::fade_smooth_lines(GraphicsBatch& batch) const {
+  constexpr uint32_t kAlpha = slot::user(0, 3);
+  const bool is_written = plan_->fragments.shader->info.outputs.contains(kAlpha);
+  ((is_written ? F32(batch.out[kAlpha]) : 1.0F) * F32(covered_share_)).store(batch.out[kAlpha]);
+}
+
 Coverage FragmentShader::coverage_after_shader(GraphicsBatch& batch, Coverage live) const {
   const FragmentPlan& plan = plan_->fragments;
   const MultisampleState& multisample = plan_->state->multisample;
+  if (plan.smooths_lines) fade_smooth_lines(batch);
   const bool writes_mask = plan.shader->info.outputs.contains(slot::kSampleMask);
-  for (uint32_t s = 0; s < plan.samples && (writes_mask || multisample.alpha_to_coverage); ++s) {
+  for (uint32_t s = 0; s < plan.samples && (writes_mask || plan.alpha_to_coverage); ++s) {
     LaneMask dropped = 0;
     if (writes_mask) dropped |= to_bits((U32(batch.out[slot::kSampleMask]) & 1U << s) == 0U);
-    if (multisample.alpha_to_coverage) {
+    if (plan.alpha_to_coverage) {
       const float threshold = (static_cast<float>(s) + 0.5F) / static_cast<float>(plan.samples);
       dropped |= to_bits(~(F32(batch.out[slot::user(0, 3)]) >= threshold));
     }

@@ -44,6 +44,7 @@ class FragmentShader {
   static void interpolate(GraphicsBatch* batch, uint32_t index, InterpolateAt at,
                           InterpolationRequest* request);
   void prepare(GraphicsBatch& batch, uint32_t viewport);
+  void fade_smooth_lines(GraphicsBatch& batch) const;
   Coverage coverage_after_shader(GraphicsBatch& batch, Coverage live) const;
   Coverage test_late(uint32_t index, Coverage live);
 
@@ -66,6 +67,7 @@ class FragmentShader {
   uint64_t invocations_ = 0;
   uint64_t samples_passed_ = 0;
   AlignedBytes scratch_;
+  Register covered_share_;  // Of smooth lines, whose batches are not queued.
 
   uint32_t queued_ = 0;
   const StageResources* queued_resources_[kQueueLength];

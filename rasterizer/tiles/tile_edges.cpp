@@ -1,17 +1,24 @@
 #include "rasterizer/tiles/tile_edges.hpp"
 
+#include <cstdlib>
+
 namespace scoria::raster {
 
 bool TileEdges::assign(const Primitive& primitive, int32_t tile_x, int32_t tile_y, const Box& box,
                        bool multisampled) {
   const int64_t centre_x = tile_x * kSubpixels + kPixelCentre - primitive.origin_x;
   const int64_t centre_y = tile_y * kSubpixels + kPixelCentre - primitive.origin_y;
-  const bool at_centres = !multisampled || primitive.shape() == Shape::kBand;
+  const bool smooth = (primitive.tag & tag::kSmooth) != 0;
+  const bool at_centres = !multisampled || smooth || primitive.shape() == Shape::kBand;
 
   // The edge through (x, y) that runs along (dx, dy), with the inside to its right.
   const auto add = [&](int64_t x, int64_t y, int64_t dx, int64_t dy) {
     const bool top_left = dy < 0 || (dy == 0 && dx > 0);
-    const int64_t at_centre = dx * (centre_y - y) - dy * (centre_x - x) - (top_left ? 0 : 1);
+    // A smooth edge has the pixels whose innermost corner is strictly inside it.
+    const int64_t bias = smooth     ? (std::abs(dx) + std::abs(dy)) * kPixelCentre - 1
+                         : top_left ? 0
+                                    : -1;
+    const int64_t at_centre = dx * (centre_y - y) - dy * (centre_x - x) + bias;
     // Pixels are whole multiples of 256 apart, so the low bits never change a sign.
     int64_t at_sample[kMaxSamples];
     int64_t least = at_centre >> kSubpixelBits;
