@@ -8,6 +8,7 @@
 #include "common/arithmetic.hpp"
 #include "rasterizer/geometry/front_end.hpp"
 #include "rasterizer/geometry/work_queue.hpp"
+#include "rasterizer/preconditions.hpp"
 #include "rasterizer/threads/interruption.hpp"
 #include "rasterizer/tiles/back_end.hpp"
 
@@ -173,15 +174,28 @@ void Renderer::State::draw_bin(Worker& worker, TileVisit visit, Reason reason) {
 Renderer::Renderer(Engine engine) : state_(std::make_unique<State>(engine)) {}
 Renderer::~Renderer() = default;
 
-void Renderer::begin(const Pass& pass) { state_->begin(pass); }
-void Renderer::draw(const Draw& draw) { state_->queue.add(draw); }
-void Renderer::clear(const AttachmentClear& clear) { state_->queue.add(clear); }
+void Renderer::begin(const Pass& pass) {
+  assert_sound(pass);
+  state_->begin(pass);
+}
+
+void Renderer::draw(const Draw& draw) {
+  SCORIA_ASSERT(state_->in_pass);
+  if (kAssertions) assert_sound(draw);
+  state_->queue.add(draw);
+}
+
+void Renderer::clear(const AttachmentClear& clear) {
+  SCORIA_ASSERT(state_->in_pass && clear.color_index < kMaxColorAttachments);
+  state_->queue.add(clear);
+}
 
 void Renderer::flush() {
   if (state_->in_pass) state_->drain(Reason::kFlush);
 }
 
 void Renderer::end() {
+  SCORIA_ASSERT(state_->in_pass);
   state_->drain(Reason::kEnd);
   state_->in_pass = false;
 }

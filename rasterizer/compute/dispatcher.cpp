@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/arithmetic.hpp"
+#include "common/assert.hpp"
 #include "common/shader_abi.hpp"
 #include "rasterizer/threads/interruption.hpp"
 
@@ -65,6 +66,10 @@ Dispatcher::~Dispatcher() = default;
 void Dispatcher::dispatch(const StageProgram& program, const StageResources& resources,
                           std::array<uint32_t, 3> first_group,
                           std::array<uint32_t, 3> group_count) {
+  const auto& size = program.info.workgroup_size;
+  SCORIA_ASSERT(program.entry != nullptr && resources.interrupt != nullptr);
+  SCORIA_ASSERT(program.bindings.empty() || resources.bindings != nullptr);
+  SCORIA_ASSERT(size[0] != 0 && size[1] != 0 && size[2] != 0);
   const uint64_t groups = uint64_t{group_count[0]} * group_count[1] * group_count[2];
   if (groups == 0) return;
   const auto entry = reinterpret_cast<ComputeEntry>(const_cast<void*>(program.entry));

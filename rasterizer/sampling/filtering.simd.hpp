@@ -3,6 +3,7 @@
 
 #include <iterator>
 
+#include "common/assert.hpp"
 #include "rasterizer/sampling/addressing.simd.hpp"
 #include "rasterizer/sampling/lookup.hpp"
 
@@ -11,13 +12,19 @@ SCORIA_TIER_BEGIN
 // A range over the requests that a TexelRoutine is given.
 class Requests {
  public:
-  SCORIA_INLINE Requests(TexelRequest* all, uint32_t which) : all_(all), left_(which) {}
+  SCORIA_INLINE Requests(TexelRequest* all, uint32_t which) : all_(all), left_(which) {
+    SCORIA_ASSERT(which >> kMaxBatches == 0);
+  }
 
   SCORIA_INLINE Requests begin() const { return *this; }
   SCORIA_INLINE static std::default_sentinel_t end() { return {}; }
   SCORIA_INLINE bool operator!=(std::default_sentinel_t) const { return left_ != 0; }
   SCORIA_INLINE void operator++() { left_ &= left_ - 1; }
-  SCORIA_INLINE TexelRequest& operator*() const { return all_[std::countr_zero(left_)]; }
+  SCORIA_INLINE TexelRequest& operator*() const {
+    TexelRequest& request = all_[std::countr_zero(left_)];
+    SCORIA_ASSERT(request.mask <= kAllLanes);
+    return request;
+  }
 
  private:
   TexelRequest* all_;

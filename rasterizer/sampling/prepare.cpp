@@ -7,6 +7,7 @@
 #include <span>
 
 #include "common/arithmetic.hpp"
+#include "rasterizer/preconditions.hpp"
 #include "rasterizer/sampling/routines.hpp"
 #include "rasterizer/texels/compressed/block_cache.hpp"
 
@@ -126,6 +127,7 @@ constexpr Texture kNullTexture = {.sample_routines = kNullRoutines.data(),
 }  // namespace
 
 void prepare_texture(Texture& texture, Tier tier) {
+  assert_sound(texture);
   const VkFormat format = texture.levels[0].format;
   const bool converts = texture.ycbcr.format != VK_FORMAT_UNDEFINED;
   texture.prepared = {.stored = &format_info(format),

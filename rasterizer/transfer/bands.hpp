@@ -27,14 +27,14 @@ struct Interval {
 };
 
 // In elements and slices.
-struct Box {
+struct ElementBox {
   Interval x;
   Interval y;
   Interval z;
 };
 
 // `extent` counts elements.
-inline Box box_at(const SurfacePoint& point, VkExtent3D extent) {
+inline ElementBox box_at(const SurfacePoint& point, VkExtent3D extent) {
   const FormatInfo& info = format_info(point.surface.format);
   const uint32_t x = static_cast<uint32_t>(point.offset.x) / info.block_width;
   const uint32_t y = static_cast<uint32_t>(point.offset.y) / info.block_height;
@@ -45,7 +45,8 @@ inline Box box_at(const SurfacePoint& point, VkExtent3D extent) {
 // Calls work(rows, slice) for the part of `box` in each row of cells. `element_cost` is the bytes
 // that a copy would move in the time that an element takes.
 template <class Work>
-void for_each_cell_row(Engine engine, const Box& box, size_t element_cost, const Work& work) {
+void for_each_cell_row(Engine engine, const ElementBox& box, size_t element_cost,
+                       const Work& work) {
   if (box.x.size() == 0 || box.y.size() == 0 || box.z.size() == 0) return;
   const uint32_t first_row = box.y.begin / kCellSize;
   const uint32_t rows = divide_up(box.y.end, kCellSize) - first_row;

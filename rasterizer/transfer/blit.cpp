@@ -1,6 +1,7 @@
 // Blits and resolves, which filter. A blit is a sampling routine feeding a codec.
 #include <cstdlib>
 
+#include "rasterizer/preconditions.hpp"
 #include "rasterizer/sampling/prepare.hpp"
 #include "rasterizer/transfer/cell_kernels.hpp"
 
@@ -87,6 +88,9 @@ void blit_surface(Engine engine, const BlitBox& destination, const BlitBox& sour
                   VkFilter filter) {
   const VkExtent3D extent = extent_of(destination);
   if (extent.width == 0 || extent.height == 0 || extent.depth == 0) return;
+  assert_within(lowest_corner(destination), extent);
+  assert_sound(source.surface);
+  SCORIA_ASSERT(destination.surface.samples == 1 && source.surface.samples == 1);
   const bool same_format = destination.surface.format == source.surface.format;
   if (same_format && is_scaled_by(1, destination, source)) {
     return copy_surface(engine, lowest_corner(destination), lowest_corner(source), extent);
@@ -98,7 +102,7 @@ void blit_surface(Engine engine, const BlitBox& destination, const BlitBox& sour
     reinterpret_as_bits(to.surface);
     reinterpret_as_bits(from.surface);
   }
-  const Box box = box_at(lowest_corner(to), extent);
+  const ElementBox box = box_at(lowest_corner(to), extent);
   const Codec codec = find_codec(to.surface.format, engine.tier);
   if (same_format && filter == VK_FILTER_LINEAR && halves_bytes(to, from)) {
     const uint32_t slice_shift = lowest_corner(from).offset.z - box.z.begin;
@@ -115,6 +119,9 @@ void blit_surface(Engine engine, const BlitBox& destination, const BlitBox& sour
 
 void resolve_surface(Engine engine, const SurfacePoint& destination, const SurfacePoint& source,
                      VkExtent3D extent, VkResolveModeFlagBits mode) {
+  assert_within(destination, extent);
+  assert_within(source, extent);
+  SCORIA_ASSERT(destination.surface.samples == 1 && source.surface.samples == kMaxSamples);
   const Codec codec = find_codec(destination.surface.format, engine.tier);
   if (mode == VK_RESOLVE_MODE_SAMPLE_ZERO_BIT ||
       (mode == VK_RESOLVE_MODE_AVERAGE_BIT && codec.info->is_integer())) {
@@ -122,7 +129,7 @@ void resolve_surface(Engine engine, const SurfacePoint& destination, const Surfa
     first_sample.surface.samples = 1;
     return copy_surface(engine, destination, first_sample, extent);
   }
-  const Box box = box_at(destination, extent);
+  const ElementBox box = box_at(destination, extent);
   const ResolveSource from = {
       source.surface,
       {source.offset.x - destination.offset.x, source.offset.y - destination.offset.y,

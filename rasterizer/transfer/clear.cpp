@@ -1,6 +1,7 @@
 // Clears and fills, which repeat one value.
 #include <cstring>
 
+#include "rasterizer/preconditions.hpp"
 #include "rasterizer/texels/codec.hpp"
 #include "rasterizer/transfer/bands.hpp"
 
@@ -60,6 +61,7 @@ void clear_band(const Surface& surface, const Pattern& pattern, Interval columns
 }  // namespace
 
 void fill_words(Engine engine, std::byte* destination, uint32_t word, size_t size_bytes) {
+  SCORIA_ASSERT(size_bytes % sizeof word == 0 && (size_bytes == 0 || destination != nullptr));
   const Pattern pattern(&word, sizeof word);
   const auto tasks = static_cast<uint32_t>(divide_up(size_bytes, kBytesPerTask));
   engine.pool.for_each(tasks, [&](uint32_t task, uint32_t) {
@@ -71,8 +73,10 @@ void fill_words(Engine engine, std::byte* destination, uint32_t word, size_t siz
 void clear_surface(Engine engine, const SurfacePoint& destination, VkExtent3D extent,
                    const VkClearColorValue& value) {
   const Surface& surface = destination.surface;
+  assert_within(destination, extent);
+  SCORIA_ASSERT(format_info(surface.format).block_width == 1);
   const Pattern pattern = encode_pattern(engine.tier, surface, value);
-  Box box = box_at(destination, extent);
+  ElementBox box = box_at(destination, extent);
   // Taking in the padding makes the last cells whole.
   if (surface.tiled && box.x.end == surface.width) box.x.end = align_up(box.x.end, kCellSize);
   if (surface.tiled && box.y.end == surface.height) box.y.end = align_up(box.y.end, kCellSize);

@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "rasterizer/preconditions.hpp"
 #include "rasterizer/transfer/bands.hpp"
 
 namespace scoria::raster {
@@ -144,6 +145,7 @@ Surface picture_of(Surface surface, uint32_t slice, uint32_t sample) {
 }  // namespace
 
 void copy_bytes(Engine engine, std::byte* destination, const std::byte* source, size_t size) {
+  SCORIA_ASSERT(size == 0 || (destination != nullptr && source != nullptr));
   const auto tasks = static_cast<uint32_t>(divide_up(size, kBytesPerTask));
   engine.pool.for_each(tasks, [=](uint32_t task, uint32_t) {
     const size_t start = task * kBytesPerTask;
@@ -156,9 +158,13 @@ void copy_surface(Engine engine, const SurfacePoint& destination, const SurfaceP
   const FormatInfo& info = format_info(source.surface.format);
   const VkExtent3D elements = {divide_up(extent.width, info.block_width),
                                divide_up(extent.height, info.block_height), extent.depth};
-  const Box to = box_at(destination, elements);
-  const Box from = box_at(source, elements);
-  const Box& banded = destination.surface.tiled ? to : from;
+  assert_within(destination, elements);
+  assert_within(source, elements);
+  SCORIA_ASSERT(destination.surface.element_bytes == source.surface.element_bytes);
+  SCORIA_ASSERT(destination.surface.samples == source.surface.samples);
+  const ElementBox to = box_at(destination, elements);
+  const ElementBox from = box_at(source, elements);
+  const ElementBox& banded = destination.surface.tiled ? to : from;
   const uint32_t samples = source.surface.samples;
   const uint32_t bytes = source.surface.element_bytes;
   const auto copy_band = find_band_copier(bytes);
