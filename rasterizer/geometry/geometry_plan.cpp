@@ -13,6 +13,9 @@ int32_t first_pixel_from(float coordinate) {
   return static_cast<int32_t>(std::ceil(std::fmin(std::fmax(coordinate - 0.5F, -1.0F), 65536.0F)));
 }
 
+// Never -0.0, as the depth test compares bits.
+float depth_limit(float depth) { return depth > 0 ? std::min(depth, 1.0F) : 0; }
+
 ViewportPlan plan_viewport(const VkViewport& viewport, const Box& scissor,
                            const RasterState& raster) {
   const float depth_range = viewport.maxDepth - viewport.minDepth;
@@ -34,8 +37,8 @@ ViewportPlan plan_viewport(const VkViewport& viewport, const Box& scissor,
     plan.offset[2] = (viewport.minDepth + viewport.maxDepth) / 2;
   }
   if (raster.depth_clamp) {
-    plan.min_depth = std::clamp(std::min(viewport.minDepth, viewport.maxDepth), 0.0F, 1.0F);
-    plan.max_depth = std::clamp(std::max(viewport.minDepth, viewport.maxDepth), 0.0F, 1.0F);
+    plan.min_depth = depth_limit(std::min(viewport.minDepth, viewport.maxDepth));
+    plan.max_depth = depth_limit(std::max(viewport.minDepth, viewport.maxDepth));
   }
   return plan;
 }

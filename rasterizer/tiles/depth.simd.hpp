@@ -1,5 +1,5 @@
 // Depth values and the depth and stencil tests. Depth is compared as the integer that is stored:
-// floats from zero to one are ordered as their bits are.
+// floats from zero to one are ordered as their bits are, once -0.0 has become 0.0.
 #pragma once
 
 #include "rasterizer/geometry/work.hpp"
@@ -21,14 +21,15 @@ constexpr uint32_t depth_bytes(DepthFormat format) {
   return format == DepthFormat::kUnorm16 ? 2 : 4;
 }
 
-// `z` is clamped already.
+// `z` is clamped already, which leaves no -0.0.
 SCORIA_INLINE I32 encode_depth(DepthFormat format, F32 z) {
   if (format == DepthFormat::kFloat32) return z.as<int32_t>();
   return round_to_int(z * (format == DepthFormat::kUnorm16 ? 65535.0F : 16777215.0F));
 }
 
+// A clear or a copy can store -0.0, whose bits are the least integer.
 SCORIA_INLINE I32 stored_depth(DepthFormat format, U32 word) {
-  if (format == DepthFormat::kFloat32) return word.as<int32_t>();
+  if (format == DepthFormat::kFloat32) return max(word.as<int32_t>(), 0);
   return word.as<int32_t>() & (format == DepthFormat::kUnorm16 ? 0xffff : 0xffffff);
 }
 

@@ -22,8 +22,8 @@ constexpr LaneMask lanes_of_any_sample(Coverage coverage) {
   return static_cast<LaneMask>(coverage | coverage >> 16) & kAllLanes;
 }
 
-// Any VkCompareOp on values below 2^30, in one form: (incoming - stored + offset) < limit, with
-// wrapping sums and a signed comparison.
+// Any VkCompareOp on values that are not negative, in one form: (incoming - stored + offset) <
+// limit, with wrapping sums and a signed comparison.
 struct Comparison {
   int32_t offset = 0;
   int32_t limit = 0;

@@ -19,6 +19,29 @@ TEST_CASE("Each depth comparison passes its own relations") {
   }
 }
 
+TEST_CASE("A depth of -0.0 compares as zero") {
+  const char* const expected[] = {"........", "........", "1.......", "1.......",
+                                  ".1......", ".1......", "11......", "11......"};
+  Drawing drawing(1);
+  drawing.add_depth(VK_FORMAT_D32_SFLOAT, -0.0F);
+  for (uint32_t op = 0; op < 8; ++op) {
+    drawing.pass.colors[0].load = VK_ATTACHMENT_LOAD_OP_CLEAR;
+    drawing.desc.depth_stencil = {.depthTestEnable = VK_TRUE, .depthCompareOp = VkCompareOp(op)};
+    CHECK(drawing.draw(rectangle(0, 0, 1, 1, 1, 0) + rectangle(1, 0, 2, 1, 1, 0.5)) ==
+          Picture{expected[op]});
+  }
+}
+
+TEST_CASE("Alpha to coverage leaves an integer attachment alone") {
+  TestDevice device;
+  const Image target = device.image({.format = VK_FORMAT_R8G8B8A8_UINT});
+  device.draw(
+      target,
+      {.fragment = "layout(location = 0) out uvec4 c; void main() { c = uvec4(1, 2, 3, 4); }",
+       .multisample = {.alphaToCoverageEnable = VK_TRUE}});
+  check_pixels(device, target, Rgba8{1, 2, 3, 4});
+}
+
 TEST_CASE("A discarded fragment leaves no depth, and a written depth is the one tested") {
   Drawing drawing(1);
   const Image depth = drawing.add_depth(VK_FORMAT_D32_SFLOAT);
