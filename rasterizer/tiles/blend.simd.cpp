@@ -6,11 +6,16 @@
 SCORIA_TIER_BEGIN
 namespace {
 
+constexpr bool holds_floats(const FormatInfo& format) {
+  return format.numeric == Numeric::kSfloat || format.numeric == Numeric::kUfloat;
+}
+
 // A fixed-point attachment clamps the colors that take part in blending to its own range. A factor
 // is one minus the clamped color, as in the CTS, and so may reach two for a signed format.
 SCORIA_INLINE F32 clamp_to_range(const FormatInfo& format, F32 value) {
-  if (format.numeric == Numeric::kSfloat || format.numeric == Numeric::kUfloat) return value;
-  return clamp(value, format.numeric == Numeric::kSnorm ? -1.0F : 0.0F, 1.0F);
+  if (holds_floats(format)) return value;
+  if (format.numeric != Numeric::kSnorm) return clamp(value, 0.0F, 1.0F);
+  return clamp(select(is_nan(value), 0.0F, value), -1.0F, 1.0F);
 }
 
 SCORIA_INLINE Color clamp_to_range(const FormatInfo& format, Color color) {
@@ -30,7 +35,6 @@ struct BlendInputs {
 
   SCORIA_INLINE F32 factor(VkBlendFactor factor, uint32_t c) const {
     switch (factor) {
-      case VK_BLEND_FACTOR_ZERO: return 0.0F;
       case VK_BLEND_FACTOR_ONE: return 1.0F;
       case VK_BLEND_FACTOR_SRC_COLOR: return source[c];
       case VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR: return 1.0F - source[c];
@@ -49,8 +53,14 @@ struct BlendInputs {
       case VK_BLEND_FACTOR_SRC1_COLOR: return second(c);
       case VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR: return 1.0F - second(c);
       case VK_BLEND_FACTOR_SRC1_ALPHA: return second(3);
-      default: return 1.0F - second(3);
+      case VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA: return 1.0F - second(3);
+      default: return 0.0F;
     }
+  }
+
+  // A factor of ZERO drops even an infinity or a NaN, as it does where blending only replaces.
+  SCORIA_INLINE F32 term(const Color& color, VkBlendFactor kind, uint32_t c) const {
+    return kind == VK_BLEND_FACTOR_ZERO ? 0.0F : color[c] * factor(kind, c);
   }
 };
 
@@ -67,12 +77,16 @@ struct BlendInputs {
         c == 3 ? state.srcAlphaBlendFactor : state.srcColorBlendFactor;
     const VkBlendFactor from_target =
         c == 3 ? state.dstAlphaBlendFactor : state.dstColorBlendFactor;
-    const F32 source = in.source[c] * in.factor(from_source, c);
-    const F32 target = in.destination[c] * in.factor(from_target, c);
+    const F32 source = in.term(in.source, from_source, c);
+    const F32 target = in.term(in.destination, from_target, c);
     result[c] = op == VK_BLEND_OP_ADD        ? source + target
                 : op == VK_BLEND_OP_SUBTRACT ? source - target
                                              : target - source;
   }
+}
+
+SCORIA_INLINE F32 masked(F32 value, int32_t bits) {
+  return (value.as<int32_t>() & bits).as<float>();
 }
 
 // The bits of a VkLogicOp are its truth table.
@@ -141,9 +155,13 @@ struct ColorRoutines {
     const Color source = clamp_to_range(format, Color::load(outputs + writer.first_slot_));
     F32 factors[4];
     SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
-      const auto [constant, scale, alpha_bits] = writer.factors_[i];
-      factors[i] = mul_add((source[3].as<int32_t>() & alpha_bits).as<float>(), scale, constant);
+      const ColorWriter::AlphaFactor& factor = writer.factors_[i];
+      factors[i] = mul_add(masked(source[3], factor.alpha_bits), factor.scale, factor.constant);
     }
+    // Only floats can be something that zero does not cancel.
+    const auto operand = [&](F32 value, uint32_t i) {
+      return holds_floats(format) ? masked(value, writer.factors_[i].operand_bits) : value;
+    };
     for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
       const Words old = access.load(sample);
       Color color = decode_as<Format>(format, old);
@@ -152,7 +170,9 @@ struct ColorRoutines {
           color[c] =
               to_float((old.word[0] >> (8 * byte_of<Format>(c)) & 0xff).template as<int32_t>());
         }
-        color[c] = mul_add(color[c], factors[c == 3 ? 3 : 1], source[c] * factors[c == 3 ? 2 : 0]);
+        const uint32_t i = c == 3 ? 2 : 0;
+        color[c] =
+            mul_add(operand(color[c], i + 1), factors[i + 1], operand(source[c], i) * factors[i]);
       }
       if constexpr (is_unorm8(Format)) {
         access.store(sample, {{pack_bytes<Format>(color), 0U, 0U, 0U}},
@@ -229,7 +249,7 @@ void ColorWriter::bind(const Tile& tile, const BlendState& state, const ColorPla
   const VkBlendFactor factors[4] = {blend.srcColorBlendFactor, blend.dstColorBlendFactor,
                                     blend.srcAlphaBlendFactor, blend.dstAlphaBlendFactor};
   for (uint32_t i = 0; i < 4; ++i) {
-    factors_[i] = factors[i] == VK_BLEND_FACTOR_ZERO        ? AlphaFactor{0, 0, 0}
+    factors_[i] = factors[i] == VK_BLEND_FACTOR_ZERO        ? AlphaFactor{0, 0, 0, 0}
                   : factors[i] == VK_BLEND_FACTOR_ONE       ? AlphaFactor{1, 0, 0}
                   : factors[i] == VK_BLEND_FACTOR_SRC_ALPHA ? AlphaFactor{0, 1, -1}
                                                             : AlphaFactor{1, -1, -1};

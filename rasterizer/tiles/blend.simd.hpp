@@ -29,6 +29,7 @@ class ColorWriter {
     float constant;
     float scale;
     int32_t alpha_bits;
+    int32_t operand_bits = -1;  // None for ZERO, which likewise ignores what it multiplies.
   };
 
   template <VkFormat Format>
