@@ -1,6 +1,6 @@
 #include "rasterizer/tiles/targets.simd.hpp"
 
-#include "rasterizer/texels/channels.simd.hpp"
+#include "rasterizer/texels/resolving.simd.hpp"
 #include "rasterizer/tiles/texel_access.simd.hpp"
 #include "rasterizer/transfer/transfer.hpp"
 
@@ -53,18 +53,6 @@ void copy_untiled(const Tile& tile, const Surface& surface, const TileTarget& ce
                                 : copy_rectangle(outer, inner, extent);
 }
 
-// Two channels at a time, each with a byte of room above it.
-SCORIA_INLINE U32 average_bytes(const U32 (&samples)[kMaxSamples]) {
-  constexpr uint32_t kEvenBytes = 0x00ff00ff;
-  U32 even = 0x00020002U;
-  U32 odd = even;
-  for (const U32& sample : samples) {
-    even += sample & kEvenBytes;
-    odd += sample >> 8 & kEvenBytes;
-  }
-  return (even >> 2 & kEvenBytes) | (odd << 6 & ~kEvenBytes);
-}
-
 SCORIA_INLINE bool samples_are_equal(const TileTarget& source, uint32_t cell) {
   const uint32_t cell_bytes = source.texel_bytes * kLanes;
   if (cell_bytes < sizeof(Register)) return false;
@@ -78,25 +66,14 @@ SCORIA_INLINE bool samples_are_equal(const TileTarget& source, uint32_t cell) {
   return !any(differences != 0U);
 }
 
-// Stencil is compared as floats would be, were denormals not flushed; so both go by their bits.
 void resolve_by_codec(const Target& target, const TileTarget& source, uint32_t cell,
                       std::byte* destination, LaneMask mask) {
   const Codec& codec = target.codec;
-  Register result[4];
-  codec.load(*codec.info, source.cell(cell, 0), result);
-  for (uint32_t s = 1; s < kMaxSamples; ++s) {
-    Register next[4];
-    codec.load(*codec.info, source.cell(cell, s), next);
-    if (target.resolve_mode == VK_RESOLVE_MODE_AVERAGE_BIT) {
-      const float scale = s + 1 == kMaxSamples ? 1.0F / kMaxSamples : 1.0F;
-      for (uint32_t c = 0; c < 4; ++c) ((F32(result[c]) + F32(next[c])) * scale).store(result[c]);
-    } else if (target.resolve_mode == VK_RESOLVE_MODE_MIN_BIT) {
-      min(I32(result[0]), I32(next[0])).store(result[0]);
-    } else {
-      max(I32(result[0]), I32(next[0])).store(result[0]);
-    }
-  }
-  codec.store(*codec.info, destination, result, mask);
+  Register samples[kMaxSamples][4];
+  for (uint32_t s = 0; s < kMaxSamples; ++s)
+    codec.load(*codec.info, source.cell(cell, s), samples[s]);
+  resolve_samples(target.resolve_mode, samples);
+  codec.store(*codec.info, destination, samples[0], mask);
 }
 
 }  // namespace

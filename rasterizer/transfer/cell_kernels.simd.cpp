@@ -2,6 +2,7 @@
 
 #include "common/arithmetic.hpp"
 #include "rasterizer/sampling/neighbours.simd.hpp"
+#include "rasterizer/texels/resolving.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -51,27 +52,8 @@ SCORIA_INLINE void write_cell(const Band& band, const BandCell& cell, const Regi
   }
 }
 
-// Byte by byte, rounded.
-SCORIA_INLINE U32 average_bytes(const U32 texels[4]) {
-  U32 even = 0x00020002;
-  U32 odd = 0x00020002;
-  SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
-    even += texels[i] & 0x00ff00ff;
-    odd += texels[i] >> 8 & 0x00ff00ff;
-  }
-  return (even >> 2 & 0x00ff00ff) | (odd << 6 & 0xff00ff00);
-}
-
 SCORIA_INLINE void store_bytes(const Band& band, const BandCell& cell, U32 texels) {
   store_texels(4, {{texels}}, band.surface.element(cell.left, cell.top, band.slice), cell.mask);
-}
-
-SCORIA_INLINE F32 combine_samples(VkResolveModeFlagBits mode, const FormatInfo& info, F32 a,
-                                  F32 b) {
-  if (mode == VK_RESOLVE_MODE_AVERAGE_BIT) return a + b;
-  // Stencil, the only integer with a minimum or maximum, is never negative.
-  const Mask less = info.is_integer() ? a.as<int32_t>() < b.as<int32_t>() : a < b;
-  return mode == VK_RESOLVE_MODE_MIN_BIT ? select(less, a, b) : select(less, b, a);
 }
 
 }  // namespace
@@ -133,8 +115,7 @@ void resolve_band(const Band& band, const ResolveSource& source) {
   };
 
   const bool average = source.mode == VK_RESOLVE_MODE_AVERAGE_BIT;
-  if (average && in_step && band.surface.tiled && from.samples == 4 &&
-      is_unorm_bytes(*codec.info)) {
+  if (average && in_step && band.surface.tiled && is_unorm_bytes(*codec.info)) {
     return for_each_cell(band, [&](const BandCell& cell) {
       U32 samples[4];
       SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) samples[i] = U32::load(source_cell(cell, i));
@@ -146,27 +127,16 @@ void resolve_band(const Band& band, const ResolveSource& source) {
   for_each_cell(band, [&](const BandCell& cell) {
     const Register offsets =
         offsets_below(top, from, cell.x + source.shift.x, cell.y + source.shift.y);
-    // Adding in pairs keeps equal samples exact.
-    Color samples[kMaxSamples];
-    Register rgba[4];
-    for (uint32_t i = 0; i < from.samples; ++i) {
+    Register samples[kMaxSamples][4];
+    for (uint32_t i = 0; i < kMaxSamples; ++i) {
       if (in_step) {
-        codec.load(*codec.info, source_cell(cell, i), rgba);
+        codec.load(*codec.info, source_cell(cell, i), samples[i]);
       } else {
-        codec.gather(*codec.info, from.element(0, top, slice, i), offsets, rgba, cell.mask);
-      }
-      samples[i] = Color::load(rgba);
-      if (!average) continue;
-      for (F32& channel : samples[i].channel) channel *= 1.0F / from.samples;
-    }
-    for (uint32_t half = from.samples / 2; half > 0; half /= 2) {
-      for (uint32_t i = 0; i < half * 4; ++i) {
-        F32& kept = samples[i / 4][i % 4];
-        kept = combine_samples(source.mode, *codec.info, kept, samples[half + i / 4][i % 4]);
+        codec.gather(*codec.info, from.element(0, top, slice, i), offsets, samples[i], cell.mask);
       }
     }
-    samples[0].store(rgba);
-    write_cell(band, cell, rgba);
+    resolve_samples(source.mode, samples);
+    write_cell(band, cell, samples[0]);
   });
 }
 
