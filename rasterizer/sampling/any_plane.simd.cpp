@@ -49,7 +49,7 @@ class Neighbours {
     size_[1] = to_float(plane_.height());
     const Mask linear = to_mask(lookup.linear);
     for (uint32_t axis = 0; axis < 2; ++axis) {
-      const F32 coordinate = site.coordinate[axis];
+      const F32 coordinate = near_zero(lookup.address_modes[axis], site.coordinate[axis]);
       Span& span = spans_[axis];
       span = find_span(lookup.sampler.unnormalized ? coordinate : coordinate * size_[axis], linear);
       if (for_gather) span.texel[1] = span.texel[0] + 1.0F;
@@ -144,7 +144,9 @@ class Neighbours {
     for (uint32_t i = 0; i < 4; ++i) {
       if (corners[i] == 0) continue;
       for (uint32_t c = 0; c < 4; ++c) {
-        const F32 average = (texels[i ^ 1][c] + texels[i ^ 2][c] + texels[i ^ 3][c]) / 3.0F;
+        // Quarters are exact, and their sum cannot overflow.
+        const auto quarter = [&](uint32_t other) { return texels[i ^ other][c] * 0.25F; };
+        const F32 average = (quarter(1) + quarter(2) + quarter(3)) / 0.75F;
         texels[i][c] = select(to_mask(corners[i]), average, texels[i][c]);
       }
     }

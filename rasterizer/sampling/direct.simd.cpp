@@ -113,8 +113,12 @@ class Position {
     F32 start = -kSubtexels / 2.0F;
     if ((operands & texel_operand::kOffset) != 0) [[unlikely]] {
       const F32 offset = offset_subtexels(request_, operands, axis);
-      kWrap == Wrap::kRepeat ? coordinate += offset / size : start += offset;
+      kWrap == Wrap::kRepeat ? coordinate = without_periods<1>(coordinate) + offset / size
+                             : start += offset;
     }
+    // Masks do the repeating, once the position fits an integer. Few quads lie across so long a
+    // period.
+    if (kMasks) coordinate = without_periods<256>(coordinate);
     if (kWrap == Wrap::kRepeat) coordinate -= floor(coordinate);
     F32 position = mul_add(coordinate, size, start);
     if (kWrap == Wrap::kClamp) {

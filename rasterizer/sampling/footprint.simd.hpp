@@ -5,6 +5,7 @@
 
 #include "rasterizer/sampling/filtering.simd.hpp"
 #include "rasterizer/sampling/window.simd.hpp"
+#include "rasterizer/sampling/wrapping.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -61,14 +62,21 @@ SCORIA_INLINE U32 to_subtexels(const Lookup& lookup, uint32_t axis, F32 u, I32 t
   const bool clamps = mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE ||
                       mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
   F32 offset = offset_subtexels(lookup.request, lookup.operands, axis);
-  if ((lookup.operands & texel_operand::kOffset) != 0 && !clamps) [[unlikely]] {
-    u += std::exchange(offset, 0.0F) / size;
-  }
   const bool repeats = mode == VK_SAMPLER_ADDRESS_MODE_REPEAT;
+  const bool mirrors = mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT ||
+                       mode == VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE;
+  const bool wraps_offset = (lookup.operands & texel_operand::kOffset) != 0 && !clamps;
+  if (wraps_offset || (mirrors && lookup.linear != kAllLanes)) [[unlikely]] {
+    // The nearest texel is chosen first: from its edge, an offset or a mirror could tip into the
+    // next.
+    u = near_zero(mode, u);
+    const F32 centre = (floor(u * to_float(texels)) + 0.5F) / to_float(texels);
+    u = select(to_mask(lookup.linear), u, centre) + std::exchange(offset, 0.0F) / size;
+  }
   if (repeats) {
     u -= floor(u);
   } else if (mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT) [[unlikely]] {
-    u = abs(mul_add(round_even(u * 0.5F), -2.0F, u));
+    u = abs(without_periods<2>(u));
   } else if (mode == VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE) [[unlikely]] {
     u = abs(u);
   }

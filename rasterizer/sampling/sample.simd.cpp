@@ -36,11 +36,14 @@ class Average {
   TexelRequest& request_;
 };
 
+// The share of each of several probes: small enough that their sum cannot overflow, and exact.
+constexpr float kProbeShare = 1 / kMaxAnisotropy;
+
 SCORIA_INLINE void divide_by_probes(Register rgba[4], F32 probes) {
   const Mask several = probes > 1.0F;
   if (!any(several)) return;
   for (uint32_t c = 0; c < 4; ++c)
-    select(several, F32(rgba[c]) / probes, F32(rgba[c])).store(rgba[c]);
+    select(several, F32(rgba[c]) / (probes * kProbeShare), F32(rgba[c])).store(rgba[c]);
 }
 
 // The same, through the general filter, and for minimums and maximums too.
@@ -126,7 +129,8 @@ class Sample {
     for (int32_t probe = 0;; ++probe) {
       F32 share = 1.0F;
       if (probing_) {
-        share = select(probes_ > static_cast<float>(probe), share, 0.0F);
+        share = select(probes_ > static_cast<float>(probe),
+                       select(probes_ > 1.0F, kProbeShare, share), 0.0F);
         if (!is_wanted(share)) break;
         move_to_probe(centre, static_cast<float>(probe));
       }
@@ -278,13 +282,13 @@ class Sample {
     const U32 slices =
         shift_right(U32(texture_.levels[0].slices), site_.levels.each.as<uint32_t>());
     const F32 size = to_float(max(slices, 1U).as<int32_t>());
-    const Span span =
-        find_span(sampler_.unnormalized ? depth_ : depth_ * size, to_mask(lookup_.linear));
+    const VkSamplerAddressMode mode = sampler_.address_modes[2];
+    const Span span = find_span(sampler_.unnormalized ? depth_ : near_zero(mode, depth_) * size,
+                                to_mask(lookup_.linear));
     const F32 second_weight = select(span.texel[1] > span.texel[0], span.second_weight, 0.0F);
     const uint32_t count = is_wanted(second_weight) ? 2 : 1;
     if (count == 1 && !among_others) role = Role::kWhole;
 
-    const VkSamplerAddressMode mode = sampler_.address_modes[2];
     for (uint32_t i = 0; i < count; ++i, role = Role::kNext) {
       F32 slice = i == 0 ? span.texel[0] : span.texel[1];
       if (has(kOffset)) slice += to_float(I32(request_.offset[2]));

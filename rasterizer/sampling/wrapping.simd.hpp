@@ -5,6 +5,20 @@
 
 SCORIA_TIER_BEGIN
 
+// Takes whole periods off a coordinate, exactly. The rest is within half a period of zero, so that
+// adding to it or scaling it loses nothing of its place, however large the coordinate was.
+template <int kPeriod>
+SCORIA_INLINE F32 without_periods(F32 u) {
+  static_assert(std::has_single_bit(unsigned{kPeriod}));
+  return mul_add(round_even(u * (1.0F / kPeriod)), -float{kPeriod}, u);
+}
+
+SCORIA_INLINE F32 near_zero(VkSamplerAddressMode mode, F32 u) {
+  const bool is_periodic =
+      mode == VK_SAMPLER_ADDRESS_MODE_REPEAT || mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT;
+  return is_periodic ? without_periods<2>(u) : u;
+}
+
 // Texel numbers are whole floats here, which do not overflow.
 struct Span {
   F32 texel[2];
