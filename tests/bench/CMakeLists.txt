@@ -1,4 +1,4 @@
-scoria_add_tests(bench scoria_harness)
+scoria_add_tests(bench scoria_harness scoria_common)
 target_sources(test_bench PRIVATE ${PROJECT_SOURCE_DIR}/bench/output.cpp)
 target_link_libraries(test_bench PRIVATE scoria_api_support ${STB_LIBRARY})
 target_compile_options(test_bench PRIVATE -O0)

@@ -1,6 +1,7 @@
 // The promise that a race-free program's output does not depend on how it is run, checked on small
 // versions of the benchmark's scenes and on the demo.
 #include "bench/output.hpp"
+#include "common/tier.hpp"
 #include "tests/api/support/api.hpp"
 
 using scoria::bench::Output;
@@ -26,18 +27,23 @@ Output floats(const std::vector<float>& values) {
 
 }  // namespace
 
-// SCORIA_ISA is a cap, so on a processor without AVX-512 these all run AVX2 code.
-TEST_CASE("scenes are bit-identical across threads, AVX2 and AVX-512, and a cold or warm cache") {
+TEST_CASE("scenes are bit-identical across threads, and a cold or warm cache") {
   const TemporaryFolder cache;
   const std::string cached = ",SCORIA_CACHE=" + cache.path();
-  check_scenes_agree(
-      "--exact",
-      {"SCORIA_ISA=avx512,SCORIA_THREADS=1" + cached, "SCORIA_ISA=avx512,SCORIA_THREADS=2" + cached,
-       "SCORIA_ISA=avx512,SCORIA_THREADS=7" + cached, "SCORIA_ISA=avx2,SCORIA_THREADS=2"});
+  check_scenes_agree("--exact", {"SCORIA_THREADS=1" + cached, "SCORIA_THREADS=2" + cached,
+                                 "SCORIA_THREADS=7" + cached});
+}
+
+// SCORIA_ISA is a cap, so on a lesser processor both sides would run the same code.
+TEST_CASE("scenes are bit-identical on AVX2 and AVX-512") {
+  if (scoria::host_tier() < scoria::Tier::kAvx512) return skip("the processor lacks AVX-512");
+  check_scenes_agree("--exact", {"SCORIA_ISA=avx512", "SCORIA_ISA=avx2"});
 }
 
 TEST_CASE("scenes are valid Vulkan, and differ only by rounding on the baseline tier") {
   check_scenes_agree("--validate", {"SCORIA_ISA=avx512", "SCORIA_ISA=baseline"});
+  if (scoria::host_tier() == scoria::Tier::kBaseline)
+    skip("the processor has no other tier to compare with");
 }
 
 TEST_CASE("the demo draws the same picture from its pipeline cache") {

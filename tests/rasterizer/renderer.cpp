@@ -185,7 +185,11 @@ TEST_CASE("Pixels do not depend on threads, packing or the width of vectors") {
   const std::vector<uint32_t> first = picture(1, host_tier());
   CHECK(count_differences(first, std::vector<uint32_t>(kPixels)) > kPixels / 2);
   CHECK(count_differences(first, picture(7, host_tier())) == 0);
-  CHECK(count_differences(first, picture(2, std::min(host_tier(), Tier::kAvx2))) == 0);
+  if (host_tier() == Tier::kAvx512) {
+    CHECK(count_differences(first, picture(2, Tier::kAvx2)) == 0);
+  } else {
+    skip("the processor lacks AVX-512, so widths of vectors are not compared");
+  }
   scene.fragment_shader.info.uses_quads = true;
   CHECK(count_differences(first, picture(2, host_tier())) == 0);
 }

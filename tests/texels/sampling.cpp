@@ -165,6 +165,7 @@ TEST_CASE("Volumes and offsets agree with the specification") {
 }
 
 TEST_CASE("A quad's texels depend neither on the other quads nor on the tier") {
+  if (host_tier() != Tier::kAvx512) skip("the processor lacks AVX-512, so tiers are not compared");
   for (const VkFormat format : kFilterable) {
     const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, 64, 32, 1, 7});
     std::mt19937 random(3);
