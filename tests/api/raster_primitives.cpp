@@ -138,6 +138,21 @@ TEST_CASE("A stipple runs on along a strip, and starts afresh in a list") {
         Picture{"1.11..11", "1.111.11"});
 }
 
+TEST_CASE("Smooth lines fade by their coverage, with a stipple too, and triangles do not") {
+  Drawing drawing(3, GENERATE(VK_SAMPLE_COUNT_1_BIT, VK_SAMPLE_COUNT_4_BIT));
+  const bool stippled = GENERATE(false, true);
+  const auto line =
+      line_state(VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT, stippled ? 0b11110011 : 0xffff);
+  drawing.desc.rasterization.pNext = &line;
+  drawing.desc.fragment = value_fragment_shader("color.a = 1;");
+  drawing.desc.blend = {kAlphaBlend};
+  drawing.draw(rectangle(0, 2, 2.25, 3, 8));
+  drawing.desc.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST;
+  CHECK(drawing.draw({{0.5, 0.75, 8}, {7, 0.75, 8}}) ==
+        (stippled ? Picture{"363.366.", "121.122.", "88......"}
+                  : Picture{"3666666.", "1222222.", "88......"}));
+}
+
 TEST_CASE("Polygons can be drawn as their edges or corners, and are still culled") {
   Drawing drawing(4);
   const auto line = line_state(VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT);
