@@ -247,6 +247,12 @@ void tessellate(const TessellationMode& mode, const std::array<float, 4>& outer_
   if (mode.point_mode) {
     patch.indices.resize(patch.points.size());
     std::iota(patch.indices.begin(), patch.indices.end(), uint16_t{0});
+    // The order is free. Programs know Direct3D's, in which a triangle starts at the corner v = 1.
+    if (edges == 3) {
+      const auto corner =
+          std::ranges::find_if(patch.indices, [&](uint16_t i) { return patch.points[i][1] == 1; });
+      std::ranges::rotate(patch.indices, corner);
+    }
   }
 }
 

@@ -79,3 +79,10 @@ TEST_CASE("every triangle of a quad patch joins two concentric rings") {
     CHECK(rings.size() == 2);
   }
 }
+
+TEST_CASE("the points of a triangle come in the order v, w, u") {
+  const TessellatedPatch patch =
+      make_patch({.domain = TessDomain::kTriangles, .point_mode = true}, {1, 1, 1}, {1});
+  REQUIRE(patch.indices.size() == 3);
+  for (size_t i = 0; i < 3; ++i) CHECK(patch.points[patch.indices[i]][(i + 1) % 3] == 1);
+}
