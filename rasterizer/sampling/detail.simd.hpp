@@ -15,6 +15,14 @@ SCORIA_INLINE F32 derivative_y(F32 v) {
   return shuffle_quads<2, 2, 2, 2>(v) - shuffle_quads<0, 0, 0, 0>(v);
 }
 
+// Fine ones are those of each row and each column of the quad, as a shader's dFdx and dFdy.
+SCORIA_INLINE F32 fine_derivative_x(F32 v) {
+  return shuffle_quads<1, 1, 3, 3>(v) - shuffle_quads<0, 0, 2, 2>(v);
+}
+SCORIA_INLINE F32 fine_derivative_y(F32 v) {
+  return shuffle_quads<2, 3, 2, 3>(v) - shuffle_quads<0, 1, 0, 1>(v);
+}
+
 // Half the base-2 logarithm, within 0.0006, and exact at powers of two. A float's bits are nearly
 // its logarithm; a cubic in the mantissa adds the rest.
 SCORIA_INLINE F32 lod_of_squared_scale(F32 squared) {

@@ -220,6 +220,9 @@ class Sample {
   SCORIA_INLINE F32 given_gradient(uint32_t along, uint32_t axis) const {
     if (has(kGradients)) return F32(along == 0 ? request_.ddx[axis] : request_.ddy[axis]);
     const F32 coordinate(request_.coordinate[axis]);
+    // A cube's level differs from lane to lane anyway, and so can match textureGrad's exactly.
+    if (is_cube())
+      return along == 0 ? fine_derivative_x(coordinate) : fine_derivative_y(coordinate);
     return along == 0 ? derivative_x(coordinate) : derivative_y(coordinate);
   }
 

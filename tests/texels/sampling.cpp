@@ -287,6 +287,28 @@ TEST_CASE("Cubes choose faces, and filter across edges and corners") {
   }
 }
 
+TEST_CASE("A cube's implicit level is that of the direction's fine derivatives") {
+  const Picture picture({VK_FORMAT_R32_SFLOAT, VK_IMAGE_VIEW_TYPE_CUBE, 64, 64, 6, 7});
+  std::mt19937 random(4);
+  TexelRequest implicit{};
+  for (uint32_t axis = 0; axis < 3; ++axis) {
+    float* direction = implicit.coordinate[axis].f;
+    std::generate_n(direction, kLanes,
+                    [&] { return 1 + static_cast<float>(random() % 100) / 300; });
+    for (uint32_t lane = 0; lane < kLanes; ++lane) {
+      implicit.ddx[axis].f[lane] = direction[lane | 1] - direction[lane & ~1U];
+      implicit.ddy[axis].f[lane] = direction[lane | 2] - direction[lane & ~2U];
+    }
+  }
+  TexelRequest given = implicit;
+  for (const Tier tier : runnable_tiers()) {
+    run(picture.view(tier), make_sampler(VK_FILTER_LINEAR), SampleOp::kImplicitLod, implicit);
+    run(picture.view(tier), make_sampler(VK_FILTER_LINEAR), SampleOp::kGeneral, given,
+        texel_operand::kGradients);
+    CHECK(std::ranges::equal(implicit.texel[0].u, given.texel[0].u));
+  }
+}
+
 TEST_CASE("Comparisons, gathers and reductions see the four texels around a place") {
   Picture picture({VK_FORMAT_D32_SFLOAT, VK_IMAGE_VIEW_TYPE_2D, 2, 2});
   const float depths[4] = {0.1F, 0.6F, 0.8F, 0.3F};
