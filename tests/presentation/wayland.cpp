@@ -1,4 +1,6 @@
 // Wayland surfaces, on a Weston that each test starts for itself.
+#include <algorithm>
+
 #include "tests/presentation/presenter.hpp"
 #include "tests/presentation/weston.hpp"
 
@@ -16,13 +18,25 @@ struct WaylandPresenter : Presenter {
   }
 };
 
-constexpr Rgba8 kWhite = {255, 255, 255, 255};
+// Has no white corner, and leaves the queue as busy as vkQueuePresentKHR does.
+void present_plain(Presenter& presenter, VkClearColorValue color) {
+  check(presenter.acquire());
+  presenter.paint(presenter.image(), [&](Commands commands) {
+    vkCmdClearColorImage(commands, presenter.image(), VK_IMAGE_LAYOUT_GENERAL, &color, 1,
+                         &Presenter::kRange);
+  });
+  const VkPresentInfoKHR info = {.sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+                                 .swapchainCount = 1,
+                                 .pSwapchains = &presenter.swapchain,
+                                 .pImageIndices = &presenter.index};
+  check(vkQueuePresentKHR(presenter.device.queue(), &info));
+}
 
 }  // namespace
 
 TEST_CASE("a Wayland window shows frames of every format that it offers") {
   const Weston weston;
-  const WaylandClient client(weston);
+  WaylandClient client(weston);
   WaylandPresenter presenter(client, client.window);
   CHECK(vkGetPhysicalDeviceWaylandPresentationSupportKHR(presenter.device.physical_device(), 0,
                                                          client.display));
@@ -31,17 +45,23 @@ TEST_CASE("a Wayland window shows frames of every format that it offers") {
   REQUIRE(formats.size() >= 2);
   CHECK(formats[0] == VK_FORMAT_B8G8R8A8_SRGB);
 
+  // Weston leaves the unused byte zero after a 10-bit format, and its screenshot is then blank. A
+  // half-transparent black pane in front prevents that.
+  WaylandPresenter pane(client, client.make_subsurface());
+  pane.make_swapchain(kScreen, {.alpha = VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR});
+  present_plain(pane, {{0, 0, 0, 0.5F}});
+
   bool is_yellow = false;
   for (const VkFormat format : formats) {
-    CAPTURE(format);
     is_yellow = !is_yellow;
     presenter.make_swapchain(kScreen, {.format = format});
     for (int i = 0; i < 2; ++i) CHECK(presenter.present({{0, 0, 1, 1}}) == VK_SUCCESS);
     CHECK(presenter.present({{1, is_yellow ? 1.0F : 0, 0, 1}}) == VK_SUCCESS);
-    std::vector<Rgba8> expected(kScreen.width * kScreen.height,
-                                {255, uint8_t(is_yellow ? 255 : 0), 0, 255});
-    expected.back() = kWhite;
-    CHECK((weston.screenshot() == expected));
+    const std::vector<Rgba8> shown = weston.screenshot();
+    const Rgba8 color = {127, uint8_t(is_yellow ? 127 : 0), 0, 255};
+    CAPTURE(format, shown.front(), shown.back());
+    CHECK(std::all_of(shown.begin(), shown.end() - 1, [&](Rgba8 p) { return near(p, color); }));
+    CHECK(near(shown.back(), {127, 127, 127, 255}));
   }
 }
 
@@ -56,23 +76,10 @@ TEST_CASE("a subsurface blends by its alpha mode, and is committed within vkQueu
   const bool opaque = GENERATE(true, false);
   front.make_swapchain({8, 8}, {.alpha = opaque ? VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR
                                                 : VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR});
-  check(front.acquire());
-  front.paint(front.image(), [&](Commands commands) {
-    const VkClearColorValue faint_red = {{0.2F, 0, 0, 0.2F}};
-    vkCmdClearColorImage(commands, front.image(), VK_IMAGE_LAYOUT_GENERAL, &faint_red, 1,
-                         &Presenter::kRange);
-  });
-  const VkPresentInfoKHR info = {.sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
-                                 .swapchainCount = 1,
-                                 .pSwapchains = &front.swapchain,
-                                 .pImageIndices = &front.index};
-  check(vkQueuePresentKHR(front.device.queue(), &info));
+  present_plain(front, {{0.2F, 0, 0, 0.2F}});
   wl_surface_commit(client.window);
   wl_display_roundtrip(client.display);
-  // The screen's unused byte reaches the file as an alpha, by which the colors are then divided.
-  const Rgba8 pixel = weston.screenshot().front();
-  CHECK(pixel.r * pixel.a / 255 == 51);
-  CHECK(pixel.b == (opaque ? 0 : 204));
+  CHECK(weston.screenshot().front() == Rgba8{51, 0, uint8_t(opaque ? 0 : 204), 255});
 }
 
 TEST_CASE("FIFO waits until the compositor has drawn the previous frame") {

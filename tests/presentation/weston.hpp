@@ -44,7 +44,14 @@ class Weston {
                      "XDG_PICTURES_DIR=" + pictures.path()});
     INFO(result.err);
     REQUIRE(result.status == 0);
-    return read_png(std::filesystem::directory_iterator(pictures.path())->path());
+    // The screen's unused byte reaches the file as an alpha, by which the colors were divided.
+    std::vector<Rgba8> pixels =
+        read_png(std::filesystem::directory_iterator(pictures.path())->path());
+    for (Rgba8& pixel : pixels) {
+      for (uint8_t* color : {&pixel.r, &pixel.g, &pixel.b}) *color = (*color * pixel.a + 127) / 255;
+      pixel.a = 255;
+    }
+    return pixels;
   }
 
  private:
