@@ -157,8 +157,10 @@ void enable_extensions(Features& f) {
   f.indexTypeUint8 = VK_TRUE;
   f.rectangularLines = VK_TRUE;
   f.bresenhamLines = VK_TRUE;
+  f.smoothLines = VK_TRUE;
   f.stippledRectangularLines = VK_TRUE;
   f.stippledBresenhamLines = VK_TRUE;
+  f.stippledSmoothLines = VK_TRUE;
   f.multiDraw = VK_TRUE;
   f.mutableDescriptorType = VK_TRUE;
   f.nonSeamlessCubeMap = VK_TRUE;
