@@ -1,6 +1,7 @@
 #include "icd/resources/buffer.hpp"
 
 #include "common/format.hpp"
+#include "common/limits.hpp"
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/resources/memory.hpp"
@@ -17,7 +18,8 @@ Buffer::Buffer(const HostAllocator& allocator, const PhysicalDevice& physical,
 BufferView::BufferView(const HostAllocator& allocator, const VkBufferViewCreateInfo& info,
                        Tier tier)
     : Object(allocator) {
-  const std::span<std::byte> range = buffer_range(info.buffer, info.offset, info.range);
+  const std::span<std::byte> range =
+      buffer_range(info.buffer, info.offset, std::min<VkDeviceSize>(info.range, kLaneReachBytes));
   const uint8_t texel_bytes = format_info(info.format).block_bytes;
   if (texel_bytes == 0) throw Error{VK_ERROR_FORMAT_NOT_SUPPORTED};
   texture.type = VK_IMAGE_VIEW_TYPE_1D;
