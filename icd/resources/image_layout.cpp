@@ -21,6 +21,13 @@ bool is_tiled(const VkImageCreateInfo& info) {
          (alias == nullptr || alias->swapchain == VK_NULL_HANDLE);
 }
 
+// An imported host pointer has none of its own.
+uint32_t padding_bytes(const VkImageCreateInfo& info) {
+  constexpr VkExternalMemoryHandleTypeFlags kPadded = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
+  const auto* external = find_in_chain<VkExternalMemoryImageCreateInfo>(info.pNext);
+  return external != nullptr && (external->handleTypes & ~kPadded) != 0 ? kMemoryPaddingBytes : 0;
+}
+
 }  // namespace
 
 ImageLayout::ImageLayout(const VkImageCreateInfo& info)
@@ -39,6 +46,7 @@ ImageLayout::ImageLayout(const VkImageCreateInfo& info)
       level_offsets_[plane][level + 1] =
           level_offsets_[plane][level] + each.slice_pitch * each.slices;
     }
+    level_offsets_[plane][level_count_] += padding_bytes(info);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <cstring>
 #include <limits>
 
+#include "common/pages.hpp"
 #include "rasterizer/geometry/feedback.hpp"
 
 namespace scoria::raster {
@@ -18,6 +19,12 @@ bool needs_meshes(const QueuedDraw& draw) {
 uint32_t unconverted_words(const FormatInfo& format) {
   if (!format.is_integer() && format.numeric != Numeric::kSfloat) return 0;
   return format.channels[0].size_bits == 32 ? format.block_bytes / 4 : 0;
+}
+
+// Whether loading the attribute as a whole row would touch the next page, which may not exist.
+bool row_leaves_page(const std::byte* attribute, uint32_t bytes) {
+  const auto address = reinterpret_cast<uintptr_t>(attribute);
+  return (address + bytes - 1) / kPageBytes != (address + sizeof(Row) - 1) / kPageBytes;
 }
 
 // The last element that starts no later than `offset_bytes`.
@@ -127,8 +134,11 @@ void FrontEnd::bind_attributes(const VertexInput& input, const StageProgram& sha
     const bool fits = binding.data != nullptr && end_of_first <= binding.size_bytes;
     const uint64_t room = fits ? binding.size_bytes - end_of_first : 0;
     const uint32_t last = last_element_by(room, binding.stride_bytes);
+    const std::byte* first = fits ? binding.data + attribute.offset_bytes : nullptr;
+    const bool loads_rows = fits && !row_leaves_page(first + uint64_t{last} * binding.stride_bytes,
+                                                     codec.info->block_bytes);
     attributes_[attribute_count_++] = {
-        .data = fits ? binding.data + attribute.offset_bytes : nullptr,
+        .data = first,
         .last_element = last,
         .last_near_element = room < kLaneReachBytes
                                  ? last
@@ -136,7 +146,7 @@ void FrontEnd::bind_attributes(const VertexInput& input, const StageProgram& sha
         .stride_bytes = binding.stride_bytes,
         .divisor = binding.divisor,
         .first_slot = slot::user(location),
-        .words = unconverted_words(*codec.info),
+        .words = loads_rows ? unconverted_words(*codec.info) : 0,
         .per_instance = binding.per_instance,
         .codec = codec};
   }

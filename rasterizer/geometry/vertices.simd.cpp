@@ -81,7 +81,7 @@ void fetch_attributes(std::span<const AttributeSource> sources, const VertexBatc
       source.codec.gather(*source.codec.info, source.data, offsets, channels, kAllLanes);
       continue;
     }
-    // A row may run past the attribute, into the padding that device memory has.
+    // A row may run past the attribute, but not off the buffer's last page.
     const std::byte* data = source.data;
     const Columns words = load_rows<kLanes>([&](uint32_t lane) { return data + offsets.u[lane]; });
     const F32 one = source.codec.info->is_integer() ? std::bit_cast<float>(1) : 1.0F;

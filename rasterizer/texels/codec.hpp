@@ -13,7 +13,7 @@ namespace scoria::raster {
 
 // For uncompressed, single-plane formats. Values are floats, linear if the format is sRGB, or
 // integers for an integer format. Missing channels read as (0, 0, 0, 1); writing clamps and rounds.
-// Reads may run up to 4 bytes past a texel, into the padding of device memory.
+// Reads may run up to 4 bytes past a texel, within its page.
 struct Codec {
   const FormatInfo* info = nullptr;
 

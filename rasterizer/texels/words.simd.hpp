@@ -1,10 +1,12 @@
 // Moves the bits of 16 texels between memory and registers. Loads may run a little past the last
-// texel, into the padding of device memory; stores write exactly the texels of their mask.
+// texel, though only gather_words() may leave its page; stores write exactly the texels of their
+// mask.
 #pragma once
 
 #include <bit>
 #include <cstring>
 
+#include "common/pages.hpp"
 #include "rasterizer/simd/blocks.simd.hpp"
 
 SCORIA_TIER_BEGIN
@@ -66,7 +68,30 @@ SCORIA_INLINE void gather_words(const std::byte* base, I32 offsets, U32 words[])
   gather_words<kWords>(base, SpilledLanes(offsets).lanes, words);
 }
 
+[[gnu::noinline]] inline void gather_exactly(uint32_t texel_bytes, const std::byte* base,
+                                             const Register& offsets, Register words[4]) {
+  for (uint32_t lane = 0; lane < kLanes; ++lane) {
+    uint32_t texel[4] = {};
+    std::memcpy(texel, base + offsets.i[lane], texel_bytes);
+    for (uint32_t k = 0; k < 4; ++k) words[k].u[lane] = texel[k];
+  }
+}
+
+// A buffer on an imported host pointer may end where the next page cannot be read.
+SCORIA_INLINE bool load_leaves_page(uint32_t texel_bytes, const std::byte* base, I32 offsets) {
+  const uint32_t loaded_bytes = texel_bytes <= 4 ? 4 : texel_bytes <= 8 ? 8 : 16;
+  if (loaded_bytes == texel_bytes) return false;
+  const U32 addresses =
+      offsets.as<uint32_t>() + static_cast<uint32_t>(reinterpret_cast<uintptr_t>(base));
+  return any((addresses & (kPageBytes - 1)) > kPageBytes - loaded_bytes);
+}
+
 SCORIA_INLINE Words gather_texels(uint32_t texel_bytes, const std::byte* base, I32 offsets) {
+  if (load_leaves_page(texel_bytes, base, offsets)) [[unlikely]] {
+    Register words[4];
+    gather_exactly(texel_bytes, base, SpilledLanes(offsets).lanes, words);
+    return {{U32(words[0]), U32(words[1]), U32(words[2]), U32(words[3])}};
+  }
   Words texels = {{0U, 0U, 0U, 0U}};
   if (texel_bytes <= 4) {
     gather_words<1>(base, offsets, texels.word);

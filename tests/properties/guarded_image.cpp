@@ -5,11 +5,12 @@
 #include <cerrno>
 #include <system_error>
 
+#include "common/pages.hpp"
+
 namespace scoria::test {
 namespace {
 
-constexpr uint64_t kPageBytes = 4096;
-constexpr uint64_t kGuardBytes = 256 * kPageBytes;
+constexpr uint64_t kGuardBytes = uint64_t{256} * kPageBytes;
 constexpr uint64_t kVastPitch = uint64_t{5} << 28;
 
 }  // namespace
