@@ -146,7 +146,7 @@ TEST_CASE("Smooth lines fade by their coverage, with a stipple too, and triangle
   drawing.desc.rasterization.pNext = &line;
   drawing.desc.fragment = value_fragment_shader("color.a = 1;");
   drawing.desc.blend = {kAlphaBlend};
-  drawing.draw(rectangle(0, 2, 2.25, 3, 8));
+  drawing.draw(rectangle(0, 2, 2, 3, 8));
   drawing.desc.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST;
   CHECK(drawing.draw({{0.5, 0.75, 8}, {7, 0.75, 8}}) ==
         (stippled ? Picture{"363.366.", "121.122.", "88......"}
