@@ -3,17 +3,22 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
+# Prints those of the named Debian packages that are not installed, a line each.
+missing_packages() {
+  local package
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Abbrev}' "$package" 2>/dev/null) == *ii* ]] || echo "$package"
+  done
+}
+
 # Installs those of the named Debian packages that are missing.
 install_packages() {
   if ! command -v dpkg-query >/dev/null; then
     echo "This is not Debian, so nothing is installed. The equivalents of these are needed: $*" >&2
     return
   fi
-  local package missing=() as_root=()
-  for package in "$@"; do
-    [[ $(dpkg-query -W -f '${db:Status-Abbrev}' "$package" 2>/dev/null) == *ii* ]] ||
-      missing+=("$package")
-  done
+  local missing as_root=()
+  mapfile -t missing < <(missing_packages "$@")
   ((${#missing[@]})) || return 0
 
   if ((EUID != 0)); then
@@ -35,6 +40,10 @@ make_debian_tree() {
     echo "Making a Debian tree needs root." >&2
     exit 1
   fi
+  if [[ $2 == *[[:space:]]* ]]; then
+    echo "debootstrap cannot make a tree in a path with spaces: $2" >&2
+    exit 1
+  fi
   install_packages debootstrap
   apt-get update -qq
   local mirror
@@ -45,5 +54,10 @@ make_debian_tree() {
   fi
   # Mounts are made in a namespace of their own, so none outlives its command.
   mkdir -p build
-  unshare --mount debootstrap --variant=minbase "${@:3}" "$1" "$2" "$mirror" >build/debootstrap.log
+  if ! unshare --mount debootstrap --variant=minbase "${@:3}" "$1" "$2" "$mirror" \
+    >build/debootstrap.log; then
+    echo "debootstrap failed, and build/debootstrap.log ends with:" >&2
+    tail -n 3 build/debootstrap.log >&2
+    exit 1
+  fi
 }
