@@ -4,13 +4,14 @@ import os
 import re
 import shlex
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable, Mapping, Optional, Sequence
 
 from real_clients import Failure
 from real_clients.pictures import Picture, compare
 from real_clients.screen import new_screen
+from real_clients.trees import Tree
 
 TIMEOUT_SECONDS = 300
 Variables = Optional[Mapping[str, str]]
@@ -21,11 +22,21 @@ class Peer:
     name: str
     device_name: str
     package: str  # Debian's.
-    manifest_pattern: str
+    manifest_pattern: Optional[str]  # None if it is not a Vulkan driver.
+    release: Optional[str] = None  # If it and its clients come from a tree of another Debian.
+
+    def find_manifest(self, tree: Optional[Tree]) -> Path:
+        if self.manifest_pattern is None:
+            return Path(os.devnull)
+        for path in (tree.root if tree else Path("/")).glob(self.manifest_pattern.lstrip("/")):
+            return path
+        raise Failure(f"{self.name} is not installed; Debian has it in {self.package}")
 
 
 LAVAPIPE = Peer("lavapipe", "llvmpipe", "mesa-vulkan-drivers",
                 "/usr/share/vulkan/icd.d/lvp_icd*.json")
+LAVAPIPE_13 = replace(LAVAPIPE, release="trixie")
+LAVAPIPE_TESTING = replace(LAVAPIPE, release="testing")
 SWIFTSHADER = Peer("SwiftShader", "SwiftShader", "chromium",
                    "/usr/lib/chromium/vk_swiftshader_icd.json")
 
@@ -35,29 +46,39 @@ class Driver:
     name: str
     device_name: str  # What programs call it.
     manifest: Path
-    folder: Path  # For its log, its pictures and its shader caches.
+    folder: Path  # For its log and its pictures.
+    cache: Path  # For its shader caches and its clients', which outlast a run.
+    tree: Optional[Tree] = None
 
-    def run(self, command: Sequence[str], variables: Variables = None) -> str:
-        """Returns all that the command printed."""
+    def run(self, command: Sequence[str], variables: Variables = None, *,
+            cwd: Optional[Path] = None, timeout_seconds: int = TIMEOUT_SECONDS,
+            may_fail: bool = False) -> str:
+        """Returns all that the command printed. With `may_fail`, a status of 1 is no failure."""
         environment = {**os.environ, "VK_ICD_FILENAMES": str(self.manifest),
                        "VK_DRIVER_FILES": str(self.manifest), "XDG_RUNTIME_DIR": str(self.folder),
-                       "XDG_CACHE_HOME": str(self.folder / "cache"), **(variables or {})}
-        environment.pop("WAYLAND_DISPLAY", None)
+                       "XDG_CACHE_HOME": str(self.cache), "XDG_DATA_HOME": str(self.cache),
+                       "XDG_CONFIG_HOME": str(self.cache)}
+        for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+            environment.pop(name, None)
         program = f"{Path(command[0]).name} on {self.name}"
-        try:
-            done = subprocess.run(command, env=environment, stdin=subprocess.DEVNULL,
-                                  capture_output=True, text=True, errors="replace",
-                                  timeout=TIMEOUT_SECONDS)
-        except subprocess.TimeoutExpired:
-            raise Failure(f"{program} ran for over {TIMEOUT_SECONDS} seconds") from None
-        except OSError as error:
-            raise Failure(f"cannot run {command[0]}: {error.strerror}") from None
-        output = done.stdout + done.stderr
+        if self.tree:
+            command = self.tree.command(command)
         log = self.folder / "log.txt"
-        with log.open("a") as file:
-            file.write(f"$ {shlex.join(command)}\n{output}\n")
-        if done.returncode != 0:
-            raise Failure(f"{program} ended with status {done.returncode}; see {log}")
+        with log.open("a+", errors="replace") as file:
+            print(f"$ {shlex.join(command)}", file=file, flush=True)
+            start = file.tell()
+            try:
+                status = subprocess.run(command, env={**environment, **(variables or {})}, cwd=cwd,
+                                        stdin=subprocess.DEVNULL, stdout=file, stderr=file,
+                                        timeout=timeout_seconds).returncode
+            except subprocess.TimeoutExpired:
+                raise Failure(f"{program} ran for over {timeout_seconds} seconds") from None
+            except OSError as error:
+                raise Failure(f"cannot run {command[0]}: {error.strerror}") from None
+            file.seek(start)
+            output = file.read()
+        if status not in ((0, 1) if may_fail else (0,)):
+            raise Failure(f"{program} ended with status {status}; see {log}")
         return output
 
     def run_in_window(self, command: Sequence[str],
@@ -103,6 +124,7 @@ def picture_check(title: str, draw: Callable[[Driver], Picture], is_quick: bool 
 @dataclass
 class Client:
     name: str
-    packages: Sequence[str]  # Debian's.
+    packages: Sequence[str]  # Debian's, for this system.
     checks: Sequence[Check]
     peer: Peer = LAVAPIPE
+    tree_packages: Sequence[str] = ()  # For the tree of the peer's release.

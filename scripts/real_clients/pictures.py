@@ -1,11 +1,9 @@
 """Pictures, and what it means for two of them to match."""
 
-import struct
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from real_clients import Failure
+from real_clients import Failure, png
 
 # Vulkan leaves the last bits of filtering and blending to the driver.
 ROUNDING_LEVELS = 2
@@ -24,26 +22,31 @@ class Picture:
             raise Failure(f"{len(self.rgb)} bytes are not a {self.width}x{self.height} picture")
 
     @staticmethod
-    def from_four_channels(width: int, height: int, data: bytes, order: str) -> "Picture":
+    def from_channels(width: int, height: int, data: bytes, order: str) -> "Picture":
         """`order` names the bytes of a pixel, as in "bgra"."""
-        rgb = bytearray(len(data) // 4 * 3)
+        rgb = bytearray(len(data) // len(order) * 3)
         for index, channel in enumerate("rgb"):
-            rgb[index::3] = data[order.index(channel)::4]
+            rgb[index::3] = data[order.index(channel)::len(order)]
         return Picture(width, height, bytes(rgb))
+
+    @staticmethod
+    def take_png(path: Path) -> "Picture":
+        """Reads the file as it looks over black, and removes it."""
+        try:
+            file = path.read_bytes()
+        except OSError:
+            raise Failure(f"the program did not write {path}") from None
+        path.unlink()
+        width, height, order, data = png.decode(file)
+        if order == "rgba":
+            data = bytes((value * data[index | 3] + 127) // 255 for index, value in enumerate(data))
+        return Picture.from_channels(width, height, data, order)
 
     def is_blank(self) -> bool:
         return self.rgb == self.rgb[:3] * (self.width * self.height)
 
     def save_png(self, path: Path) -> None:
-        def chunk(kind: bytes, body: bytes) -> bytes:
-            checksum = zlib.crc32(kind + body)
-            return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", checksum)
-
-        pitch = self.width * 3
-        rows = b"".join(b"\0" + self.rgb[y * pitch:(y + 1) * pitch] for y in range(self.height))
-        header = struct.pack(">IIBBBBB", self.width, self.height, 8, 2, 0, 0, 0)
-        path.write_bytes(b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header)
-                         + chunk(b"IDAT", zlib.compress(rows, 1)) + chunk(b"IEND", b""))
+        path.write_bytes(png.encode(self.width, self.height, self.rgb))
 
 
 def compare(ours: Picture, theirs: Picture) -> str:

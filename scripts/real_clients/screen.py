@@ -68,7 +68,7 @@ class Screen:
         header = struct.unpack_from(">20I", dump)
         start = header[0] + header[19] * XWD_COLOR_BYTES
         pixels = dump[start:start + self.width * self.height * 4]
-        return Picture.from_four_channels(self.width, self.height, pixels, "bgra")
+        return Picture.from_channels(self.width, self.height, pixels, "bgra")
 
 
 @contextmanager

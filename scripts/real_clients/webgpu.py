@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Callable
 
 from real_clients import Failure, npm
-from real_clients.drivers import LAVAPIPE, SWIFTSHADER, Check, Client, Driver, Pair, Peer
+from real_clients.drivers import LAVAPIPE, LAVAPIPE_TESTING, Check, Client, Driver, Pair, Peer
 from real_clients.pictures import Picture
 
 JOBS = str(Path(__file__).with_name("webgpu_jobs.mjs"))
@@ -40,7 +40,7 @@ def read_back(runtime: Runtime, job: str, pair: Pair, driver: Driver) -> bytes:
 def render(runtime: Runtime, pair: Pair) -> str:
     def draw(driver: Driver) -> Picture:
         texels = read_back(runtime, "render", pair, driver)
-        return Picture.from_four_channels(PICTURE_SIZE, PICTURE_SIZE, texels, "rgba")
+        return Picture.from_channels(PICTURE_SIZE, PICTURE_SIZE, texels, "rgba")
 
     return pair.compare_pictures(f"{runtime.__name__} render", draw)
 
@@ -61,5 +61,6 @@ def client(runtime: Runtime, peer: Peer) -> Client:
     return Client(runtime.__name__, npm.PACKAGES, checks, peer)
 
 
-DAWN = client(dawn, SWIFTSHADER)  # Dawn refuses Debian 12's lavapipe.
+# Dawn refuses Debian 12's lavapipe, and SwiftShader's depth is wrong where the blades cross.
+DAWN = client(dawn, LAVAPIPE_TESTING)
 WGPU = client(wgpu, LAVAPIPE)

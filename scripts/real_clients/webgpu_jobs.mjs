@@ -7,7 +7,7 @@ const PICTURE_SIZE = 256;
 const GROUP_SIZE = 256;
 const GROUP_COUNT = 64;
 
-/** Three textured blades that overlap, with depth, blending and 4x multisampling.
+/** Three textured blades that cut through each other, with depth, blending and 4x multisampling.
  * @param {GPUDevice} device @param {GPUCommandEncoder} commands @returns {GPUBuffer} */
 function render(device, commands) {
   const module = device.createShaderModule({ code: `
@@ -24,7 +24,7 @@ function render(device, commands) {
       tint[blade] = 1;
       // Drivers differ in how finely they place corners, so these fall on whole pixels.
       let snapped = round(flat / w * ${PICTURE_SIZE / 2}) / ${PICTURE_SIZE / 2};
-      return Corner(vec4f(snapped * w, array(0.5, 0.8, 0.2)[blade] * w, w), uv, tint);
+      return Corner(vec4f(snapped * w, (0.2 + 0.6 * uv.x) * w, w), uv, tint);
     }
 
     @fragment fn paint(corner: Corner) -> @location(0) vec4f {

@@ -1,0 +1,37 @@
+"""Godot 4's two Vulkan renderers, on the scene in godot_project/."""
+
+import re
+import shutil
+from functools import partial
+from pathlib import Path
+
+from real_clients import Failure
+from real_clients.drivers import LAVAPIPE_TESTING, Client, Driver, picture_check
+from real_clients.pictures import Picture
+from real_clients.screen import new_screen
+
+PROJECT = Path(__file__).with_name("godot_project")
+METHODS = {"Forward+": "forward_plus", "Forward Mobile": "mobile"}
+TIMEOUT_SECONDS = 900  # The first run compiles hundreds of large shaders.
+
+
+def render(renderer: str, driver: Driver) -> Picture:
+    project = driver.cache / "project"  # Godot writes to it.
+    shutil.copytree(PROJECT, project, dirs_exist_ok=True)
+    path = driver.folder / "frame.png"
+    with new_screen() as screen:
+        output = driver.run(
+            ["godot", "--path", str(project), "--display-driver", "x11", "--audio-driver", "Dummy",
+             "--rendering-driver", "vulkan", "--rendering-method", METHODS[renderer],
+             "--fixed-fps", "60", "--", str(path)],
+            {"DISPLAY": screen.display_name}, timeout_seconds=TIMEOUT_SECONDS)
+    # Godot falls back on another renderer, and goes on after a pipeline that fails.
+    if not re.search(f"Vulkan .* {re.escape(renderer)} .*{driver.device_name}", output):
+        raise Failure(f"Godot did not use {renderer} on {driver.name}")
+    if error := re.search(r"^(SCRIPT )?ERROR: .*", output, re.MULTILINE):
+        raise Failure(f"on {driver.name}, {error[0]}")
+    return Picture.take_png(path)
+
+
+CLIENT = Client("godot", [], [picture_check(name, partial(render, name)) for name in METHODS],
+                LAVAPIPE_TESTING, tree_packages=["godot"])
