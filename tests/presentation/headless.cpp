@@ -41,3 +41,27 @@ TEST_CASE("a frames folder that cannot be written gets one warning, and presenti
   REQUIRE(messages.size() == 1);
   CHECK(messages[0].find("Not a directory") != std::string::npos);
 }
+
+TEST_CASE("acquiring an image signals a shared fence for its own handle alone") {
+  constexpr auto kOpaque = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+  Presenter presenter(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
+  TestDevice& device = presenter.device;
+  open_headless(presenter);
+  presenter.make_swapchain({8, 8});
+  const VkExportFenceCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO, nullptr,
+                                           kOpaque};
+  const VkFenceCreateInfo info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, &exports};
+  const VkFence fence = device.create(vkCreateFence, vkDestroyFence, info);
+  const VkFence twin = device.create(vkCreateFence, vkDestroyFence, info);
+  const VkFenceGetFdInfoKHR get = {VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR, nullptr, fence,
+                                   kOpaque};
+  VkImportFenceFdInfoKHR import = {VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR, nullptr, twin, 0,
+                                   kOpaque};
+  check(DEVICE_FUNCTION(device, vkGetFenceFdKHR)(device, &get, &import.fd));
+  check(DEVICE_FUNCTION(device, vkImportFenceFdKHR)(device, &import));
+
+  check(vkAcquireNextImageKHR(device, presenter.swapchain, 0, VK_NULL_HANDLE, fence,
+                              &presenter.index));
+  CHECK(vkGetFenceStatus(device, fence) == VK_SUCCESS);
+  CHECK(vkGetFenceStatus(device, twin) == VK_NOT_READY);
+}

@@ -16,6 +16,7 @@ class Presenter {
   explicit Presenter(const char* surface_extension)
       : device({.extensions = {VK_KHR_SWAPCHAIN_EXTENSION_NAME,
                                VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME,
+                               VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME,
                                VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME,
                                VK_KHR_INCREMENTAL_PRESENT_EXTENSION_NAME},
                 .next = &kMaintenance,
