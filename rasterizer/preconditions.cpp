@@ -21,6 +21,7 @@ void assert_attachable(const Attachment& attachment, VkImageAspectFlags aspect, 
   SCORIA_ASSERT(std::has_single_bit(surface.element_bytes) &&
                 !format_info(surface.format).compressed);
   SCORIA_ASSERT(layers <= surface.slices);
+  SCORIA_ASSERT(surface.samples == 1 || surface.sample_pitch % sizeof(Register) == 0);
 
   const Surface& resolve = attachment.resolve;
   if (resolve.data == nullptr) return;

@@ -29,7 +29,7 @@ SCORIA_INLINE I32 encode_depth(DepthFormat format, F32 z) {
 
 // A clear or a copy can store -0.0, whose bits are the least integer.
 SCORIA_INLINE I32 stored_depth(DepthFormat format, U32 word) {
-  if (format == DepthFormat::kFloat32) return max(word.as<int32_t>(), 0);
+  if (format == DepthFormat::kFloat32) return word.as<int32_t>() & 0x7fffffff;
   return word.as<int32_t>() & (format == DepthFormat::kUnorm16 ? 0xffff : 0xffffff);
 }
 

@@ -63,8 +63,6 @@ class EarlyTests {
   }
 
   SCORIA_INLINE F32 clamp_depth(F32 z) const { return clamp(z, min_depth_, max_depth_); }
-  // The same, but a NaN becomes the greatest depth instead of the least.
-  SCORIA_INLINE F32 clamp_upper_bound(F32 z) const { return max(min(z, max_depth_), min_depth_); }
   // Whether a covered cell is left no farther than the primitive, in every sample.
   SCORIA_INLINE bool writes_all_depth() const {
     return writes_depth_ && std::popcount(sample_mask_) == kSamples * kLanes;

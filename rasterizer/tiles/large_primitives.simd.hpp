@@ -35,7 +35,8 @@ SCORIA_INLINE uint32_t apply_limits(CoverageTile& state, const Tests& tests,
   const F32 spread = rounding + slope * (kCellSubpixels / 2.0F);
   const F32 middle = along_x + (along_y + primitive.z);
   const F32 low = tests.clamp_depth(middle - spread) - plan.unit;
-  const F32 high = tests.clamp_upper_bound(middle + spread) + plan.unit;
+  // A sum that overflows may be a NaN, which the minimum turns into the greatest depth.
+  const F32 high = tests.clamp_depth(min(middle + spread, 1.0F)) + plan.unit;
 
   Register& limits = state.limits.rows[row];
   const F32 limit(limits);

@@ -27,9 +27,13 @@ SCORIA_INLINE void for_each_cell(const Box& box, Visit visit) {
   store_cell(texel_bytes, load_texels(texel_bytes, source), destination, mask);
 }
 
+uint32_t sample_lines(const Surface& surface, uint64_t sample_pitch) {
+  return surface.samples > 1 ? sample_pitch / sizeof(Register) : 0;
+}
+
 TileTarget in_place(const Tile& tile, const Surface& surface) {
   return {surface.element(static_cast<uint32_t>(tile.x), static_cast<uint32_t>(tile.y), tile.layer),
-          surface.samples > 1 ? surface.sample_pitch : 0, surface.row_pitch, surface.element_bytes};
+          surface.row_pitch, sample_lines(surface, surface.sample_pitch), surface.element_bytes};
 }
 
 enum class Direction { kLoad, kStore };
@@ -41,7 +45,7 @@ void copy_untiled(const Tile& tile, const Surface& surface, const TileTarget& ce
   const SurfacePoint outer = {
       surface, {tile.x + box.left, tile.y + box.top, static_cast<int32_t>(tile.layer)}};
   const SurfacePoint inner = {{.data = cells.data,
-                               .sample_pitch = cells.sample_pitch,
+                               .sample_pitch = cells.sample_pitch(),
                                .row_pitch = cells.row_pitch,
                                .element_bytes = surface.element_bytes,
                                .samples = surface.samples,
@@ -107,8 +111,8 @@ TileTarget TileTargets::own_memory(uint32_t index, const Surface& surface) {
   // The odd cache line keeps the samples of a cell out of one another's cache set.
   const uint32_t row_pitch = kTileCellsAcross * kLanes * surface.element_bytes;
   const uint32_t sample_pitch = kTileCellsAcross * row_pitch + 5 * sizeof(Register);
-  return {memory_[index].at_least(size_t{sample_pitch} * surface.samples),
-          surface.samples > 1 ? sample_pitch : 0, row_pitch, surface.element_bytes};
+  return {memory_[index].at_least(size_t{sample_pitch} * surface.samples), row_pitch,
+          sample_lines(surface, sample_pitch), surface.element_bytes};
 }
 
 void TileTargets::open(Tile& tile, const TileVisit& visit, bool has_primitives) {

@@ -18,11 +18,13 @@ static_assert(kTileCellsAcross == kLanes, "A vector holds a value for each cell 
 // A target's part of the tile: in the attachment itself, or in the thread's own memory.
 struct TileTarget {
   std::byte* data = nullptr;
-  uint64_t sample_pitch = 0;
   uint32_t row_pitch = 0;
+  // In cache lines, which reach far enough. With 64 bits here, Clang keeps TexelAccess in memory.
+  uint32_t sample_lines = 0;
   uint32_t texel_bytes = 0;
 
-  std::byte* picture(uint32_t sample) const { return data + sample * sample_pitch; }
+  size_t sample_pitch() const { return sample_lines * sizeof(Register); }
+  std::byte* picture(uint32_t sample) const { return data + sample * sample_pitch(); }
   std::byte* cell(uint32_t column, uint32_t row, uint32_t sample) const {
     return picture(sample) + (row * row_pitch + column * kLanes * texel_bytes);
   }
