@@ -276,12 +276,44 @@ Scalars query(Context& context, const Instruction& instruction) {
   }
 }
 
+std::optional<spv::Op> without_residency(spv::Op op) {
+  switch (op) {
+    case spv::OpImageSparseSampleImplicitLod: return spv::OpImageSampleImplicitLod;
+    case spv::OpImageSparseSampleExplicitLod: return spv::OpImageSampleExplicitLod;
+    case spv::OpImageSparseSampleDrefImplicitLod: return spv::OpImageSampleDrefImplicitLod;
+    case spv::OpImageSparseSampleDrefExplicitLod: return spv::OpImageSampleDrefExplicitLod;
+    case spv::OpImageSparseFetch: return spv::OpImageFetch;
+    case spv::OpImageSparseGather: return spv::OpImageGather;
+    case spv::OpImageSparseDrefGather: return spv::OpImageDrefGather;
+    case spv::OpImageSparseRead: return spv::OpImageRead;
+    default: return std::nullopt;
+  }
+}
+
+// No image is sparse, so every texel is resident. HLSL and Slang ask on any load with a status.
+void translate_sparse_read(Context& context, const Instruction& instruction, spv::Op plain_op) {
+  const std::vector<Member>& parts = context.types[instruction.type].members;
+  require(parts.size() == 2, "a sparse read's result is not a code and a texel");
+  Instruction plain = instruction;
+  plain.op = plain_op;
+  plain.type = parts[1].type->id;
+  translate_image(context, plain);
+  Scalars result{context.constant(parts[0].type->scalar, 0)};
+  result.append(context.scalars(plain.result));
+  context.define(instruction, std::move(result));
+}
+
 }  // namespace
 
 bool translate_image(Context& context, const Instruction& instruction) {
   const auto image = [&] { return Image(context, instruction[0]); };
+  if (const std::optional<spv::Op> plain_op = without_residency(instruction.op)) {
+    translate_sparse_read(context, instruction, *plain_op);
+    return true;
+  }
   Scalars result;
   switch (instruction.op) {
+    case spv::OpImageSparseTexelsResident: result = {context.constant(ir::Type::kBool, 1)}; break;
     case spv::OpImageFetch:
     case spv::OpImageRead: result = image().fetch(instruction); break;
     case spv::OpImageGather:

@@ -87,7 +87,13 @@ std::vector<uint32_t> with_permissive_capabilities(std::span<const uint32_t> spi
   auto rest = spirv.begin() + kHeaderWords;
   while (spirv.end() - rest >= 2 && *rest == kCapabilityWord) rest += 2;
 
-  std::vector<uint32_t> result(spirv.begin(), rest);
+  std::vector<uint32_t> result(spirv.begin(), spirv.begin() + kHeaderWords);
+  for (auto declared = spirv.begin() + kHeaderWords; declared != rest; declared += 2) {
+    // Slang declares these in versions that are too old for them. One below stands for both.
+    const bool is_replaced = declared[1] == spv::CapabilityShaderLayer ||
+                             declared[1] == spv::CapabilityShaderViewportIndex;
+    if (!is_replaced) result.insert(result.end(), declared, declared + 2);
+  }
   for (const spv::Capability capability : kPermissiveCapabilities)
     result.insert(result.end(), {kCapabilityWord, capability});
   for (const std::string_view name : kTheirExtensions) {

@@ -142,3 +142,23 @@ TEST_CASE("An image shader's invocations have each id once, and the index that g
     return Rgba8{x, uint8_t(y % 8), uint8_t(y / 8), uint8_t(y * 12 + x)};
   });
 }
+
+TEST_CASE("A read that asks for residency finds its texel resident") {
+  TestDevice device({.validate = false});  // The layer would want the sparse features.
+  const Image image = device.image({.format = VK_FORMAT_R32_UINT});
+  device.write(image, std::vector<uint32_t>{7});
+  const Buffer out = device.buffer(3 * 4);
+  device.dispatch({R"(
+    #extension GL_ARB_sparse_texture2 : require
+    layout(binding = 0) uniform usampler2D image;
+    layout(binding = 1) buffer Out { uint resident, fetched, sampled; };
+    void main() {
+      uvec4 a, b;
+      resident = uint(sparseTexelsResidentARB(sparseTexelFetchARB(image, ivec2(0), 0, a))) +
+                 uint(sparseTexelsResidentARB(sparseTextureLodARB(image, vec2(0), 0, b)));
+      fetched = a.x;
+      sampled = b.x;
+    })",
+                   {combined_sampler(image.view, device.sampler()), storage_buffer(out)}});
+  CHECK(out.read<uint32_t>() == std::vector<uint32_t>{2, 7, 7});
+}

@@ -107,6 +107,15 @@ TEST_CASE("A capability that is used but not declared is tolerated") {
   CHECK(validate(needs_extension_too).verdict == Verdict::kTolerated);
 }
 
+TEST_CASE("A capability that is newer than its module is tolerated") {
+  Spirv spirv = harness::compile_glsl(VK_SHADER_STAGE_VERTEX_BIT, R"(
+    #extension GL_ARB_shader_viewport_layer_array : require
+    void main() { gl_Layer = gl_ViewportIndex = 1; })");
+  REQUIRE(validate(spirv).verdict == Verdict::kValid);
+  spirv[1] = 0x10400;
+  CHECK(validate(spirv).verdict == Verdict::kTolerated);
+}
+
 TEST_CASE("What the device's features allow is valid") {
   CHECK(validate(harness::compile_glsl(VK_SHADER_STAGE_COMPUTE_BIT, R"(
     #extension GL_EXT_scalar_block_layout : require
