@@ -1,7 +1,9 @@
 #include "icd/descriptors/update.hpp"
 
+#include <algorithm>
 #include <cstring>
 
+#include "common/limits.hpp"
 #include "icd/descriptors/null_buffer.hpp"
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
@@ -84,7 +86,9 @@ Descriptor make_descriptor(VkDescriptorType type, const std::byte* data, bool ig
   if (source_of(type) == Source::kBuffer) {
     const auto info = read_as<VkDescriptorBufferInfo>(data);
     if (const auto range = buffer_range(info.buffer, info.offset, info.range); !range.empty()) {
-      descriptor.buffer = {range.data(), static_cast<uint32_t>(range.size())};
+      // VK_WHOLE_SIZE of a buffer of 4 GiB must not wrap to the size of a null descriptor.
+      const auto size = static_cast<uint32_t>(std::min<size_t>(range.size(), kLaneReachBytes));
+      descriptor.buffer = {range.data(), size};
     }
   } else if (source_of(type) == Source::kTexelBuffer) {
     if (const BufferView* view = BufferView::from(read_as<VkBufferView>(data)))
