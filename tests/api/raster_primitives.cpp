@@ -198,7 +198,6 @@ TEST_CASE("A 64-bit attribute arrives whole, across two locations") {
   const std::vector<double> vertex = {0.1, -1e300, 1 + 0x1p-52};
   const Buffer in = device.buffer(vertex);
   const Buffer out = device.buffer(in.size);
-  const Image target = device.image({});
   const Pipeline pipeline =
       device.graphics({.vertex = R"(
     layout(location = 0) in dvec3 value;
@@ -208,9 +207,10 @@ TEST_CASE("A 64-bit attribute arrives whole, across two locations") {
                        .vertex_bindings = {{0, 24}},
                        .vertex_attributes = {{0, 0, VK_FORMAT_R64G64B64_SFLOAT}},
                        .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
+                       .color_formats = {},
                        .rasterization = {.rasterizerDiscardEnable = VK_TRUE}});
   device.run([&](Commands commands) {
-    commands.begin_rendering({{cleared(target)}});
+    commands.begin_rendering({.area = {{}, {1, 1}}});
     commands.bind(pipeline);
     commands.bind_vertices(in);
     commands.draw(1);
