@@ -62,7 +62,9 @@ struct Image {
 
   VkExtent3D extent(uint32_t level = 0) const;
   VkImageAspectFlags aspects() const;
-  VkImageSubresourceRange range() const { return {aspects(), 0, desc.levels, 0, desc.layers}; }
+  VkImageSubresourceRange range() const {
+    return {aspects(), 0, desc.levels, 0, VK_REMAINING_ARRAY_LAYERS};
+  }
 
   VkImage handle = VK_NULL_HANDLE;
   VkDeviceMemory memory = VK_NULL_HANDLE;

@@ -95,8 +95,6 @@ TEST_CASE("the far end of an image beyond 4 GiB is drawn, sampled, stored to, co
   TestDevice device;
   if (!has_room_for(device, 5 * kGiB)) return;
   const Image image = device.image(desc);
-  // The layer advises against the layer count in the harness's barrier for such a volume.
-  if (desc.depth > 1) device.take_messages();
   // Neither is in step with the cells.
   const VkOffset3D corner = {static_cast<int32_t>(desc.width - 9),
                              static_cast<int32_t>(desc.height - 9),
