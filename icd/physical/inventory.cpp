@@ -1,4 +1,6 @@
 // The physical device's extensions, queue families and memory.
+#include <vector>
+
 #include "icd/generated/entry_points.hpp"
 #include "icd/generated/extensions.hpp"
 #include "icd/instance.hpp"
@@ -6,12 +8,31 @@
 #include "icd/structures.hpp"
 
 namespace scoria::icd {
+namespace {
 
-VkResult api::EnumerateDeviceExtensionProperties(VkPhysicalDevice, const char* layer,
+// An extension may be offered only with those that it requires, but a loader hides instance
+// extensions that are newer than itself. All that shows of it here is an instance with the older
+// name of surface_maintenance1 alone, which has no use for the newer of swapchain_maintenance1.
+std::vector<VkExtensionProperties> offered_extensions(const ExtensionSet& instance) {
+  std::vector<VkExtensionProperties> offered(std::begin(kDeviceExtensions),
+                                             std::end(kDeviceExtensions));
+  if (instance.contains(VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME) &&
+      !instance.contains(VK_KHR_SURFACE_MAINTENANCE_1_EXTENSION_NAME)) {
+    std::erase_if(offered, [](const VkExtensionProperties& each) {
+      return std::string_view(each.extensionName) == VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME;
+    });
+  }
+  return offered;
+}
+
+}  // namespace
+
+VkResult api::EnumerateDeviceExtensionProperties(VkPhysicalDevice physical, const char* layer,
                                                  uint32_t* count,
                                                  VkExtensionProperties* properties) {
-  return layer != nullptr ? VK_ERROR_LAYER_NOT_PRESENT
-                          : enumerate(kDeviceExtensions, count, properties);
+  if (layer != nullptr) return VK_ERROR_LAYER_NOT_PRESENT;
+  return enumerate(offered_extensions(PhysicalDevice::from(physical)->instance.extensions()), count,
+                   properties);
 }
 
 VkResult api::EnumerateDeviceLayerProperties(VkPhysicalDevice, uint32_t* count,

@@ -15,6 +15,20 @@ std::vector<VkPresentModeKHR> compatible_modes(const Presenter& presenter, VkPre
 
 }  // namespace
 
+TEST_CASE("the KHR name of swapchain maintenance is not offered beside the EXT surface one alone") {
+  const auto offers = [](std::vector<const char*> surface_extensions, const char* name) {
+    surface_extensions.push_back(VK_KHR_SURFACE_EXTENSION_NAME);
+    surface_extensions.push_back(VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME);
+    return TestDevice({.instance_extensions = surface_extensions}).features().has_extension(name);
+  };
+  constexpr const char* kExt = VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME;
+  constexpr const char* kKhr = VK_KHR_SURFACE_MAINTENANCE_1_EXTENSION_NAME;
+  CHECK(offers({}, VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME));
+  CHECK(offers({kExt, kKhr}, VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME));
+  CHECK(offers({kExt}, VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME));
+  CHECK_FALSE(offers({kExt}, VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME));
+}
+
 TEST_CASE("a swapchain switches between all present modes") {
   Presenter presenter(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
   open_headless(presenter);
