@@ -1,34 +1,17 @@
 #include "compiler/validator/remarks.hpp"
 
-#include <algorithm>
-#include <spirv/unified1/spirv.hpp>
+#include <set>
 #include <string_view>
 #include <unordered_set>
 
 #include "compiler/remark_sets.hpp"
-#include "compiler/validator/intake.hpp"
+#include "compiler/validator/instructions.hpp"
 
 namespace scoria::validator {
 namespace {
 
-using Words = std::span<const uint32_t>;
-
 // Names are never validated, and SPIRV-Cross makes room for whichever member one is for.
 constexpr uint32_t kMaxNamedMembers = 256;
-
-uint32_t opcode_of(Words instruction) { return instruction[0] & spv::OpCodeMask; }
-
-// Gives what is left where the words stop being instructions.
-template <class Visit>
-Words for_each_instruction(Words words, Visit visit) {
-  while (!words.empty()) {
-    const size_t length = words[0] >> spv::WordCountShift;
-    if (length == 0 || length > words.size()) break;
-    visit(words.first(length));
-    words = words.subspan(length);
-  }
-  return words;
-}
 
 std::string_view string_in(Words words) {
   const std::string_view bytes(reinterpret_cast<const char*>(words.data()), words.size_bytes());
@@ -40,17 +23,23 @@ bool is_for_reflection(uint32_t decoration) {
          decoration == spv::DecorationUserTypeGOOGLE;
 }
 
+// Saying one of these again adds nothing. glslang 12 repeats the Coherent of a buffer's members.
+bool may_be_repeated(uint32_t opcode) {
+  return opcode == spv::OpDecorate || opcode == spv::OpMemberDecorate ||
+         opcode == spv::OpExecutionMode || opcode == spv::OpExecutionModeId;
+}
+
 class Remarks {
  public:
   // A name or a decoration may come before the remark that it is about.
-  explicit Remarks(Words instructions) {
-    for_each_instruction(instructions, [&](Words instruction) {
+  explicit Remarks(Words spirv) {
+    for_each_instruction(spirv, [&](Words instruction) {
       if (const uint32_t id = remark_defined_by(instruction)) ids_.insert(id);
     });
   }
 
   bool includes(Words instruction, Names names) const {
-    const auto word = [&](size_t i) { return i < instruction.size() ? instruction[i] : 0; };
+    const auto word = [&](size_t i) { return word_of(instruction, i); };
     switch (opcode_of(instruction)) {
       case spv::OpNop:
       case spv::OpSource:
@@ -99,19 +88,13 @@ class Remarks {
 }  // namespace
 
 std::vector<uint32_t> strip_remarks(Words spirv, Names names) {
-  const Words header = spirv.first(std::min(kHeaderWords, spirv.size()));
-  const Words instructions = spirv.subspan(header.size());
-  const Remarks remarks(instructions);
-
-  std::vector<uint32_t> kept;
-  kept.reserve(spirv.size());
-  const auto keep = [&](Words words) { kept.insert(kept.end(), words.begin(), words.end()); };
-  keep(header);
-  const Words rest = for_each_instruction(instructions, [&](Words instruction) {
-    if (!remarks.includes(instruction, names)) keep(instruction);
+  const Remarks remarks(spirv);
+  std::set<std::vector<uint32_t>> said;
+  return without_instructions(spirv, [&](Words instruction) {
+    return remarks.includes(instruction, names) ||
+           (may_be_repeated(opcode_of(instruction)) &&
+            !said.emplace(instruction.begin(), instruction.end()).second);
   });
-  keep(rest);  // What cannot be parsed is for the validator to describe.
-  return kept;
 }
 
 }  // namespace scoria::validator

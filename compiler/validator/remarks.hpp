@@ -1,5 +1,5 @@
 // Remarks are the instructions that have no effect on what a module does: its source language and
-// text, names, lines, NonSemantic instructions, and decorations for reflection.
+// text, names, lines, NonSemantic instructions, decorations for reflection, and repetitions.
 #pragma once
 
 #include <cstdint>

@@ -5,8 +5,10 @@
 #include <spirv-tools/libspirv.hpp>
 #include <spirv/unified1/spirv.hpp>
 #include <string_view>
+#include <unordered_set>
 #include <vector>
 
+#include "compiler/validator/instructions.hpp"
 #include "compiler/validator/intake.hpp"
 
 namespace scoria::validator {
@@ -106,14 +108,33 @@ std::vector<uint32_t> with_permissive_capabilities(std::span<const uint32_t> spi
   return result;
 }
 
-// What the compiler relies on. It follows whatever offsets a block has, aligned or not, and does
-// not mind a capability that a generator forgot to declare.
+// Rules about decorations tighten with each SPIRV-Tools, and shaders that ran must go on running.
+// The compiler takes any, so only those stay that the rules about instructions ask for.
+std::vector<uint32_t> with_fewest_decorations(Words spirv) {
+  std::unordered_set<uint32_t> pointers;
+  for_each_instruction(spirv, [&](Words instruction) {
+    if (opcode_of(instruction) == spv::OpTypePointer) pointers.insert(word_of(instruction, 1));
+  });
+  return without_instructions(spirv, [&](Words instruction) {
+    if (opcode_of(instruction) != spv::OpDecorate)
+      return opcode_of(instruction) == spv::OpMemberDecorate;
+    const uint32_t decoration = word_of(instruction, 2);
+    return decoration != spv::DecorationBlock && decoration != spv::DecorationBufferBlock &&
+           !(decoration == spv::DecorationArrayStride &&
+             pointers.contains(word_of(instruction, 1)));
+  });
+}
+
+// What the compiler relies on. It follows whatever offsets a block has, aligned or not, does not
+// mind a capability that a generator forgot to declare, and refuses a pointer that it cannot trace.
 std::optional<std::string> first_core_error(std::span<const uint32_t> spirv) {
   spvtools::ValidatorOptions options;
   options.SetFriendlyNames(false);
   options.SetSkipBlockLayout(true);
   options.SetAllowLocalSizeId(true);
-  return first_error(with_permissive_capabilities(spirv), SPV_ENV_UNIVERSAL_1_6, options);
+  options.SetRelaxLogicalPointer(true);
+  return first_error(with_permissive_capabilities(with_fewest_decorations(spirv)),
+                     SPV_ENV_UNIVERSAL_1_6, options);
 }
 
 }  // namespace

@@ -81,7 +81,8 @@ class Registry:
         root = ElementTree.parse(source).getroot()
         for path in ("types/type", "commands/command", "extensions/extension"):
             for element in for_vulkan(root, path):
-                self._elements[element.get("name") or element.findtext("proto/name", "")] = element
+                name = element.get("name") or element.findtext("proto/name") or ""
+                self._elements[name] = element
         versions = [each for each in for_vulkan(root, "feature")
                     if each.get("number") in CORE_VERSIONS]
 

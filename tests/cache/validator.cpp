@@ -116,6 +116,27 @@ TEST_CASE("A capability that is newer than its module is tolerated") {
   CHECK(validate(spirv).verdict == Verdict::kTolerated);
 }
 
+TEST_CASE("A repeated decoration is valid, and a misplaced one is tolerated") {
+  const auto verdict_with = [](const std::string& annotations) {
+    const std::string block = R"(
+      %uint = OpTypeInt 32 0
+      %block = OpTypeStruct %uint
+      %pointer = OpTypePointer Uniform %block
+      %buffer = OpVariable %pointer Uniform)";
+    return validate(compute_module(block, "", "", R"(
+      OpDecorate %block BufferBlock
+      OpMemberDecorate %block 0 Offset 0
+      OpDecorate %buffer DescriptorSet 0
+      OpDecorate %buffer Binding 0
+      )" + annotations))
+        .verdict;
+  };
+  CHECK(verdict_with("OpMemberDecorate %block 0 Coherent\nOpMemberDecorate %block 0 Coherent") ==
+        Verdict::kValid);
+  CHECK(verdict_with("OpDecorate %buffer Binding 1") == Verdict::kTolerated);
+  CHECK(verdict_with("OpDecorate %uint NonWritable") == Verdict::kTolerated);
+}
+
 TEST_CASE("What the device's features allow is valid") {
   CHECK(validate(harness::compile_glsl(VK_SHADER_STAGE_COMPUTE_BIT, R"(
     #extension GL_EXT_scalar_block_layout : require

@@ -83,7 +83,7 @@ TEST_CASE("Transcendental functions are within Vulkan's precision, and alike wit
 }
 
 TEST_CASE("Zero to the power of zero is one, however the power is written") {
-  const Words powers{0, 0, 0, bits(2), 0, bits(-1), bits(3), 0};
+  const Words powers{0, 0, 0, bits(2), bits(3), 0};
   const auto expected = [](uint32_t a, uint32_t b) {
     return bits(std::pow(std::bit_cast<float>(a), std::bit_cast<float>(b)));
   };

@@ -66,8 +66,9 @@ TEST_CASE("sanitizers still report a program's own faults") {
   const std::string compiler = GENERATE("clang", "gcc");
   CAPTURE(compiler);
   CHECK(contains(run_host({host("threaded_" + compiler + "_thread"), "race"}).err, "data race"));
+  // Each of three threads loses a fence, and with it the fence's state.
   CHECK(contains(run_host({host("threaded_" + compiler + "_address"), "leak"}).err,
-                 "leaked in 3 allocation"));
+                 "leaked in 6 allocation"));
 }
 
 TEST_CASE("Valgrind reports nothing in a correct program", "[valgrind]") {
