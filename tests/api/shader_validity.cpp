@@ -74,7 +74,8 @@ uint32_t run(const Spirv& spirv, uint32_t input) {
   REQUIRE(pthread_create(&thread, &attributes, start, &work) == 0);
   pthread_join(thread, nullptr);
   pthread_attr_destroy(&attributes);
-  CHECK(failure == "");
+  INFO(failure);
+  CHECK(failure.empty());
   return *buffer.data<uint32_t>();
 }
 

@@ -16,8 +16,9 @@ inline void pass_colors_flat(Scene& scene) {
 
 inline void add_rectangle(Scene& scene, const VkRect2D& area, float z, std::array<float, 4> color) {
   for (const uint32_t corner : {0, 1, 2, 1, 3, 2}) {
-    scene.add(static_cast<float>(area.offset.x + corner % 2 * area.extent.width),
-              static_cast<float>(area.offset.y + corner / 2 * area.extent.height), 0, color);
+    const uint32_t x = area.offset.x + corner % 2 * area.extent.width;
+    const uint32_t y = area.offset.y + corner / 2 * area.extent.height;
+    scene.add(static_cast<float>(x), static_cast<float>(y), 0, color);
     scene.vertices.back().position[2] = z;
   }
 }
