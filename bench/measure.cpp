@@ -4,18 +4,12 @@
 #include <atomic>
 #include <cstdio>
 #include <ctime>
-#include <filesystem>
 #include <fstream>
-#include <sstream>
 
 #include "bench/harness/process.hpp"
-#include "bench/harness/toolkit.hpp"
 
 namespace scoria::bench {
 namespace {
-
-constexpr char kLibraries[] = "/usr/lib/x86_64-linux-gnu";
-constexpr char kDynamicLinker[] = "/ld-linux-x86-64.so.2";
 
 // The worker's file is this, and then the output's bytes.
 struct ResultHeader {
@@ -61,41 +55,6 @@ std::vector<double> time_runs(const Workload& workload, const Method& method) {
 
 }  // namespace
 
-Driver Driver::parse(const std::string& text) {
-  Driver driver;
-  std::istringstream parts(text);
-  std::getline(parts, driver.manifest, ',');
-  const size_t equals = driver.manifest.find('=');
-  if (equals != std::string::npos && !std::filesystem::exists(driver.manifest)) {
-    driver.label = driver.manifest.substr(0, equals);
-    driver.manifest.erase(0, equals + 1);
-  }
-  if (!std::filesystem::is_regular_file(driver.manifest)) {
-    throw std::runtime_error("there is no driver manifest at '" + driver.manifest + "'");
-  }
-  driver.manifest = std::filesystem::absolute(driver.manifest);
-
-  const std::string file = std::filesystem::path(driver.manifest).filename();
-  std::string label = file.substr(0, std::min(file.find("_icd"), file.find('.')));
-  for (std::string variable; std::getline(parts, variable, ',');) {
-    if (variable.find('=') == std::string::npos) {
-      throw std::runtime_error("'" + variable + "' after a manifest is not VARIABLE=VALUE");
-    }
-    if (variable.starts_with("root=")) {
-      driver.root = std::filesystem::absolute(variable.substr(variable.find('=') + 1));
-      if (!std::filesystem::exists(driver.root + kLibraries + kDynamicLinker)) {
-        throw std::runtime_error("there is no Debian tree at '" + driver.root + "'");
-      }
-    } else {
-      driver.variables.push_back(variable);
-    }
-    label +=
-        "-" + std::filesystem::path(variable.substr(variable.find('=') + 1)).filename().string();
-  }
-  if (driver.label.empty()) driver.label = label;
-  return driver;
-}
-
 Measurement measure_in_worker(const Scene& scene, const Driver& driver, const Method& method) {
   const TemporaryFolder folder;
   std::vector<std::string> arguments = {this_program(),
@@ -111,19 +70,8 @@ Measurement measure_in_worker(const Scene& scene, const Driver& driver, const Me
   if (method.validate) arguments.emplace_back("--validate");
   if (method.cpu_time) arguments.emplace_back("--cpu-time");
   if (method.fastest) arguments.emplace_back("--fastest");
-  std::vector<std::string> variables = {"SCORIA_CACHE=off", "MESA_SHADER_CACHE_DISABLE=true"};
-  variables.insert(variables.end(), driver.variables.begin(), driver.variables.end());
-  if (const std::string libraries = driver.root + kLibraries; !driver.root.empty()) {
-    if (runs_on_debian_testing()) {
-      variables.push_back("LD_LIBRARY_PATH=" + libraries);  // The program's own path comes first.
-    } else {
-      arguments.insert(arguments.begin(),
-                       {libraries + kDynamicLinker, "--library-path", libraries});
-    }
-  }
-
-  select_driver(driver.manifest);
-  const ProcessResult worker = run_process(arguments, variables);
+  const ProcessResult worker =
+      driver.run(arguments, {"SCORIA_CACHE=off", "MESA_SHADER_CACHE_DISABLE=true"});
   std::fputs((worker.out + worker.err).c_str(), stderr);
   if (worker.status != 0) return {.error = "ended with status " + std::to_string(worker.status)};
 

@@ -4,19 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "bench/harness/driver.hpp"
 #include "bench/scenes/scene.hpp"
 
 namespace scoria::bench {
 
-struct Driver {
-  // Reads [LABEL=]MANIFEST[,root=FOLDER][,VARIABLE=VALUE]...
-  static Driver parse(const std::string& text);
-
-  std::string label;
-  std::string manifest;
-  std::string root;  // Another system's tree, if the driver needs its libraries.
-  std::vector<std::string> variables;
-};
+using harness::Driver;
 
 struct Method {
   Size size;

@@ -8,6 +8,7 @@
 #include <memory>
 #include <tuple>
 
+#include "cache/code_entry.hpp"
 #include "cache/files.hpp"
 #include "common/arithmetic.hpp"
 
@@ -15,15 +16,20 @@ namespace scoria::cache {
 namespace {
 
 constexpr std::string_view kEntrySuffix = ".scoria";
+constexpr std::string_view kDraftSuffix = ".draft.scoria";
+constexpr std::string_view kModuleSuffix = ".module";
 constexpr size_t kKeyDigits = 32;
 
 struct FolderCloser {
   void operator()(DIR* folder) const { closedir(folder); }
 };
 
-bool starts_with_entry_name(std::string_view name) {
-  return name.find_first_not_of("0123456789abcdef") == kKeyDigits &&
-         name.substr(kKeyDigits).starts_with(kEntrySuffix);
+bool is_own_name(std::string_view name, bool is_temporary) {
+  if (name.find_first_not_of("0123456789abcdef") != kKeyDigits) return false;
+  name.remove_prefix(kKeyDigits);
+  return std::ranges::any_of(
+      std::array{kEntrySuffix, kDraftSuffix, kModuleSuffix},
+      [&](auto suffix) { return is_temporary ? name.starts_with(suffix) : name == suffix; });
 }
 
 std::chrono::system_clock::time_point to_time_point(const timespec& time) {
@@ -41,8 +47,11 @@ bool remove_file(const FolderFile& file) {
 
 }  // namespace
 
-std::string entry_path(const std::string& folder, const Hash128& key) {
-  return folder + '/' + to_hex(key) + std::string(kEntrySuffix);
+std::string entry_path(const std::string& folder, const EntryName& name) {
+  const std::string_view suffix = name.kind == EntryKind::kDraft    ? kDraftSuffix
+                                  : name.kind == EntryKind::kModule ? kModuleSuffix
+                                                                    : kEntrySuffix;
+  return folder + '/' + to_hex(name.key) + std::string(suffix);
 }
 
 std::string tally_path(const std::string& folder) { return folder + "/scoria.tally"; }
@@ -53,13 +62,14 @@ std::error_code write_entry_file(const std::string& folder, EntryView entry) {
   write_blob({blob_kind_of(entry), make_uuid(name.producer)}, {&entry, 1}, blob);
 
   // Not synced: a file that a power cut tears fails its checksums, and is written again.
-  const std::string path = entry_path(folder, name.key);
+  const std::string path = entry_path(folder, name);
   std::error_code error = replace_file(path, blob, Durability::kLazy);
   if (error == std::errc::no_such_file_or_directory) {
     error = make_folders(folder);
     if (!error) error = replace_file(path, blob, Durability::kLazy);
   }
   if (!error) mark_used(path);
+  if (!error && name.kind == EntryKind::kCode) unlink(entry_path(folder, as_draft(name)).c_str());
   return error;
 }
 
@@ -84,9 +94,8 @@ std::vector<FolderFile> list_folder(const std::string& folder, std::error_code& 
   while (const dirent* item = readdir(listing.get())) {
     const std::string_view name = item->d_name;
     const bool is_temporary = name.ends_with(kTemporarySuffix);
-    const bool is_entry = name.size() == kKeyDigits + kEntrySuffix.size();
     struct stat status{};
-    if (starts_with_entry_name(name) && (is_entry || is_temporary) &&
+    if (is_own_name(name, is_temporary) &&
         fstatat(dirfd(listing.get()), item->d_name, &status, 0) == 0 && S_ISREG(status.st_mode)) {
       files.push_back({folder + '/' + item->d_name,
                        align_up<uint64_t>(status.st_size, kDiskBlockBytes),

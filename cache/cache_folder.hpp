@@ -11,7 +11,7 @@
 
 namespace scoria::cache {
 
-std::string entry_path(const std::string& folder, const Hash128& key);
+std::string entry_path(const std::string& folder, const EntryName& name);
 
 // An estimate of the folder's size that writers keep. Removing it is always safe.
 std::string tally_path(const std::string& folder);

@@ -45,23 +45,27 @@ EntryName code_entry_name(const StageKey& stage, const Hash128& compiler) {
                        encode_inputs(stage));
 }
 
-Bytes make_code_entry(const StageKey& stage, const Hash128& compiler, StageBinary binary) {
+Bytes make_code_entry(const StageKey& stage, const Hash128& compiler, StageBinary binary,
+                      EntryKind kind) {
   ByteWriter writer;
   writer.counted(encode_inputs(stage));
   writer.number<uint32_t>(std::exchange(binary.instruction_bytes, 0));
   writer.counted(std::exchange(binary.code, {}));
   writer.counted(serialize(binary));
-  return make_entry(code_entry_name(stage, compiler), writer.bytes());
+  EntryName name = code_entry_name(stage, compiler);
+  name.kind = kind;
+  return make_entry(name, writer.bytes());
 }
 
 std::optional<CodePayload> read_code_payload(EntryView entry) {
   const EntryName name = entry.name();
-  const std::optional<Bytes> bytes = name.kind == EntryKind::kCode ? entry.payload() : std::nullopt;
+  const bool is_stage = name.kind == EntryKind::kCode || name.kind == EntryKind::kDraft;
+  const std::optional<Bytes> bytes = is_stage ? entry.payload() : std::nullopt;
   if (!bytes) return std::nullopt;
   ByteReader reader(*bytes);
   const ByteSpan inputs = reader.counted();
   std::optional<StageKey> stage = decode_inputs(inputs, name.tier);
-  if (!stage || EntryName::of(name.kind, name.tier, name.producer, inputs) != name) {
+  if (!stage || EntryName::of(EntryKind::kCode, name.tier, name.producer, inputs).key != name.key) {
     return std::nullopt;
   }
   CodePayload payload{std::move(*stage), reader.number<uint32_t>(), copy_of(reader.counted()),

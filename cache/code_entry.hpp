@@ -1,4 +1,4 @@
-// Entries that hold one compiled stage.
+// Entries that hold one stage: its machine code, or a draft for the interpreter.
 #pragma once
 
 #include "cache/entry.hpp"
@@ -9,7 +9,14 @@ namespace scoria::cache {
 
 EntryName code_entry_name(const StageKey& stage, const Hash128& compiler);
 
-Bytes make_code_entry(const StageKey& stage, const Hash128& compiler, StageBinary binary);
+// A draft has the key of its code, which displaces it wherever the two meet.
+inline EntryName as_draft(EntryName code) {
+  code.kind = EntryKind::kDraft;
+  return code;
+}
+
+Bytes make_code_entry(const StageKey& stage, const Hash128& compiler, StageBinary binary,
+                      EntryKind kind = EntryKind::kCode);
 
 // What any release can read of any build's entry.
 struct CodePayload {

@@ -96,19 +96,23 @@ std::optional<Bytes> read_only_entry(const FileDescriptor& file) {
 DiskCache::DiskCache(const std::string& folder, uint64_t max_bytes)
     : folder_(absolute(folder)), max_bytes_(max_bytes) {}
 
-std::optional<Bytes> DiskCache::find(const Hash128& key) const {
-  if (!is_on()) return std::nullopt;
-  const std::string path = entry_path(folder_, key);
+std::optional<Bytes> DiskCache::find(const EntryName& name) const {
+  if (!is_writable()) return std::nullopt;
+  const std::string path = entry_path(folder_, name);
   const FileDescriptor file(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
   std::optional<Bytes> entry = file.is_open() ? read_only_entry(file) : std::nullopt;
-  if (!entry || EntryView::trust(*entry).name().key != key) return std::nullopt;
+  if (!entry || EntryView::trust(*entry).name() != name) return std::nullopt;
   mark_used(path);
   return entry;
 }
 
+bool DiskCache::contains(const EntryName& name) const {
+  return is_writable() && access(entry_path(folder_, name).c_str(), F_OK) == 0;
+}
+
 bool DiskCache::insert(EntryView entry) const {
   const uint64_t disk_bytes = disk_bytes_of(entry);
-  if (!is_on() || disk_bytes > max_bytes_ || write_entry_file(folder_, entry)) return false;
+  if (!is_writable() || disk_bytes > max_bytes_ || write_entry_file(folder_, entry)) return false;
   account_for(disk_bytes);
   return true;
 }

@@ -12,12 +12,13 @@ class DiskCache {
   DiskCache(const std::string& folder, uint64_t max_bytes);
 
   // The bytes of a checked entry, which becomes the most recently used. Only its own file is read.
-  std::optional<Bytes> find(const Hash128& key) const;
+  std::optional<Bytes> find(const EntryName& name) const;
+  bool contains(const EntryName& name) const;
 
   // Tells whether the entry was written. May evict others.
   bool insert(EntryView entry) const;
 
-  bool is_on() const { return !folder_.empty(); }
+  bool is_writable() const { return !folder_.empty(); }
 
  private:
   void account_for(uint64_t disk_bytes) const;

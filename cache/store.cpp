@@ -67,10 +67,10 @@ void Store::merge(std::span<const Store* const> sources) {
   }
 }
 
-std::pmr::vector<EntryView> Store::entries() const {
-  std::pmr::vector<Slot> slots = snapshot();
+std::vector<EntryView> Store::entries() const {
+  std::vector<Slot> slots = snapshot();
   std::ranges::sort(slots, {}, &Slot::key);
-  std::pmr::vector<EntryView> entries(memory_);
+  std::vector<EntryView> entries;
   entries.reserve(slots.size());
   for (const Slot& slot : slots) entries.push_back(slot.block->entry());
   return entries;
@@ -82,15 +82,15 @@ size_t Store::blob_bytes(BlobKind kind) const {
 }
 
 Store::Saved Store::save(const BlobLabel& label, std::span<std::byte> out) const {
-  const std::pmr::vector<EntryView> all = entries();
+  const std::vector<EntryView> all = entries();
   size_t whole = blob_header_bytes(label.kind);
   for (const EntryView entry : all) whole += entry.bytes().size();
   const size_t written = write_blob(label, all, out);
   return {written, written == whole};
 }
 
-std::pmr::vector<Store::Slot> Store::snapshot() const {
-  std::pmr::vector<Slot> used(memory_);
+std::vector<Store::Slot> Store::snapshot() const {
+  std::vector<Slot> used;
   const std::lock_guard lock(mutex_);
   used.reserve(count_);
   for (const Slot& slot : slots_) {

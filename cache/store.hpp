@@ -31,7 +31,7 @@ class Store {
   void merge(std::span<const Store* const> sources);
 
   // Sorted by key.
-  std::pmr::vector<EntryView> entries() const;
+  std::vector<EntryView> entries() const;
 
   size_t blob_bytes(BlobKind kind) const;
 
@@ -49,7 +49,7 @@ class Store {
     const Block* block = nullptr;
   };
 
-  std::pmr::vector<Slot> snapshot() const;
+  std::vector<Slot> snapshot() const;
   bool wants(const Hash128& key, EntryView entry) const;
   void release(Block* block) const;
 

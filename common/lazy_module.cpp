@@ -3,9 +3,12 @@
 #include <dlfcn.h>
 #include <link.h>
 #include <sys/auxv.h>
+#include <unistd.h>
 
+#include <cerrno>
 #include <climits>
 #include <cstdlib>
+#include <system_error>
 
 namespace scoria {
 namespace {
@@ -33,6 +36,12 @@ const OwnFile own_file;
 std::string path_beside_self(const char* file) {
   const std::string path = own_file.path;
   return path.substr(0, path.rfind('/') + 1) + file;
+}
+
+void require_module(const char* file) {
+  const std::string path = path_beside_self(file);
+  if (access(path.c_str(), R_OK) == 0) return;
+  throw ModuleError("cannot load " + path + ": " + std::generic_category().message(errno));
 }
 
 void* open_module(const char* file, const char* getter) {

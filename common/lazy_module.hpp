@@ -15,6 +15,9 @@ struct ModuleError : std::runtime_error {
 // The path of `file` in the folder of the library or program that holds this code.
 std::string path_beside_self(const char* file);
 
+// Throws ModuleError unless `file` is in that folder.
+void require_module(const char* file);
+
 // Opens `file` from that folder, for the rest of the process, and finds its function `getter`.
 // Throws ModuleError.
 void* open_module(const char* file, const char* getter);

@@ -115,6 +115,15 @@ bool read_cache_max(Value value, Settings& settings) {
   return true;
 }
 
+bool read_compile(Value value, Settings& settings) {
+  if (means_on(value.text) || is_one_of(value.text, {"eager", "always"})) {
+    settings.compile = CompileTime::kAtCreation;
+  } else if (means_off(value.text)) {
+    settings.compile = CompileTime::kNever;
+  }
+  return settings.compile != CompileTime::kWhenWorthIt || is_one_of(value.text, {"lazy"});
+}
+
 bool read_validate(Value value, Settings& settings) {
   settings.strict_validation =
       means_on(value.text) || is_one_of(value.text, {"strict", "pedantic"});
@@ -175,6 +184,7 @@ constexpr Setting kSettings[] = {
     {"SCORIA_ISA", read_isa, "one of avx512, avx2, baseline, auto"},
     {"SCORIA_CACHE", read_cache, "on, off, or a folder; a leading ~ or $NAME must have a value"},
     {"SCORIA_CACHE_MAX", read_cache_max, "a size such as 512M or 1.5G, or unlimited"},
+    {"SCORIA_COMPILE", read_compile, "one of lazy, eager, never"},
     {"SCORIA_VALIDATE", read_validate, "one of tolerant, strict"},
     {"SCORIA_STATS", read_stats, "one of 1, on, true, yes, 0, off, false, no"},
     {"SCORIA_DEBUG", read_debug, "any of ir, llvm, asm, perf, or all or off"},

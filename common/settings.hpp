@@ -12,12 +12,16 @@
 
 namespace scoria {
 
+// When a stage gets machine code. Until then it is interpreted.
+enum class CompileTime : uint8_t { kWhenWorthIt, kAtCreation, kNever };
+
 struct Settings {
   Tier tier = Tier::kBaseline;  // The host's tier, capped by SCORIA_ISA.
   uint32_t threads = 1;
   std::chrono::nanoseconds timeout{0};  // For the work of one submission; zero is no limit.
   std::string cache_folder;             // Empty when the disk cache is off.
   uint64_t cache_max_bytes = uint64_t{1} << 30;  // UINT64_MAX is no limit.
+  CompileTime compile = CompileTime::kWhenWorthIt;
   bool strict_validation = false;
   bool print_statistics = false;
   std::string frames_folder;  // Empty when presented frames are not saved.

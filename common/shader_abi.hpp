@@ -12,6 +12,7 @@
 #include "common/descriptor.hpp"
 #include "common/lanes.hpp"
 #include "common/slots.hpp"
+#include "common/stage_binary.hpp"
 
 namespace scoria {
 
@@ -57,7 +58,7 @@ struct GraphicsBatch {
   uint32_t patch_vertices;   // The length of control_points_in.
   uint32_t output_vertices;  // Of control_points_out, for a shader that does not give it.
 
-  std::byte* scratch;  // StageInfo::scratch_bytes, aligned to 64.
+  std::byte* scratch;  // StageCode::scratch_bytes, aligned to 64.
 
   const SlotValues* control_points_in;  // kMaxPatchVertices are readable.
   SlotValues* control_points_out;
@@ -95,11 +96,15 @@ struct ComputeBatch {
   uint32_t workgroup_id[3];
   uint32_t workgroup_count[3];
   std::byte* shared;   // StageInfo::shared_bytes, aligned to 64.
-  std::byte* scratch;  // StageInfo::scratch_bytes, aligned to 64.
+  std::byte* scratch;  // StageCode::scratch_bytes, aligned to 64.
   DeferredAdditions* additions;
 };
 
-using GraphicsEntry = void (*)(const StageResources* resources, GraphicsBatch* batch);
-using ComputeEntry = void (*)(const StageResources* resources, ComputeBatch* batch);
+// A stage's last argument is what its entry was found in. Only the interpreter looks at it.
+template <class Batch>
+void call_stage(const StageCode& code, const StageResources& resources, Batch& batch) {
+  using Entry = void (*)(const StageResources*, Batch*, const StageCode*);
+  reinterpret_cast<Entry>(const_cast<void*>(code.entry))(&resources, &batch, &code);
+}
 
 }  // namespace scoria

@@ -1,6 +1,7 @@
 // A compiled stage: machine code, and what its caller must know about it.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -26,7 +27,7 @@ struct StageInfo {
   SlotSet centroid;
   SlotSet per_sample;
 
-  uint32_t scratch_bytes = 0;
+  uint32_t scratch_bytes = 0;  // Of the binary that holds this; see StageCode.
   uint32_t shared_bytes = 0;
   uint32_t workgroup_size[3] = {1, 1, 1};
   uint32_t output_vertices = 0;    // Tessellation: of a patch, or zero. Geometry: the most.
@@ -83,12 +84,26 @@ struct StageBinary {
 std::vector<std::byte> serialize(const StageBinary& binary);
 std::optional<StageBinary> parse_stage_binary(std::span<const std::byte> bytes);
 
+struct StageCode {
+  const void* entry = nullptr;  // For call_stage().
+  uint32_t scratch_bytes = 0;
+};
+
 // A stage that is ready to run, as the rasterizer sees it.
-struct StageProgram {
-  const void* entry = nullptr;  // A GraphicsEntry or a ComputeEntry.
+class StageProgram {
+ public:
   StageInfo info;
   std::vector<BindingName> bindings;
   std::vector<FeedbackOutput> feedback_outputs;
+
+  // Faster code may take the place of this at any time. The old stays valid.
+  const StageCode& code() const { return *std::atomic_ref(code_).load(std::memory_order_acquire); }
+  void set_code(const StageCode& code) {
+    std::atomic_ref(code_).store(&code, std::memory_order_release);
+  }
+
+ private:
+  mutable const StageCode* code_ = nullptr;
 };
 
 }  // namespace scoria

@@ -26,12 +26,13 @@ add_custom_command(OUTPUT identity.cpp
 add_library(scoria_compiler_identity STATIC identity.cpp)
 target_link_libraries(scoria_compiler_identity PUBLIC scoria_common)
 
-# SPIR-V to optimised, analysed IR. It needs no LLVM.
-file(GLOB front_sources CONFIGURE_DEPENDS ir/*.cpp spirv/*.cpp passes/*.cpp)
+# SPIR-V to optimised, analysed IR, and the interpreter. It needs no LLVM.
+file(GLOB front_sources CONFIGURE_DEPENDS
+     front_end.cpp ir/*.cpp spirv/*.cpp passes/*.cpp interpreter/*.cpp)
 add_library(scoria_compiler_front STATIC ${front_sources})
 target_link_libraries(scoria_compiler_front PUBLIC scoria_common)
 
-file(GLOB module_sources CONFIGURE_DEPENDS *.cpp codegen/*.cpp)
+file(GLOB module_sources CONFIGURE_DEPENDS module.cpp codegen/*.cpp)
 add_library(scoria_compiler_module MODULE ${module_sources})
 set_target_properties(scoria_compiler_module PROPERTIES OUTPUT_NAME scoria_compiler
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

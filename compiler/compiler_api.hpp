@@ -1,6 +1,7 @@
 // The interface of the compiler module, libscoria_compiler.so, which is opened at the first miss.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -25,10 +26,14 @@ struct Listings {
   bool assembly = false;
 };
 
+enum Phase : uint8_t { kTranslate, kOptimize, kDraft, kWiden, kMakeCode, kPhaseCount };
+using PhaseTimes = std::array<uint64_t, kPhaseCount>;
+
 struct Compilation {
   Status status = Status::kRejected;
   std::string message;
   StageBinary binary;
+  PhaseTimes phase_ns = {};
   std::string ir;
   std::string llvm;
   std::string assembly;

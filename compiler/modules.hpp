@@ -1,18 +1,27 @@
 // The compiler and the validator, each opened when it is first called for.
 #pragma once
 
+#include <atomic>
+
 #include "common/lazy_module.hpp"
 #include "compiler/compiler_api.hpp"
 #include "compiler/validator/validator_api.hpp"
 
 namespace scoria {
 
+inline constexpr const char* kCompilerFile = "libscoria_compiler.so";
+
 // These throw ModuleError.
 
+// No guard of a static: a thread that waits for the dynamic linker's lock would hold that against
+// the thread that has the lock.
 inline const compiler::CompilerApi& compiler_module() {
-  static const auto& api = open_module<compiler::CompilerApi>(
-      "libscoria_compiler.so", "scoria_compiler_api", compiler::compiler_identity());
-  return api;
+  static constinit std::atomic<const compiler::CompilerApi*> api{nullptr};
+  if (api == nullptr) {
+    api = &open_module<compiler::CompilerApi>(kCompilerFile, "scoria_compiler_api",
+                                              compiler::compiler_identity());
+  }
+  return *api;
 }
 
 inline const validator::ValidatorApi& validator_module() {

@@ -10,10 +10,10 @@ namespace scoria::compiler {
 inline constexpr uint64_t kMaxModuleBytes = uint64_t{64} << 20;
 inline constexpr uint32_t kMaxNesting =
     32'768;  // Of control flow, with calls inlined; see own_stack.hpp.
-inline constexpr uint32_t kMaxTypeNesting = 32'768;      // Also of constant expressions.
-inline constexpr uint32_t kMaxValueScalars = 1 << 20;    // In one value or private variable.
-inline constexpr uint64_t kMaxStepsPerPass = 3'000'000;  // Bounds both time and memory.
-inline constexpr uint32_t kMaxInstructions = 250'000;    // After optimisation.
+inline constexpr uint32_t kMaxTypeNesting = 32'768;       // Also of constant expressions.
+inline constexpr uint32_t kMaxValueScalars = 1 << 20;     // In one value or private variable.
+inline constexpr uint64_t kMaxStepsPerPass = 48'000'000;  // Bounds both time and memory.
+inline constexpr uint32_t kMaxInstructions = 4'000'000;   // After optimisation.
 inline constexpr uint64_t kMaxScratchBytes = uint64_t{256} << 20;
 
 class Rejection : public std::runtime_error {

@@ -13,8 +13,8 @@ add_library(vulkan_scoria MODULE ${sources} ${generated})
 target_include_directories(vulkan_scoria PRIVATE ${PROJECT_BINARY_DIR})
 target_compile_definitions(vulkan_scoria PRIVATE VK_NO_PROTOTYPES)
 target_link_libraries(vulkan_scoria PRIVATE
-  scoria_cache scoria_compiler_identity scoria_validator_identity scoria_rasterizer scoria_common
-  ${CMAKE_DL_LIBS})
+  scoria_cache scoria_compiler_front scoria_compiler_identity scoria_validator_identity
+  scoria_rasterizer scoria_common ${CMAKE_DL_LIBS})
 scoria_isolate(vulkan_scoria)
 target_link_options(vulkan_scoria PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic)

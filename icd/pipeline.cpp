@@ -5,7 +5,7 @@
 #include "icd/device.hpp"
 #include "icd/dispatch.hpp"
 #include "icd/generated/entry_points.hpp"
-#include "icd/shaders/stage_batch.hpp"
+#include "icd/stages/stage_batch.hpp"
 
 namespace scoria::icd {
 namespace {

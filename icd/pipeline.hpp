@@ -9,7 +9,7 @@
 #include "common/descriptor.hpp"
 #include "icd/object.hpp"
 #include "icd/pipelines/graphics_settings.hpp"
-#include "icd/shaders/pipeline_stages.hpp"
+#include "icd/stages/pipeline_stages.hpp"
 
 namespace scoria::icd {
 

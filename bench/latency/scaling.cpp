@@ -82,9 +82,9 @@ void measure_disk_cache() {
     std::minstd_rand random;
     std::vector<double> hit_ms;
     for (uint32_t i = 0; i < kHits; ++i) {
-      const Hash128 key = name_of(random() % count).key;
+      const cache::EntryName name = name_of(random() % count);
       hit_ms.push_back(time_ms([&] {
-        if (!disk.find(key)) throw std::runtime_error("an entry is missing; is the disk full?");
+        if (!disk.find(name)) throw std::runtime_error("an entry is missing; is the disk full?");
       }));
     }
     std::printf("%8u %8.1f %8.1f\n", count, median(hit_ms) * 1000, median(write_ms) * 1000);

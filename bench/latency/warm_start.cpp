@@ -117,7 +117,7 @@ struct Timing {
 };
 
 struct Contender {
-  std::string manifest;
+  Driver driver;
   TemporaryFolder home;
   std::string name;
   double cold_ms = 0;
@@ -125,12 +125,11 @@ struct Contender {
   std::vector<double> start_ms;
 
   Timing run(uint32_t pipeline_count, const std::string& picture) const {
-    select_driver(manifest);
     const ProcessResult result =
-        run_process({this_program(), "--worker", std::to_string(pipeline_count), home / picture},
-                    {"XDG_CACHE_HOME=" + home.path(), "SCORIA_CACHE", "MESA_SHADER_CACHE_DIR",
-                     "MESA_SHADER_CACHE_DISABLE"});
-    if (result.status != 0) throw std::runtime_error(manifest + " failed: " + result.err);
+        driver.run({this_program(), "--worker", std::to_string(pipeline_count), home / picture},
+                   {"XDG_CACHE_HOME=" + home.path(), "SCORIA_CACHE", "MESA_SHADER_CACHE_DIR",
+                    "MESA_SHADER_CACHE_DISABLE"});
+    if (result.status != 0) throw std::runtime_error(driver.manifest + " failed: " + result.err);
     Timing timing;
     std::istringstream(result.out) >> timing.setup_ms >> timing.draw_ms >> timing.driver_name;
     return timing;
@@ -156,10 +155,10 @@ void run_warm_start(uint32_t pipeline_count, const std::string& picture_path) {
   std::printf("%f %f %s\n", setup_ms, draw_ms, swatches->driver_name());
 }
 
-void compare_warm_starts(const std::vector<std::string>& manifests) {
-  std::vector<Contender> drivers(manifests.size());
+void compare_warm_starts(const std::vector<Driver>& given) {
+  std::vector<Contender> drivers(given.size());
   for (size_t i = 0; i < drivers.size(); ++i) {
-    drivers[i].manifest = manifests[i];
+    drivers[i].driver = given[i];
     const Timing cold = drivers[i].run(kManyPipelines, "many");
     drivers[i].name = cold.driver_name;
     drivers[i].cold_ms = cold.draw_ms;

@@ -66,7 +66,7 @@ void read_folder_file(const cache::FolderFile& file, const EntryVisitor& visit,
     problem = why_unreadable(header, bytes);
   } else if (!entry || entry->bytes().size() != header.body.size()) {
     problem = "its entry is damaged";
-  } else if (cache::entry_path(summary.path, entry->name().key) != file.path) {
+  } else if (cache::entry_path(summary.path, entry->name()) != file.path) {
     problem = "its name is not its entry's key";
   } else {
     return visit(*entry, &file);

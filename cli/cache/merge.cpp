@@ -92,7 +92,7 @@ void merge_into_folder(const MergeOptions& options, Union& all) {
   const cache::DiskCache folder(options.output, UINT64_MAX);
   uint64_t added = 0;
   for (const cache::EntryView entry : all.from_blobs.entries()) {
-    const std::optional<cache::Bytes> held = folder.find(entry.name().key);
+    const std::optional<cache::Bytes> held = folder.find(entry.name());
     if (held && !entry.displaces(cache::EntryView::trust(*held))) continue;
     check(cache::write_entry_file(options.output, entry));
     ++added;

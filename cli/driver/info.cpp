@@ -75,6 +75,9 @@ void print_settings(const Settings& settings) {
                                                 {"cache", describe_cache(settings)}};
   if (settings.timeout.count() != 0)
     rows.push_back({"timeout", describe_timeout(settings.timeout)});
+  if (settings.compile != CompileTime::kWhenWorthIt) {
+    rows.push_back({"compile", settings.compile == CompileTime::kNever ? "never" : "eager"});
+  }
   if (settings.strict_validation) rows.push_back({"validate", "strict"});
   if (settings.print_statistics) rows.push_back({"stats", "on"});
   if (const std::string debug = describe_debug(settings); !debug.empty()) {

@@ -36,7 +36,7 @@ class AtomicAccess : Access {
   Value* run() {
     Value* value = emitter_.value(node_.operands[3]);
     Value* mask =
-        within_bounds(node_.atomic == AtomicOp::kLoad ? emitter_.mask() : emitter_.effect_mask());
+        within_bounds(node_.atomic == AtomicOp::kLoad ? emitter_.mask : emitter_.effect_mask());
     if (Value* exists = buffer_exists()) mask = lanes_.both(mask, lanes_.splat(exists));
     if (shape_.is_uniform() && node_.atomic == AtomicOp::kAdd) return add_at_once(value, mask);
     const bool keeps_results = node_.used_results != 0;
@@ -103,7 +103,7 @@ class AtomicAccess : Access {
   }
 
   void defer_addition(Value* pointer, Value* value) {
-    Value* table = emitter_.batch_pointer(offsetof(ComputeBatch, additions));
+    Value* table = emitter_.arguments.batch_pointer(offsetof(ComputeBatch, additions));
     Value* word_index = lanes_.CreateLShr(lanes_.CreatePtrToInt(pointer, element_), 2);
     Value* entry = lanes_.CreateAnd(word_index, DeferredAdditions::kEntries - 1);
     Value* address = lanes_.element(
@@ -135,7 +135,7 @@ class AtomicAccess : Access {
     }
     if (node_.space == ir::Space::kStorageBuffer && emitter_.source.stage.info.defers_additions) {
       lanes_.when(
-          emitter_.additions_are_unseen(), [&] { defer_addition(pointer, value); },
+          emitter_.arguments.additions_are_unseen(), [&] { defer_addition(pointer, value); },
           [&] { lanes_.CreateAtomicRMW(llvm::AtomicRMWInst::Add, pointer, value, {}, kOrder); });
       return Lanes::zero(element_);
     }
@@ -155,7 +155,7 @@ class AtomicAccess : Access {
 }  // namespace
 
 Value* emit_atomic(Emitter& emitter, const ir::Node& atomic) {
-  return AtomicAccess(emitter, atomic, atomic.type, 1).run();
+  return AtomicAccess(emitter, atomic).run();
 }
 
 }  // namespace scoria::compiler::codegen

@@ -6,6 +6,7 @@
 #include <llvm/CodeGen/MachineModuleInfo.h>
 #include <llvm/CodeGen/Passes.h>
 #include <llvm/CodeGen/TargetPassConfig.h>
+#include <llvm/IR/Instructions.h>
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Verifier.h>
@@ -16,7 +17,8 @@
 
 #include <mutex>
 
-#include "compiler/codegen/emitter.hpp"
+#include "common/stopwatch.hpp"
+#include "compiler/codegen/entry_point.hpp"
 #include "compiler/codegen/linker.hpp"
 #include "compiler/rejection.hpp"
 
@@ -45,6 +47,30 @@ const char* cpu_name(Tier tier) {
     default: return "x86-64-v2";
   }
 }
+
+// Instruction selection takes time that grows with the square of a block's length.
+class SplitLongBlocks : public llvm::FunctionPass {
+ public:
+  SplitLongBlocks() : FunctionPass(id_) {}
+
+  bool runOnFunction(llvm::Function& function) override {
+    std::vector<llvm::Instruction*> starts;
+    for (llvm::BasicBlock& block : function) {
+      uint32_t length = 0;
+      for (llvm::Instruction& instruction : block) {
+        if (llvm::isa<llvm::PHINode, llvm::AllocaInst>(instruction)) length = 0;
+        if (++length % kMaxLength == 0) starts.push_back(&instruction);
+      }
+    }
+    for (llvm::Instruction* start : llvm::reverse(starts))
+      start->getParent()->splitBasicBlock(start);
+    return !starts.empty();
+  }
+
+ private:
+  static constexpr uint32_t kMaxLength = 400;
+  static inline char id_ = 0;
+};
 
 // A target machine and its passes, which cost more to set up than a small shader does to compile.
 class Backend {
@@ -133,6 +159,7 @@ class Backend {
     passes_.add(llvm::createEarlyCSEPass());
     passes_.add(llvm::createAtomicExpandLegacyPass());
     passes_.add(llvm::createCodeGenPrepareLegacyPass());
+    passes_.add(new SplitLongBlocks);
     passes_.add(llvm::createStackProtectorPass());  // Instruction selection asks for its results.
     config->addInstSelector();
     passes_.add(llvm::Pass::createPass(&llvm::FinalizeISelID));
@@ -202,24 +229,25 @@ void initialize_llvm() {
   });
 }
 
-StageBinary generate_code(const ir::Function& function, std::string* llvm_listing) {
+void generate_code(const ir::Function& function, bool lists_llvm, Compilation& result) {
+  Stopwatch stopwatch;
   initialize_llvm();
-  StageBinary binary{.info = function.stage.info,
-                     .feedback_outputs = function.stage.feedback_outputs};
+  StageBinary& binary = result.binary = ir::describe_interface(function.stage);
   llvm::LLVMContext context;
   context.setDiscardValueNames(true);
   llvm::Module module("", context);
   std::unique_ptr<Backend> backend = backend_pool().take(function.stage.tier);
   llvm::Function& entry = backend->declare_entry(module);
-  Emitter(function, entry, binary).emit_function();
-  if (llvm_listing != nullptr) {
-    llvm::raw_string_ostream stream(*llvm_listing);
+  binary.info.scratch_bytes = emit_entry_point(function, entry);
+  if (lists_llvm) {
+    llvm::raw_string_ostream stream(result.llvm);
     module.print(stream, nullptr);
-    if (llvm::verifyFunction(entry, &stream)) reject("the LLVM IR is invalid:\n" + *llvm_listing);
+    if (llvm::verifyFunction(entry, &stream)) reject("the LLVM IR is invalid:\n" + result.llvm);
   }
+  result.phase_ns[kWiden] = stopwatch.lap_ns();
   link(backend->compile(module), binary);
   backend_pool().give_back(std::move(backend));
-  return binary;
+  result.phase_ns[kMakeCode] = stopwatch.lap_ns();
 }
 
 }  // namespace scoria::compiler::codegen

@@ -1,8 +1,7 @@
 // IR to machine code, through LLVM.
 #pragma once
 
-#include <string>
-
+#include "compiler/compiler_api.hpp"
 #include "compiler/ir/ir.hpp"
 
 namespace scoria::compiler::codegen {
@@ -12,7 +11,7 @@ inline constexpr const char* kTriple = "x86_64-unknown-linux-gnu";
 // Sets up LLVM's x86 target; only the first call does anything.
 void initialize_llvm();
 
-// `llvm_listing`, unless null, gets the LLVM IR. Throws a Rejection.
-StageBinary generate_code(const ir::Function& function, std::string* llvm_listing);
+// Fills in the binary, the times of these phases, and the LLVM IR if asked. Throws a Rejection.
+void generate_code(const ir::Function& function, bool lists_llvm, Compilation& result);
 
 }  // namespace scoria::compiler::codegen

@@ -4,7 +4,10 @@
 #include <llvm/IR/Dominators.h>
 #include <llvm/IR/IntrinsicsX86.h>
 #include <llvm/IR/MDBuilder.h>
+#include <llvm/IR/Module.h>
 #include <llvm/Transforms/Utils/PromoteMemToReg.h>
+
+#include "common/limits.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -129,6 +132,27 @@ Value* Lanes::load_invariant(llvm::Type* type, Value* pointer) {
   return load;
 }
 
+Value* Lanes::constant_data(llvm::Constant* data) {
+  auto* global = new llvm::GlobalVariable(*function_.getParent(), data->getType(), true,
+                                          llvm::GlobalValue::PrivateLinkage, data);
+  global->setAlignment(llvm::Align(sizeof(uint64_t)));
+  return global;
+}
+
+Value* Lanes::zeroes() {
+  if (zeroes_ == nullptr) {
+    llvm::Type* bytes = llvm::ArrayType::get(getInt8Ty(), kMemoryPaddingBytes);
+    zeroes_ = constant_data(llvm::Constant::getNullValue(bytes));
+  }
+  return zeroes_;
+}
+
+void Lanes::call(Value* function, llvm::ArrayRef<Value*> arguments) {
+  llvm::SmallVector<llvm::Type*, 5> types;
+  for (const Value* argument : arguments) types.push_back(argument->getType());
+  CreateCall(llvm::FunctionType::get(getVoidTy(), types, false), function, arguments);
+}
+
 llvm::BasicBlock* Lanes::add_block() {
   return llvm::BasicBlock::Create(getContext(), "", &function_);
 }
@@ -137,6 +161,10 @@ llvm::AllocaInst* Lanes::add_local(llvm::Type* type) {
   const InsertPointGuard guard(*this);
   SetInsertPoint(&entry_block(), entry_block().begin());
   return CreateAlloca(type);
+}
+
+llvm::AllocaInst* Lanes::add_registers(size_t bytes) {
+  return add_local(llvm::ArrayType::get(vector_type(ir::Type::kI32), bytes / sizeof(Register)));
 }
 
 llvm::AllocaInst* Lanes::add_variable(llvm::Type* type) {
@@ -158,9 +186,7 @@ void Lanes::promote_variables() {
 
 Value* Lanes::temporary(uint32_t index) {
   Value*& local = temporaries_.at(index);
-  if (local == nullptr) {
-    local = add_local(llvm::ArrayType::get(vector_type(ir::Type::kI32), 2 * ir::kMaxRunLength));
-  }
+  if (local == nullptr) local = add_registers(2 * ir::kMaxRunLength * sizeof(Register));
   return local;
 }
 

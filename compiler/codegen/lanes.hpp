@@ -25,6 +25,13 @@ class Lanes : public llvm::IRBuilder<> {
 
   const Tier tier;
 
+  // While it lives, code goes to the end of the entry block.
+  struct InEntry : InsertPointGuard {
+    explicit InEntry(Lanes& lanes) : InsertPointGuard(lanes) {
+      lanes.SetInsertPoint(lanes.entry_block().getTerminator());
+    }
+  };
+
   llvm::Type* scalar_type(ir::Type type);
   llvm::Type* vector_type(ir::Type type);
   llvm::Type* type_like(const Value* model, ir::Type type);
@@ -57,10 +64,14 @@ class Lanes : public llvm::IRBuilder<> {
   Value* offset(Value* pointer, Value* bytes) { return CreateGEP(getInt8Ty(), pointer, bytes); }
   Value* element(llvm::Type* type, Value* array, Value* index);
   Value* load_invariant(llvm::Type* type, Value* pointer);
+  Value* constant_data(llvm::Constant* data);
+  Value* zeroes();  // Enough for any load.
+  void call(Value* function, llvm::ArrayRef<Value*> arguments);
 
   llvm::BasicBlock* add_block();
   llvm::BasicBlock& entry_block() { return function_.getEntryBlock(); }
   llvm::AllocaInst* add_local(llvm::Type* type);
+  llvm::AllocaInst* add_registers(size_t bytes);
   // A local that only loads and stores touch, and that promote_variables() turns into SSA form.
   llvm::AllocaInst* add_variable(llvm::Type* type);
   llvm::AllocaInst* add_variable(Value* first_value);
@@ -83,6 +94,7 @@ class Lanes : public llvm::IRBuilder<> {
   llvm::Function& function_;
   std::vector<llvm::AllocaInst*> variables_;
   std::array<Value*, 8> temporaries_ = {};
+  Value* zeroes_ = nullptr;
 };
 
 // Gives single lanes of a value inside a loop over lanes. Make it before the loop.

@@ -4,34 +4,24 @@
 
 #include <llvm/Analysis/VectorUtils.h>
 
-#include <bit>
-
 namespace scoria::compiler::codegen {
 
 using ir::Node;
 using ir::Space;
 
-Access::Access(Emitter& emitter, const Node& node, ir::Type type, uint32_t count)
+Access::Access(Emitter& emitter, const Node& node)
     : emitter_(emitter),
       lanes_(emitter.lanes),
       node_(node),
-      element_(lanes_.scalar_type(type)),
-      element_bytes_(byte_width(type)),
-      count_(count) {
-  const bool is_one_buffer = emitter.shapes[node.operands[0]].is_uniform() &&
-                             emitter.shapes[node.operands[2]].is_uniform();
-  shape_ = is_one_buffer ? emitter.shapes[node.operands[1]] : passes::Shape::varying();
+      plan_(node, emitter.source.stage, emitter.shapes),
+      element_(lanes_.scalar_type(plan_.type)),
+      element_bytes_(byte_width(plan_.type)),
+      count_(plan_.count),
+      shape_(plan_.shape) {
   Value* address = emitter.value(node.operands[0]);
   llvm::Type* pointers = address->getType()->getWithNewType(lanes_.getPtrTy());
   base_ = lanes_.offset(lanes_.CreateIntToPtr(address, pointers), node.immediate);
-  if (needs_check()) in_bounds_ = check_bounds();
-}
-
-// Helpers lie outside their primitive, where an index made from an input may be anything.
-bool Access::needs_check() const {
-  if (node_.operands[2]->is_constant(ir::kUnbounded)) return false;
-  return emitter_.source.stage.robust_buffers || node_.space == Space::kImage ||
-         (emitter_.has_helpers() && node_.op == ir::Op::kLoad && !shape_.is_uniform());
+  if (plan_.is_checked) in_bounds_ = check_bounds();
 }
 
 Value* Access::check_bounds() {
@@ -52,11 +42,8 @@ Value* Access::within_bounds(Value* mask) {
 }
 
 Value* Access::buffer_exists() {
-  const Node* size = node_.operands[2];
-  if (node_.space != Space::kStorageBuffer || size->is_constant() || in_bounds_ != nullptr) {
-    return nullptr;
-  }
-  return lanes_.from_predicate(lanes_.CreateIsNotNull(emitter_.value(size)));
+  if (!plan_.may_be_null) return nullptr;
+  return lanes_.from_predicate(lanes_.CreateIsNotNull(emitter_.value(node_.operands[2])));
 }
 
 Value* Access::row_address(uint32_t row) {
@@ -71,11 +58,11 @@ class PlainAccess : Access {
 
   Values load() {
     if (shape_.is_uniform()) return load_scalars();
-    Value* mask = within_bounds(emitter_.mask());
+    Value* mask = within_bounds(emitter_.mask);
     const auto gathered = [&] {
       return gather(lanes_, element_, node_.used_results, addresses(), mask);
     };
-    if (shape_.is_varying() || (shape_.stride != 0 && !has_dense_rows())) return gathered();
+    if (!plan_.loads_rows()) return gathered();
     const bool checks_rows = may_leave_unpadded_buffer(mask);
     if (shape_.exact && !checks_rows) return load_rows(mask);
     Value* fits = shape_.exact ? lanes_.getTrue() : has_shape(mask);
@@ -95,11 +82,11 @@ class PlainAccess : Access {
   void store(const Values& values, Value* mask) {
     const auto scattered = [&] { scatter(lanes_, values, addresses(), mask); };
     if (shape_.is_uniform()) return store_last_lane(values, mask);
-    if (!has_dense_rows()) return scattered();
+    if (!plan_.has_dense_rows) return scattered();
 
     // Before AVX-512 a masked store is slow on AMD's CPUs, so the rows must be whole.
     const bool can_mask = lanes_.tier == Tier::kAvx512 || can_blend();
-    if (!can_mask && lane_elements() != count_) return scattered();
+    if (!can_mask && plan_.lane_elements() != count_) return scattered();
     Value* fits = shape_.exact ? lanes_.getTrue() : has_shape(mask);
     if (!can_mask) {
       fits =
@@ -108,20 +95,9 @@ class PlainAccess : Access {
     lanes_.when(fits, [&] { store_rows(values, can_mask ? mask : lanes_.full_mask()); }, scattered);
   }
 
-  // Whether each row is one short stretch of memory, which may be read past its active lanes.
-  bool has_dense_rows() const {
-    const bool is_padded = node_.space == Space::kUniformBuffer ||
-                           node_.space == Space::kStorageBuffer || node_.space == Space::kShared;
-    return is_padded && shape_.stride > 0 && shape_.stride % element_bytes_ == 0 &&
-           lane_elements() >= count_ && lane_elements() <= ir::kMaxRunLength &&
-           shape_.stride * shape_.row_lanes <= kMemoryPaddingBytes;
-  }
-  uint32_t lane_elements() const { return shape_.stride / element_bytes_; }
-
   // A row also holds the elements of inactive lanes, and those between the lanes' own.
   bool may_leave_unpadded_buffer(Value* mask) const {
-    return emitter_.source.stage.unpadded_buffers && node_.space != Space::kShared &&
-           shape_.stride != 0 && (!Lanes::is_full(mask) || lane_elements() != count_);
+    return plan_.has_unpadded_rows && (!Lanes::is_full(mask) || plan_.lane_elements() != count_);
   }
 
   Value* rows_lie_in_buffer() {
@@ -155,8 +131,7 @@ class PlainAccess : Access {
 
   Values load_scalars() {
     Value* pointer = row_address(0);
-    if (in_bounds_ != nullptr)
-      pointer = lanes_.CreateSelect(in_bounds_, pointer, emitter_.zeroes());
+    if (in_bounds_ != nullptr) pointer = lanes_.CreateSelect(in_bounds_, pointer, lanes_.zeroes());
     Values results;
     for (uint32_t i = 0; i < count_; ++i) {
       Value* address = lanes_.offset(pointer, i * element_bytes_);
@@ -177,7 +152,7 @@ class PlainAccess : Access {
       if (may_be_empty) {
         const uint32_t row_bits = ((1U << shape_.row_lanes) - 1) << row * shape_.row_lanes;
         Value* is_used = lanes_.CreateIsNotNull(lanes_.CreateAnd(bits, row_bits));
-        pointer = lanes_.CreateSelect(is_used, pointer, emitter_.zeroes());
+        pointer = lanes_.CreateSelect(is_used, pointer, lanes_.zeroes());
       }
       pointers.push_back(pointer);
     }
@@ -195,7 +170,7 @@ class PlainAccess : Access {
       return lanes_.concatenate(rows);
     };
     Values results;
-    const uint32_t step = lane_elements();
+    const uint32_t step = plan_.lane_elements();
     Value* all = step == 0 ? nullptr : load_each(vector_of(shape_.row_lanes * step), 0);
     for (uint32_t i = 0; i < count_; ++i) {
       Value* result = step == 0 ? load_each(element_, i * element_bytes_) : all;
@@ -209,7 +184,7 @@ class PlainAccess : Access {
   }
 
   void store_rows(const Values& values, Value* mask) {
-    const uint32_t step = lane_elements();
+    const uint32_t step = plan_.lane_elements();
     Values vectors;
     for (Value* value : values) vectors.push_back(lanes_.splat(value));
     Value* all = lanes_.concatenate(vectors);
@@ -238,7 +213,7 @@ class PlainAccess : Access {
   }
 
   void store_last_lane(const Values& values, Value* mask) {
-    const bool may_be_empty = emitter_.has_helpers() || in_bounds_ != nullptr;
+    const bool may_be_empty = emitter_.covered != nullptr || in_bounds_ != nullptr;
     lanes_.when(may_be_empty ? lanes_.any(mask) : lanes_.getTrue(), [&] {
       Value* pointer = row_address(0);
       Value* leading = lanes_.CreateBinaryIntrinsic(llvm::Intrinsic::ctlz, lanes_.to_bits(mask),
@@ -255,14 +230,12 @@ class PlainAccess : Access {
 
 }  // namespace
 
-Values emit_load(Emitter& emitter, const Node& load) {
-  return PlainAccess(emitter, load, load.type, std::bit_width(load.used_results)).load();
-}
+Values emit_load(Emitter& emitter, const Node& load) { return PlainAccess(emitter, load).load(); }
 
 void emit_store(Emitter& emitter, const Node& store) {
   Values values;
   for (const Node* value : store.operands.subspan(3)) values.push_back(emitter.value(value));
-  PlainAccess(emitter, store, store.operands[3]->type, values.size()).store(values);
+  PlainAccess(emitter, store).store(values);
 }
 
 }  // namespace scoria::compiler::codegen

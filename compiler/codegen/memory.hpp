@@ -3,13 +3,14 @@
 
 #include "compiler/codegen/emitter.hpp"
 #include "compiler/codegen/scattered.hpp"
+#include "compiler/passes/access_plan.hpp"
 
 namespace scoria::compiler::codegen {
 
 // Where the lanes of a Load, Store or Atomic go, and which of them may.
 class Access {
  public:
-  Access(Emitter& emitter, const ir::Node& node, ir::Type type, uint32_t count);
+  Access(Emitter& emitter, const ir::Node& node);
 
  protected:
   llvm::Type* vector_of(uint32_t length) { return llvm::FixedVectorType::get(element_, length); }
@@ -22,15 +23,15 @@ class Access {
   Emitter& emitter_;
   Lanes& lanes_;
   const ir::Node& node_;
+  const passes::AccessPlan plan_;
   llvm::Type* element_;
   const uint32_t element_bytes_;
   const uint32_t count_;
-  passes::Shape shape_;
+  const passes::Shape shape_;
   Value* base_ = nullptr;
   Value* in_bounds_ = nullptr;  // Null if the access is not checked.
 
  private:
-  bool needs_check() const;
   Value* check_bounds();
 };
 

@@ -1,14 +1,14 @@
-// Private arrays that could not be promoted, in scratch memory, and constant tables. Every element
-// takes a word of 32 bits, or of 64 if any element of the variable needs that.
-#include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/variables.hpp"
+
+#include <cstddef>
+
+#include "common/shader_abi.hpp"
 #include "compiler/codegen/scattered.hpp"
-#include "compiler/rejection.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
 
 using ir::Node;
-using ir::Op;
 
 constexpr llvm::Align kRegisterAligned = llvm::Align::Of<Register>();
 
@@ -36,77 +36,71 @@ Addresses interleaved(Lanes& lanes, Value* array, Value* indices, uint32_t bytes
 
 }  // namespace
 
-void Emitter::lay_out_variables() {
-  variables_.resize(source.variables.size());
-  bool has_barriers = false;
-  ir::for_each_node(source.body, [&](const Node& node) {
-    has_barriers |= node.op == Op::kBarrier;
-    if (node.op != Op::kLoadVariable && node.op != Op::kStoreVariable) return;
-    const ir::Type type = node.op == Op::kLoadVariable ? node.type : node.operands[1]->type;
-    uint32_t& bytes = variables_[node.immediate].element_bytes;
-    bytes = std::max({bytes, byte_width(type), 4U});
-  });
-  for (size_t i = 0; i < variables_.size(); ++i) {
-    variables_[i].offset = variable_bytes_;
-    variable_bytes_ += uint64_t{source.variables[i].length} * variables_[i].element_bytes * kLanes;
-  }
-  require(variable_bytes_ <= kMaxScratchBytes, "the shader has too much private memory");
-  turn_stride_ = has_barriers || may_pool_batches() ? variable_bytes_ : 0;
+Value* scratch_memory(Emitter& emitter) {
+  const bool is_compute = emitter.source.stage.kind == VK_SHADER_STAGE_COMPUTE_BIT;
+  return emitter.arguments.batch_pointer(is_compute ? offsetof(ComputeBatch, scratch)
+                                                    : offsetof(GraphicsBatch, scratch));
 }
 
-Value* Emitter::variable_address(const Node& access) {
-  Value* array = lanes.offset(scratch_, variables_[access.immediate].offset);
-  if (turn_stride_ == 0) return array;
-  return lanes.offset(array, times(lanes, turns_->index(), turn_stride_));
+bool turns_overlap(const Emitter& emitter) {
+  return emitter.source.stage.has_barriers || emitter.may_pool_batches();
 }
 
-Value* Emitter::load_variable(const Node& load) {
-  const uint32_t bytes = variables_[load.immediate].element_bytes;
+Value* Variables::address_of(const Node& access) {
+  if (scratch_ == nullptr) scratch_ = scratch_memory(emitter_);
+  Value* array = lanes_.offset(scratch_, emitter_.variables[access.immediate].offset);
+  if (!turns_overlap(emitter_)) return array;
+  return lanes_.offset(array, times(lanes_, emitter_.turns->index(), emitter_.variables.bytes()));
+}
+
+Value* Variables::load(const Node& load) {
+  const uint32_t bytes = emitter_.variables[load.immediate].word_bytes;
   const ir::Type word = ir::integer_type(bytes * 8);
-  Value* array = variable_address(load);
-  Value* index = value(load.operands[0]);
+  Value* array = address_of(load);
+  Value* index = emitter_.value(load.operands[0]);
   if (Lanes::is_vector(index)) {
-    const Addresses addresses = interleaved(lanes, array, index, bytes);
-    return from_word(lanes, gather(lanes, lanes.scalar_type(word), 1, addresses, mask_)[0],
+    const Addresses addresses = interleaved(lanes_, array, index, bytes);
+    return from_word(lanes_,
+                     gather(lanes_, lanes_.scalar_type(word), 1, addresses, emitter_.mask)[0],
                      load.type);
   }
-  Value* address = lanes.offset(array, times(lanes, index, bytes * kLanes));
-  return from_word(lanes,
-                   lanes.CreateAlignedLoad(lanes.vector_type(word), address, kRegisterAligned),
+  Value* address = lanes_.offset(array, times(lanes_, index, bytes * kLanes));
+  return from_word(lanes_,
+                   lanes_.CreateAlignedLoad(lanes_.vector_type(word), address, kRegisterAligned),
                    load.type);
 }
 
-void Emitter::store_variable(const Node& store) {
-  const uint32_t bytes = variables_[store.immediate].element_bytes;
+void Variables::store(const Node& store) {
+  const uint32_t bytes = emitter_.variables[store.immediate].word_bytes;
   const Node* stored = store.operands[1];
-  Value* words =
-      lanes.splat(to_word(lanes, value(stored), stored->type, ir::integer_type(bytes * 8)));
-  Value* array = variable_address(store);
-  Value* index = value(store.operands[0]);
+  Value* words = lanes_.splat(
+      to_word(lanes_, emitter_.value(stored), stored->type, ir::integer_type(bytes * 8)));
+  Value* array = address_of(store);
+  Value* index = emitter_.value(store.operands[0]);
   if (Lanes::is_vector(index))
-    return scatter(lanes, words, interleaved(lanes, array, index, bytes), mask_);
-  Value* address = lanes.offset(array, times(lanes, index, bytes * kLanes));
+    return scatter(lanes_, words, interleaved(lanes_, array, index, bytes), emitter_.mask);
+  Value* address = lanes_.offset(array, times(lanes_, index, bytes * kLanes));
   if (store.block->owner != nullptr) {  // Elsewhere, a lane that is inactive stays so.
-    words = lanes.select(mask_, words,
-                         lanes.CreateAlignedLoad(words->getType(), address, kRegisterAligned));
+    words = lanes_.select(emitter_.mask, words,
+                          lanes_.CreateAlignedLoad(words->getType(), address, kRegisterAligned));
   }
-  lanes.CreateAlignedStore(words, address, kRegisterAligned);
+  lanes_.CreateAlignedStore(words, address, kRegisterAligned);
 }
 
-Value* Emitter::load_table(const Node& load) {
-  const std::vector<uint64_t>& contents = source.variables[load.immediate].table;
+Value* Variables::load_table(const Node& load) {
+  const std::vector<uint64_t>& contents = emitter_.source.variables[load.immediate].table;
   Value*& table = tables_[load.immediate];
   if (table == nullptr)
-    table = constant_data(llvm::ConstantDataArray::get(lanes.getContext(), contents));
-  llvm::Type* word = bit_width(load.type) == 64 ? lanes.getInt64Ty() : lanes.getInt32Ty();
-  Value* index = value(load.operands[0]);
-  index = lanes.CreateBinaryIntrinsic(llvm::Intrinsic::umin, index,
-                                      Lanes::number_like(index, contents.size() - 1));
-  const Addresses addresses{table, times(lanes, index, sizeof(uint64_t))};
+    table = lanes_.constant_data(llvm::ConstantDataArray::get(lanes_.getContext(), contents));
+  llvm::Type* word = bit_width(load.type) == 64 ? lanes_.getInt64Ty() : lanes_.getInt32Ty();
+  Value* index = emitter_.value(load.operands[0]);
+  index = lanes_.CreateBinaryIntrinsic(llvm::Intrinsic::umin, index,
+                                       Lanes::number_like(index, contents.size() - 1));
+  const Addresses addresses{table, times(lanes_, index, sizeof(uint64_t))};
   Value* words = Lanes::is_vector(index)
-                     ? gather(lanes, word, 1, addresses, lanes.full_mask())[0]
-                     : lanes.CreateLoad(word, lanes.offset(table, addresses.offset));
-  return from_word(lanes, words, load.type);
+                     ? gather(lanes_, word, 1, addresses, lanes_.full_mask())[0]
+                     : lanes_.CreateLoad(word, lanes_.offset(table, addresses.offset));
+  return from_word(lanes_, words, load.type);
 }
 
 }  // namespace scoria::compiler::codegen

@@ -95,9 +95,17 @@ struct Stage {
   // With StageInfo::defers_additions: the bindings that it adds to, and its other storage buffers.
   std::vector<uint64_t> added_to;
   std::vector<uint64_t> otherwise_used;
+  bool has_barriers = false;
+  std::vector<uint64_t> bindings;  // Those that the code uses, sorted.
   StageInfo info;
   std::vector<FeedbackOutput> feedback_outputs;
+
+  bool has_helpers() const { return info.uses_quads || info.may_discard; }
+  uint32_t index_of_binding(uint64_t binding) const;
 };
+
+// All of the stage's binary but its code and the size of its scratch memory.
+StageBinary describe_interface(const Stage& stage);
 
 struct Function {
   Stage stage;

@@ -8,6 +8,7 @@ namespace scoria::compiler::ir {
 
 // Halves are held as their bits in kI16, and computed as kF32. Addresses are kI64.
 enum class Type : uint8_t { kVoid, kBool, kI8, kI16, kI32, kI64, kF32, kF64 };
+inline constexpr uint32_t kTypeCount = 8;
 
 constexpr bool is_float(Type type) { return type >= Type::kF32; }
 constexpr bool is_integer(Type type) { return type >= Type::kI8 && type <= Type::kI64; }
@@ -162,6 +163,48 @@ inline constexpr OpTraits kOpTraits[] = {
 };
 
 constexpr const OpTraits& traits(Op op) { return kOpTraits[static_cast<int>(op)]; }
+
+constexpr bool is_valid_conversion(Op op, Type from, Type to) {
+  const bool integers = is_integer(from) && is_integer(to);
+  switch (op) {
+    case Op::kBitcast: return bit_width(from) == bit_width(to);
+    case Op::kZeroExtend:
+    case Op::kSignExtend: return integers && from <= to;
+    case Op::kNarrow: return integers && from >= to;
+    case Op::kFloatToSigned:
+    case Op::kFloatToUnsigned: return is_float(from) && (to == Type::kI32 || to == Type::kI64);
+    case Op::kSignedToFloat:
+    case Op::kUnsignedToFloat: return is_integer(from) && is_float(to);
+    case Op::kFloatResize: return is_float(from) && is_float(to);
+    case Op::kHalfToFloat: return from == Type::kI16 && to == Type::kF32;
+    default: return from == Type::kF32 && to == Type::kI16;
+  }
+}
+
+// The next two are for an operation whose signature is not kOther.
+
+constexpr bool suits(Op op, Type operands, Type result) {
+  switch (traits(op).signature) {
+    case Signature::kInteger1:
+    case Signature::kInteger2: return is_integer(operands) && result == operands;
+    case Signature::kBitwise:
+      return (is_integer(operands) || operands == Type::kBool) && result == operands;
+    case Signature::kIntegerCompare: return is_integer(operands) && result == Type::kBool;
+    case Signature::kFloatCompare: return is_float(operands) && result == Type::kBool;
+    case Signature::kConversion: return is_valid_conversion(op, operands, result);
+    default: return is_float(operands) && result == operands;
+  }
+}
+
+constexpr uint32_t operand_count(Op op) {
+  switch (traits(op).signature) {
+    case Signature::kInteger1:
+    case Signature::kFloat1:
+    case Signature::kConversion: return 1;
+    case Signature::kFloat3: return 3;
+    default: return 2;
+  }
+}
 
 // What a Load, Store or Atomic reaches.
 enum class Space : uint8_t {

@@ -178,8 +178,8 @@ Node* simplify_other(Builder& builder, const Operation& operation, Operands oper
     case Op::kStore:
     case Op::kAtomic: return absorb_offset(builder, operation, operands);
     case Op::kLoadTable: {
-      if (!operands[0]->is_constant()) return nullptr;
       const auto& table = builder.function().variables[operation.immediate].table;
+      if (!operands[0]->is_constant() && table.size() > 1) return nullptr;
       return builder.constant(operation.type, table[operands[0]->immediate % table.size()]);
     }
     default: return nullptr;

@@ -6,23 +6,6 @@
 namespace scoria::compiler::ir {
 namespace {
 
-bool is_valid_conversion(Op op, Type from, Type to) {
-  const bool integers = is_integer(from) && is_integer(to);
-  switch (op) {
-    case Op::kBitcast: return bit_width(from) == bit_width(to);
-    case Op::kZeroExtend:
-    case Op::kSignExtend: return integers && from <= to;
-    case Op::kNarrow: return integers && from >= to;
-    case Op::kFloatToSigned:
-    case Op::kFloatToUnsigned: return is_float(from) && (to == Type::kI32 || to == Type::kI64);
-    case Op::kSignedToFloat:
-    case Op::kUnsignedToFloat: return is_integer(from) && is_float(to);
-    case Op::kFloatResize: return is_float(from) && is_float(to);
-    case Op::kHalfToFloat: return from == Type::kI16 && to == Type::kF32;
-    default: return from == Type::kF32 && to == Type::kI16;
-  }
-}
-
 bool is_valid_atomic(const Operation& operation, Operands operands) {
   const Type type = operation.type;
   if (bit_width(type) < 32 || operands[3]->type != type || operands[4]->type != type) return false;
@@ -73,14 +56,7 @@ bool is_valid(const Operation& operation, Operands operands) {
   if (signature == Signature::kOther) return is_valid_other(operation, operands);
   const Type type = operands[0]->type;
   if (std::ranges::any_of(operands, [&](const Node* n) { return n->type != type; })) return false;
-  switch (signature) {
-    case Signature::kInteger1:
-    case Signature::kInteger2:
-    case Signature::kIntegerCompare: return is_integer(type);
-    case Signature::kBitwise: return is_integer(type) || type == Type::kBool;
-    case Signature::kConversion: return is_valid_conversion(operation.op, type, operation.type);
-    default: return is_float(type);
-  }
+  return suits(operation.op, type, operation.type);
 }
 
 }  // namespace

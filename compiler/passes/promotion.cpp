@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "compiler/passes/open_blocks.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler::passes {
@@ -46,7 +47,7 @@ struct VariableUse {
 
 class Planner {
  public:
-  explicit Planner(const Function& function) : function_(function) {
+  explicit Planner(const Function& function) : function_(function), open_blocks_(function) {
     plan_.cell_of_node.assign(function.node_count, Promotion::kNoCell);
     plan_.carried_by.resize(function.node_count);
   }
@@ -55,7 +56,7 @@ class Planner {
     choose_homes();
     find_escaping_nodes(function_.body);
     trace(function_.body);
-    for (const Extent& extent : extents_) choose_phis(extent);
+    for (uint32_t next = 0; next < extents_.size();) choose_phis(next);
     return std::move(plan_);
   }
 
@@ -73,6 +74,7 @@ class Planner {
     const Construct* construct;
     uint32_t begin, end;
     size_t first_write, end_write;
+    uint32_t outer_loop_begin;  // Of the outermost loop around it, or kNoLoop.
   };
   static constexpr uint32_t kNoLoop = ~0U;
 
@@ -94,28 +96,17 @@ class Planner {
     }
   }
 
-  bool is_open(const Block* block) const {
-    return block == nullptr ||
-           (block->depth < open_blocks_.size() && open_blocks_[block->depth] == block);
-  }
-
-  // Depths go stale when the Builder moves a construct, so they are counted again.
-  void enter(const Block& block) {
-    const_cast<Block&>(block).depth = static_cast<uint32_t>(open_blocks_.size());
-    open_blocks_.push_back(&block);
-  }
-
   void find_escaping_nodes(const Block& block) {
-    enter(block);
+    const OpenBlocks::Visit visit(open_blocks_, block);
     for (const Node* node : block.nodes) {
       for (const Node* operand : node->operands) {
         uint32_t& cell = plan_.cell_of_node[operand->id];
-        if (!is_open(operand->block) && cell == Promotion::kNoCell) cell = add_cell(operand->type);
+        if (!open_blocks_.contains(operand->block) && cell == Promotion::kNoCell)
+          cell = add_cell(operand->type);
       }
       if (!node->is_construct()) continue;
       for (const Block& arm : node->construct->arms()) find_escaping_nodes(arm);
     }
-    open_blocks_.pop_back();
   }
 
   uint32_t add_cell(Type type) {
@@ -126,7 +117,7 @@ class Planner {
 
   void read(uint32_t cell) {
     Lifetime& life = lifetimes_[cell];
-    if (life.home == nullptr || !is_open(life.home)) life = {.home = &function_.body};
+    if (life.home == nullptr || !open_blocks_.contains(life.home)) life = {.home = &function_.body};
     life.last = position_;
     const auto loop = std::ranges::upper_bound(open_loops_, life.first, {},
                                                [&](uint32_t i) { return extents_[i].begin; });
@@ -137,7 +128,7 @@ class Planner {
     Lifetime& life = lifetimes_[cell];
     if (life.home == nullptr) {
       life.first = position_;
-      life.home = open_blocks_.back();
+      life.home = open_blocks_.innermost();
     }
     writes_.push_back(cell);
   }
@@ -163,22 +154,22 @@ class Planner {
   }
 
   void trace(const Block& block) {
-    enter(block);
+    const OpenBlocks::Visit visit(open_blocks_, block);
     for (const Node* node : block.nodes) {
       ++position_;
       for (const Node* operand : node->operands) {
-        if (!is_open(operand->block)) read(plan_.cell_of_node[operand->id]);
+        if (!open_blocks_.contains(operand->block)) read(plan_.cell_of_node[operand->id]);
       }
       if (is_variable_access(*node)) trace_access(*node);
       if (node->is_construct()) trace_construct(*node->construct);
       define(*node);
     }
-    open_blocks_.pop_back();
   }
 
   void trace_construct(const Construct& construct) {
     const auto index = static_cast<uint32_t>(extents_.size());
-    extents_.push_back({&construct, position_, 0, writes_.size(), 0});
+    extents_.push_back({&construct, position_, 0, writes_.size(), 0,
+                        open_loops_.empty() ? kNoLoop : extents_[open_loops_[0]].begin});
     if (construct.is_loop()) open_loops_.push_back(index);
     for (const Block& arm : construct.arms()) trace(arm);
     if (construct.is_loop()) open_loops_.pop_back();
@@ -186,24 +177,36 @@ class Planner {
     extents_[index].end_write = writes_.size();
   }
 
-  void choose_phis(const Extent& extent) {
-    const uint32_t id = extent.construct->node->id;
-    budget_.spend((extent.end_write - extent.first_write) / 16);
-    for (size_t i = extent.first_write; i < extent.end_write; ++i) {
-      Lifetime& life = lifetimes_[writes_[i]];
-      if (std::exchange(life.seen_by, id) == id || life.first > extent.begin) continue;
-      const uint32_t last = life.last_loop == kNoLoop ? life.last : extents_[life.last_loop].end;
-      if (last > (extent.construct->is_loop() ? extent.begin : extent.end)) {
-        budget_.spend(1);
-        plan_.carried_by[id].push_back(writes_[i]);
-      }
+  // For extents_[next] and those inside it. Gives the cells written there that may matter outside,
+  // so that a deep nest does not look at each write again on every level.
+  std::vector<uint32_t> choose_phis(uint32_t& next) {
+    const Extent& extent = extents_[next++];
+    std::vector<uint32_t> written;
+    size_t write = extent.first_write;
+    while (next < extents_.size() && extents_[next].begin < extent.end) {
+      for (; write < extents_[next].first_write; ++write) written.push_back(writes_[write]);
+      write = extents_[next].end_write;
+      for (const uint32_t cell : choose_phis(next)) written.push_back(cell);
     }
+    for (; write < extent.end_write; ++write) written.push_back(writes_[write]);
+    budget_.spend(written.size());
+
+    const uint32_t id = extent.construct->node->id;
+    std::erase_if(written, [&](uint32_t cell) {
+      Lifetime& life = lifetimes_[cell];
+      if (std::exchange(life.seen_by, id) == id || life.first > extent.begin) return true;
+      const uint32_t last = life.last_loop == kNoLoop ? life.last : extents_[life.last_loop].end;
+      const bool is_carried = last > (extent.construct->is_loop() ? extent.begin : extent.end);
+      if (is_carried) plan_.carried_by[id].push_back(cell);
+      return !is_carried && last <= extent.outer_loop_begin;
+    });
+    return written;
   }
 
   const Function& function_;
   Promotion plan_;
   WorkBudget budget_;
-  std::vector<const Block*> open_blocks_;
+  OpenBlocks open_blocks_;
   std::vector<uint32_t> open_loops_;  // Indices of extents_.
   std::vector<Lifetime> lifetimes_;
   std::vector<Extent> extents_;

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "compiler/ir/builder.hpp"
+#include "compiler/passes/open_blocks.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/passes/promotion.hpp"
 
@@ -16,7 +17,8 @@ class Rebuilder {
         plan_(plan_promotion(source)),
         builder_(target),
         copies_(source.node_count),
-        targets_(source.node_count) {
+        targets_(source.node_count),
+        source_blocks_(source) {
     target.stage = source.stage;
     target.variables = source.variables;
     for (size_t i = 0; i < plan_.variables.size(); ++i) {
@@ -38,17 +40,13 @@ class Rebuilder {
 
   Node* copy_of(const Node& node) {
     const uint32_t cell = plan_.cell_of_node[node.id];
-    if (cell != Promotion::kNoCell && !is_inside(node.block)) return cells_[cell];
+    if (cell != Promotion::kNoCell && !source_blocks_.contains(node.block)) return cells_[cell];
     Node*& copy = copies_[node.id];
     if (copy == nullptr) {
       require(node.effect() == Effect::kLeaf, "a value is used before its definition");
       copy = builder_.emit(node);
     }
     return copy;
-  }
-
-  bool is_inside(const Block* block) const {
-    return block->depth < source_blocks_.size() && source_blocks_[block->depth] == block;
   }
 
   std::vector<Node*> copies_of(std::span<Node* const> nodes) {
@@ -69,12 +67,11 @@ class Rebuilder {
   }
 
   void copy_block(const Block& block) {
-    source_blocks_.push_back(&block);
+    const OpenBlocks::Visit visit(source_blocks_, block);
     for (const Node* node : block.nodes) {
       if (!builder_.reachable()) break;
       copy_node(*node);
     }
-    source_blocks_.pop_back();
   }
 
   // What an arm stores reaches the code after it through phis alone.
@@ -97,7 +94,10 @@ class Rebuilder {
       case Op::kOutput:
         if (!source_.stage.info.outputs.contains(node.immediate)) return;
         [[fallthrough]];
-      default: define(node, builder_.emit(node, copies_of(node.operands)));
+      default:
+        operands_.clear();
+        for (const Node* operand : node.operands) operands_.push_back(copy_of(*operand));
+        define(node, builder_.emit(node, operands_));
     }
   }
 
@@ -210,8 +210,9 @@ class Rebuilder {
   Builder builder_;
   std::vector<Node*> copies_;        // By node id.
   std::vector<Construct*> targets_;  // By node id; null for a loop that is being unrolled.
-  std::vector<const Block*> source_blocks_;
+  OpenBlocks source_blocks_;
   std::vector<Node*> cells_;
+  std::vector<Node*> operands_;
   std::vector<Overwritten> history_;
   bool unrolled_ = false;
 };

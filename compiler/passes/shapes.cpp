@@ -11,6 +11,7 @@ using namespace ir;
 
 constexpr uint32_t kMinRowLanes = 4;  // Shorter rows are no cheaper than a gather.
 constexpr uint32_t kPatientRounds = 24;
+constexpr uint32_t kNowhere = ~0U;
 
 Shape combine(Shape a, Shape b, int64_t stride) {
   const uint32_t row_lanes = std::min(a.row_lanes, b.row_lanes);
@@ -65,7 +66,7 @@ Shapes::Shapes(const Function& function)
   do {
     changed_ = false;
     impatient_ = ++rounds > kPatientRounds;
-    for_each_node(function.body, [&](const Node& node) { visit(node); });
+    visit(function.body);
   } while (changed_);
 }
 
@@ -84,36 +85,48 @@ void Shapes::raise(bool& flag) {
   flag = true;
 }
 
-void Shapes::visit(const Node& node) {
-  if (node.op == Op::kExit) return visit_exit(node);
-  if (node.op == Op::kIf && !(*this)[node.operands[0]].is_uniform()) {
-    raise(flows_[node.id].diverges);
-  } else if (node.op == Op::kLoop) {
-    for (size_t i = 0; i < node.operands.size(); ++i) {
-      merge(*node.construct->phis[i], (*this)[node.operands[i]], false);
+uint32_t Shapes::visit(const Block& block) {
+  uint32_t left_for = kNowhere;
+  for (const Node* node : block.nodes) {
+    if (node->op == Op::kExit) {
+      left_for = std::min(left_for, visit_exit(*node));
+    } else if (node->is_construct()) {
+      left_for = std::min(left_for, visit(*node->construct));
+    } else if (node->type != Type::kVoid) {
+      shapes_[node->id] = shape_of(*node);
     }
-  } else if (node.type != Type::kVoid) {
-    shapes_[node.id] = shape_of(node);
   }
+  return left_for;
+}
+
+uint32_t Shapes::visit(const Construct& construct) {
+  const Node& node = *construct.node;
+  Flow& own = flows_[node.id];
+  if (node.op == Op::kIf && !(*this)[node.operands[0]].is_uniform()) raise(own.diverges);
+  for (size_t i = 0; construct.is_loop() && i < node.operands.size(); ++i) {
+    merge(*construct.phis[i], (*this)[node.operands[i]], false);
+  }
+  const Flow outer = construct.parent() != nullptr ? flow(*construct.parent()) : Flow{};
+  own.waits_at = own.diverges ? &construct : outer.waits_at;
+  own.depth = outer.depth + 1;
+  own.loops = outer.loops + construct.is_loop();
+
+  uint32_t left_for = kNowhere;
+  for (const Block& arm : construct.arms()) left_for = std::min(left_for, visit(arm));
+  own.loses_lanes |= left_for < own.depth;
+  return left_for;
 }
 
 // An Exit cannot jump past lanes that are waiting in a construct on its way.
-void Shapes::visit_exit(const Node& exit) {
+uint32_t Shapes::visit_exit(const Node& exit) {
   const Construct& target = *exit.construct;
-  Flow& flow = flows_[target.node->id];
-  bool masked = false;
-  for (const Construct* left = exit.block->owner; left != &target; left = left->parent()) {
-    masked |= flows_[left->node->id].diverges;
-  }
-  if (masked) raise(flow.diverges);
-  if (flow.diverges) {
-    for (const Construct* left = exit.block->owner; left != &target; left = left->parent()) {
-      flows_[left->node->id].loses_lanes = true;
-    }
-  }
+  Flow& own = flows_[target.node->id];
+  const Construct* waiting = flow(*exit.block->owner).waits_at;
+  if (waiting != nullptr && flow(*waiting).depth > own.depth) raise(own.diverges);
   for (size_t i = 0; i < exit.operands.size(); ++i) {
-    merge(*target.phis[i], (*this)[exit.operands[i]], flow.diverges);
+    merge(*target.phis[i], (*this)[exit.operands[i]], own.diverges);
   }
+  return own.diverges ? own.depth : kNowhere;
 }
 
 void Shapes::merge(const Node& phi, Shape incoming, bool diverges) {

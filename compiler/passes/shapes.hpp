@@ -31,6 +31,10 @@ struct Flow {
   bool diverges = false;
   // Some may leave for an outer construct while others go on.
   bool loses_lanes = false;
+  // Itself or the nearest around it that diverges: where lanes wait for those that are in it.
+  const ir::Construct* waits_at = nullptr;
+  uint32_t depth = 0;
+  uint32_t loops = 0;  // Around its contents.
 };
 
 class Shapes {
@@ -39,10 +43,16 @@ class Shapes {
 
   Shape operator[](const ir::Node* node) const;
   Flow flow(const ir::Construct& construct) const { return flows_[construct.node->id]; }
+  // Whether a loop lies between an Exit and its target.
+  bool leaves_loop(const ir::Node& exit) const {
+    return flow(*exit.block->owner).loops > flow(*exit.construct).loops;
+  }
 
  private:
-  void visit(const ir::Node& node);
-  void visit_exit(const ir::Node& exit);
+  // These give the depth of the outermost construct that some lanes leave for without the others.
+  uint32_t visit(const ir::Block& block);
+  uint32_t visit(const ir::Construct& construct);
+  uint32_t visit_exit(const ir::Node& exit);
   void merge(const ir::Node& phi, Shape incoming, bool diverges);
   void raise(bool& flag);
   Shape shape_of(const ir::Node& node) const;

@@ -2,7 +2,7 @@
 
 #include "common/limits.hpp"
 #include "compiler/spirv/interface.hpp"
-#include "compiler/spirv/pointer.hpp"
+#include "compiler/spirv/large_values.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -187,11 +187,12 @@ void store(Context& context, const Pointer& pointer, const Scalars& scalars) {
 bool translate_access(Context& context, const Instruction& instruction) {
   const auto pointer = [&](size_t operand) { return pointer_of(context, instruction[operand]); };
   if (instruction.op == spv::OpLoad) {
-    context.define(instruction, load(context, pointer(0)));
+    define_by_load(context, instruction, pointer(0));
   } else if (instruction.op == spv::OpStore) {
-    store(context, pointer(0), context.scalars(instruction[1]));
+    assign(context, instruction[0], instruction[1]);
   } else if (instruction.op == spv::OpCopyMemory) {
-    store(context, pointer(0), load(context, pointer(1)));
+    const Pointer target = pointer(0);
+    copy(context, target, pointer(1));
   } else if (const std::optional<AtomicOp> op = atomic_op(instruction.op)) {
     translate_atomic(context, instruction, *op);
   } else {

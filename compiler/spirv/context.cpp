@@ -5,7 +5,7 @@
 #include "compiler/ir/math.hpp"
 #include "compiler/remark_sets.hpp"
 #include "compiler/spirv/interface.hpp"
-#include "compiler/spirv/pointer.hpp"
+#include "compiler/spirv/large_values.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -96,12 +96,13 @@ Context::~Context() = default;
 
 void Context::translate(const Instruction& instruction) {
   builder.budget().spend(2 + instruction.size() / 4);
+  taken_apart_.clear();
   builder.set_precise(instruction.result != 0 &&
                       module.decoration(instruction.result, spv::DecorationNoContraction));
   for (const auto group :
-       {translate_access, translate_pointer, translate_composite, translate_arithmetic,
-        translate_conversion, translate_linear_algebra, translate_extended, translate_image,
-        translate_cross_lane, translate_signal}) {
+       {translate_access, translate_pointer, translate_large_composite, translate_composite,
+        translate_arithmetic, translate_conversion, translate_linear_algebra, translate_extended,
+        translate_image, translate_cross_lane, translate_signal}) {
     if (group(*this, instruction)) return;
   }
   if (!means_nothing(instruction.op)) {
@@ -109,7 +110,7 @@ void Context::translate(const Instruction& instruction) {
   }
 }
 
-const Value& Context::value(Id id) {
+Value& Context::find_value(Id id) {
   auto found = values_.find(id);
   if (found == values_.end()) {
     const Instruction definition = module.definition(id);
@@ -117,8 +118,16 @@ const Value& Context::value(Id id) {
     found = values_.find(id);
     if (found == values_.end()) reject("the id " + std::to_string(id) + " has no value here");
   }
-  builder.budget().spend(found->second.scalars.size() / 4);
   return found->second;
+}
+
+const Value& Context::value(Id id) {
+  Value& found = find_value(id);
+  found.was_used = true;
+  if (!found.is_in_memory) return found;
+  Value whole{found.type, load(*this, pointer_in(*this, found))};
+  check_fit(*whole.type, whole.scalars);
+  return taken_apart_.emplace_back(std::move(whole));
 }
 
 void Context::translate_global(const Instruction& instruction) {
@@ -182,6 +191,7 @@ bool Context::translate_constant(const Instruction& instruction) {
 // A pointer that goes on through a select or a variable no longer shows that it is at a descriptor.
 Scalars Context::scalars(Id id) {
   const Value& source = value(id);
+  builder.budget().spend(source.scalars.size() / 4);
   if (source.type->kind != Type::Kind::kPointer) return source.scalars;
   const Pointer pointer = pointer_of(*this, id);
   return {pointer.base, pointer.offset, pointer.limit};
@@ -268,9 +278,12 @@ uint32_t Context::add_variable(const Type& type) {
 Scalars Context::load_variable(uint32_t variable, Scalar first, const Type& type) {
   require(type.scalar_count <= builder.function().variables[variable].length,
           "a load is larger than its variable");
+  const bool is_table = !builder.function().variables[variable].table.empty();
   Scalars result;
   for (const ir::Type scalar : types.flatten(type)) {
-    result.push_back(emit({.op = Op::kLoadVariable, .type = scalar, .immediate = variable},
+    result.push_back(emit({.op = is_table ? Op::kLoadTable : Op::kLoadVariable,
+                           .type = scalar,
+                           .immediate = variable},
                           {first + result.size()}));
   }
   return result;

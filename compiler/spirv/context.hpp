@@ -1,12 +1,14 @@
 // The state of one translation, which every group of instructions shares.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <unordered_map>
 
 #include "common/stage_key.hpp"
 #include "compiler/spirv/value.hpp"
+#include "compiler/spirv/write_counts.hpp"
 
 namespace scoria::compiler::spirv {
 
@@ -24,12 +26,15 @@ class Context {
   Types types;
   std::unique_ptr<Interface> interface;
   std::unordered_map<Id, uint32_t> shared_offsets;  // Of workgroup variables.
+  std::unordered_map<Id, uint32_t> constant_tables;
+  std::optional<WriteCounts> write_counts;  // Made when first needed.
 
   // Any instruction but those of control flow.
   void translate(const Instruction& instruction);
 
   // Constants and global variables are translated when they are first asked for.
   const Value& value(Id id);
+  const Value& value_as_held(Id id) { return find_value(id); }  // It may be in memory.
   Scalars scalars(Id id);
   Scalar scalar(Id id) { return value(id).scalars[0]; }
   Scalars numbers(Id id);  // With halves widened, for arithmetic.
@@ -37,6 +42,7 @@ class Context {
 
   // Rejects scalars that do not make up the instruction's result type.
   void define(const Instruction& instruction, Scalars scalars, PointerFacts facts = {});
+  void define(Id id, Value value) { values_[id] = std::move(value); }
   void define_numbers(const Instruction& instruction, Scalars numbers);
   void check_fit(const Type& type, const Scalars& scalars);
   Scalars undefined(const Type& type);
@@ -57,10 +63,12 @@ class Context {
   uint32_t add_variable(const Type& type);
 
  private:
+  Value& find_value(Id id);
   void translate_global(const Instruction& instruction);
   bool translate_constant(const Instruction& instruction);
 
   std::unordered_map<Id, Value> values_;
+  std::deque<Value> taken_apart_;  // What this instruction has read of values in memory.
   uint32_t constant_depth_ = 0;
 };
 

@@ -4,7 +4,7 @@
 #include <unordered_set>
 #include <utility>
 
-#include "compiler/spirv/context.hpp"
+#include "compiler/spirv/large_values.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -40,7 +40,7 @@ class FlowTranslator {
   explicit FlowTranslator(Context& context)
       : context_(context), module_(context.module), builder_(context.builder) {}
 
-  void translate_entry(Id function) { inline_function(function, {}, nullptr); }
+  void translate_entry(Id function) { inline_function(function, {}, std::nullopt); }
 
  private:
   // A label that a branch reaches by an Exit.
@@ -48,12 +48,11 @@ class FlowTranslator {
     Id label;
     ir::Construct* construct;
     std::optional<uint32_t> fell_through = {};  // A variable to set on the way.
+    uint32_t hidden = 0;                        // What innermost_targets_ had for the label.
   };
   struct Call {
-    Id function;
     ir::Construct* scope;
-    const Type* result_type;
-    uint32_t result_variable;
+    std::optional<Pointer> result;
   };
 
   SourceBlock read_block(Id label) {
@@ -75,10 +74,14 @@ class FlowTranslator {
   }
 
   const Target* find_target(Id label) {
-    builder_.budget().spend(targets_.size() / 64);
-    const auto found = std::find_if(targets_.rbegin(), targets_.rend(),
-                                    [&](const Target& target) { return target.label == label; });
-    return found == targets_.rend() ? nullptr : &*found;
+    const auto found = innermost_targets_.find(label);
+    return found == innermost_targets_.end() || found->second == 0 ? nullptr
+                                                                   : &targets_[found->second - 1];
+  }
+
+  void begin_target(Target target) {
+    target.hidden = std::exchange(innermost_targets_[target.label], targets_.size() + 1);
+    targets_.push_back(target);
   }
 
   // Translates from a label until every path has made an Exit.
@@ -98,9 +101,7 @@ class FlowTranslator {
     for (uint32_t offset = block.begin; offset < block.end && builder_.reachable();) {
       const Instruction instruction = module_.at(offset);
       if (instruction.op == spv::OpPhi) {
-        const Type& type = context_.types[instruction.type];
-        context_.define(instruction,
-                        context_.load_variable(phi_variable(instruction), context_.word(0), type));
+        define_by_load(context_, instruction, phi_variable(instruction));
       } else if (instruction.op == spv::OpFunctionCall) {
         translate_call(instruction);
       } else {
@@ -125,20 +126,19 @@ class FlowTranslator {
         builder_.exit(*calls_.front().scope);
         return kNoLabel;
       case spv::OpReturnValue: {
-        const Scalars& result = context_.scalars(terminator[0]);
-        require(calls_.back().result_type != nullptr, "an entry point returns a value");
-        context_.check_fit(*calls_.back().result_type, result);
-        context_.store_variable(calls_.back().result_variable, context_.word(0), result);
+        require(calls_.back().result.has_value(), "an entry point returns a value");
+        assign(context_, *calls_.back().result, terminator[0]);
         [[fallthrough]];
       }
       default: builder_.exit(*calls_.back().scope); return kNoLabel;
     }
   }
 
-  uint32_t phi_variable(const Instruction& phi) {
+  Pointer phi_variable(const Instruction& phi) {
+    const Type& type = context_.types[phi.type];
     const auto [entry, is_new] = phi_variables_.try_emplace(phi.result);
-    if (is_new) entry->second = context_.add_variable(context_.types[phi.type]);
-    return entry->second;
+    if (is_new) entry->second = context_.add_variable(type);
+    return pointer_to_variable(context_, entry->second, type);
   }
 
   // Gives the phis of `to` their values.
@@ -148,22 +148,20 @@ class FlowTranslator {
       if (may_stand_among_phis(phi.op)) continue;
       if (phi.op != spv::OpPhi) return to;
       for (size_t i = 0; i + 1 < phi.size(); i += 2) {
-        if (phi[i + 1] != from) continue;
-        const Scalars& value = context_.scalars(phi[i]);
-        context_.check_fit(context_.types[phi.type], value);
-        context_.store_variable(phi_variable(phi), context_.word(0), value);
+        if (phi[i + 1] == from) assign(context_, phi_variable(phi), phi[i]);
       }
     }
   }
 
   void end_target() {
+    innermost_targets_[targets_.back().label] = targets_.back().hidden;
     targets_.pop_back();
     builder_.end();
   }
 
   Id translate_if(const SourceBlock& block) {
     const Instruction& branch = block.terminator;
-    targets_.push_back({block.merge[0], &builder_.begin_if(context_.scalar(branch[0]).node)});
+    begin_target({block.merge[0], &builder_.begin_if(context_.scalar(branch[0]).node)});
     follow(take_edge(block.label, branch[1]));
     builder_.begin_else();
     follow(take_edge(block.label, branch[2]));
@@ -190,10 +188,10 @@ class FlowTranslator {
   Id translate_loop(const SourceBlock& header) {
     const Id merge = header.merge[0];
     const Id continue_target = header.merge[1];
-    targets_.push_back({merge, &builder_.begin_scope()});
+    begin_target({merge, &builder_.begin_scope()});
     ir::Construct& loop = builder_.begin_loop({});
-    targets_.push_back({header.label, &builder_.begin_scope()});
-    targets_.push_back({continue_target, &builder_.begin_scope()});
+    begin_target({header.label, &builder_.begin_scope()});
+    begin_target({continue_target, &builder_.begin_scope()});
     follow(translate_block(header));
     end_target();
     follow(continue_target);
@@ -279,7 +277,7 @@ class FlowTranslator {
     require(block.merge.op == spv::OpSelectionMerge, "a switch has no merge block");
     const Scalar selector = context_.scalar(block.terminator[0]);
     const Id default_label = block.terminator[1];
-    targets_.push_back({block.merge[0], &builder_.begin_scope()});
+    begin_target({block.merge[0], &builder_.begin_scope()});
     const std::vector<SwitchCase> cases = order_cases(read_cases(block.terminator));
     Scalar is_listed = context_.constant(ir::Type::kBool, 0);
     for (const SwitchCase& item : cases) {
@@ -296,7 +294,7 @@ class FlowTranslator {
         enters = enters | context_.emit(load, {context_.word(0)});
       }
       ir::Construct& construct = builder_.begin_if(enters.node);
-      targets_.push_back({item.falls_to, &construct, fell_through});
+      begin_target({item.falls_to, &construct, fell_through});
       follow(item.label);
       builder_.begin_else();
       builder_.exit(construct);
@@ -308,18 +306,23 @@ class FlowTranslator {
   }
 
   void translate_call(const Instruction& call) {
-    const Id function = call[0];
     const Type& type = context_.types[call.type];
-    const uint32_t result = inline_function(function, call.operands.subspan(1), &type);
-    if (!builder_.reachable()) return;
-    context_.define(call, context_.load_variable(result, context_.word(0), type));
+    const Pointer result = pointer_to_variable(context_, context_.add_variable(type), type);
+    if (!is_large(type)) store(context_, result, context_.undefined(type));
+    inline_function(call[0], call.operands.subspan(1), result);
+    if (builder_.reachable()) define_in_place(context_, call, result);
   }
 
-  // Gives the variable that holds the result.
-  uint32_t inline_function(Id function, std::span<const Id> arguments, const Type* result_type) {
-    builder_.budget().spend(calls_.size() / 64);
-    require(std::ranges::find(calls_, function, &Call::function) == calls_.end(),
-            "a function calls itself");
+  void pass_argument(const Instruction& parameter, Id id) {
+    if (const Value& held = context_.value_as_held(id); held.is_in_memory) {
+      return define_in_place(context_, parameter, pointer_in(context_, held));
+    }
+    const Value& argument = context_.value(id);
+    context_.define(parameter, argument.scalars, argument.facts);
+  }
+
+  void inline_function(Id function, std::span<const Id> arguments, std::optional<Pointer> result) {
+    require(called_.insert(function).second, "a function calls itself");
     Instruction instruction = module_.definition(function);
     require(instruction.op == spv::OpFunction, "what is called is not a function");
     for (; instruction.op != spv::OpLabel; instruction = module_.at(instruction.next)) {
@@ -327,27 +330,23 @@ class FlowTranslator {
       require(instruction.op != spv::OpFunctionEnd, "a function has no body");
       if (instruction.op != spv::OpFunctionParameter) continue;
       require(!arguments.empty(), "a call has too few arguments");
-      const Value& argument = context_.value(arguments[0]);
-      context_.define(instruction, argument.scalars, argument.facts);
+      pass_argument(instruction, arguments[0]);
       arguments = arguments.subspan(1);
     }
-    uint32_t result = 0;
-    if (result_type != nullptr) {
-      result = context_.add_variable(*result_type);
-      context_.store_variable(result, context_.word(0), context_.undefined(*result_type));
-    }
-    calls_.push_back({function, &builder_.begin_scope(), result_type, result});
+    calls_.push_back({&builder_.begin_scope(), result});
     follow(instruction.result);
     builder_.end();
     calls_.pop_back();
-    return result;
+    called_.erase(function);
   }
 
   Context& context_;
   const Module& module_;
   ir::Builder& builder_;
   std::vector<Target> targets_;
+  std::unordered_map<Id, uint32_t> innermost_targets_;  // By label: an index, plus one.
   std::vector<Call> calls_;
+  std::unordered_set<Id> called_;
   std::unordered_map<Id, uint32_t> phi_variables_;
 };
 

@@ -5,7 +5,6 @@
 namespace scoria::compiler::spirv {
 namespace {
 
-constexpr uint32_t kHeaderWords = 5;
 constexpr uint32_t kMaxIdBound = 4'194'304;
 constexpr uint32_t kNewestVersion = 0x00010600;
 constexpr uint32_t kStepsPerDecoration = 4;
@@ -35,11 +34,7 @@ Module::Module(std::span<const uint32_t> words) : words_(words) {
   require(words[1] <= kNewestVersion, "the module's SPIR-V version is newer than 1.6");
   require(words[3] <= kMaxIdBound, "the module's id bound is too large");
   definitions_.resize(words[3]);
-  for (uint32_t offset = kHeaderWords; offset < words.size();) {
-    const Instruction instruction = at(offset);
-    index(instruction);
-    offset = instruction.next;
-  }
+  for_each([&](const Instruction& instruction) { index(instruction); });
 }
 
 Instruction Module::at(uint32_t offset) const {

@@ -47,6 +47,14 @@ class Module {
 
   Instruction at(uint32_t offset) const;
   Instruction definition(Id id) const;
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (uint32_t offset = kHeaderWords; offset < words_.size();) {
+      const Instruction instruction = at(offset);
+      visit(instruction);
+      offset = instruction.next;
+    }
+  }
   bool is_global(const Instruction& instruction) const {
     return instruction.offset < functions_offset_;
   }
@@ -62,6 +70,7 @@ class Module {
   const std::vector<Id>& initialized_globals() const { return initialized_globals_; }
 
  private:
+  static constexpr uint32_t kHeaderWords = 5;
   using DecorationKey = std::tuple<Id, uint32_t, uint32_t>;  // Target, member and kind.
 
   void index(const Instruction& instruction);

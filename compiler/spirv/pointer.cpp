@@ -6,6 +6,7 @@
 #include "common/arithmetic.hpp"
 #include "common/shader_abi.hpp"
 #include "compiler/spirv/interface.hpp"
+#include "compiler/spirv/large_values.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -70,7 +71,7 @@ void translate_variable(Context& context, const Instruction& instruction) {
       context.define(instruction, {context.constant(kI64, variable), zero, zero});
       if (context.module.is_global(instruction)) return;
       if (instruction.size() > 1) {
-        store(context, pointer_of(context, id), context.scalars(instruction[1]));
+        assign(context, id, instruction[1]);
       } else if (type.scalar_count <= kMaxClearedScalars) {
         context.store_variable(variable, zero, context.undefined(type));
       }
@@ -139,13 +140,15 @@ void step_to_descriptor(Context& context, Pointer& pointer, Scalar index) {
 void step_to_element(Context& context, Pointer& pointer, Scalar index) {
   const Type& type = *pointer.pointee;
   require(type.has_elements(), "an access chain goes past a scalar");
+  // Clamping keeps a wrong index inside the array, and on a scalar of the right type.
+  if (pointer.is_in_variable() || pointer.facts.true_pointee != nullptr) {
+    index = min(resize(index, kI32, true), std::max(type.length, 1U) - 1);
+  }
   if (pointer.is_in_variable()) {
-    // Clamping keeps a wrong index inside the array, and on a scalar of the right type.
-    const Scalar clamped = min(resize(index, kI32, true), std::max(type.length, 1U) - 1);
     if (context.interface->is_array_of_patch_vertices(pointer)) {
-      pointer.limit = clamped;
+      pointer.limit = index;
     } else {
-      pointer.offset = pointer.offset + clamped * type.element->scalar_count;
+      pointer.offset = pointer.offset + index * type.element->scalar_count;
     }
   } else if (is_at_descriptor(pointer)) {
     step_to_descriptor(context, pointer, index);
@@ -169,19 +172,16 @@ void translate_access_chain(Context& context, const Instruction& instruction) {
             pointer_stride(context, instruction[0]));
   }
   for (; operand < instruction.size(); ++operand) {
-    const Scalar index = context.scalar(instruction[operand]);
-    if (pointer.pointee->kind == Kind::kStruct) {
-      step_to_member(pointer, index);
-    } else {
-      step_to_element(context, pointer, index);
-    }
+    step_into(context, pointer, context.scalar(instruction[operand]));
     open_buffer(context, pointer);
     if (pointer.is_in_interface() && pointer.offset.node->is_constant()) {
       pointer.facts.reach_begin = static_cast<uint32_t>(pointer.offset.node->immediate);
       pointer.facts.reach_end = pointer.facts.reach_begin + pointer.pointee->scalar_count;
     }
   }
-  require(context.types[instruction.type].storage == pointer.storage,
+  const bool is_renamed = pointer.facts.true_pointee != nullptr;
+  if (is_renamed) pointer.facts.true_pointee = pointer.pointee;
+  require(is_renamed || context.types[instruction.type].storage == pointer.storage,
           "an access chain changes the storage class");
   context.define(instruction, {pointer.base, pointer.offset, pointer.limit}, pointer.facts);
 }
@@ -229,14 +229,24 @@ void skip_descriptors(Context& context, Pointer& pointer, Scalar count) {
   pointer.offset = min(pointer.offset / sizeof(Descriptor) + count, last) * sizeof(Descriptor);
 }
 
-Pointer pointer_of(Context& context, Id id) {
-  const Value& value = context.value(id);
-  const Type& pointee = context.types.pointee(*value.type);
+void step_into(Context& context, Pointer& pointer, Scalar index) {
+  if (pointer.pointee->kind == Kind::kStruct) return step_to_member(pointer, index);
+  step_to_element(context, pointer, index);
+}
+
+Pointer pointer_in(Context& context, const Value& value) {
   const Scalars& parts = value.scalars;
-  Pointer pointer{parts[0], parts[1], parts[2], &pointee, value.type->storage, value.facts};
+  const PointerFacts& facts = value.facts;
+  if (facts.true_pointee != nullptr) {
+    return {parts[0], parts[1], parts[2], facts.true_pointee, facts.true_storage, facts};
+  }
+  const Type& pointee = context.types.pointee(*value.type);
+  Pointer pointer{parts[0], parts[1], parts[2], &pointee, value.type->storage, facts};
   open_buffer(context, pointer);
   return pointer;
 }
+
+Pointer pointer_of(Context& context, Id id) { return pointer_in(context, context.value(id)); }
 
 bool translate_pointer(Context& context, const Instruction& instruction) {
   const auto address = [&](size_t i) { return pointer_of(context, instruction[i]).address(); };

@@ -34,6 +34,11 @@ struct Pointer {
 };
 
 Pointer pointer_of(Context& context, Id id);
+// For a pointer, or a value that is in memory.
+Pointer pointer_in(Context& context, const Value& value);
+
+// Moves to a member or an element.
+void step_into(Context& context, Pointer& pointer, Scalar index);
 
 // Moves along a binding, and stops at its last descriptor.
 void skip_descriptors(Context& context, Pointer& pointer, Scalar count);

@@ -4,7 +4,7 @@
 
 #include "compiler/spirv/context.hpp"
 #include "compiler/spirv/interface.hpp"
-#include "compiler/spirv/pointer.hpp"
+#include "compiler/spirv/large_values.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -94,7 +94,7 @@ void initialize_globals(Context& context) {
     const bool is_own_output =
         variable[0] == spv::StorageClassOutput && context.interface->declares(id);
     if (variable[0] == spv::StorageClassPrivate || is_own_output) {
-      store(context, pointer_of(context, id), context.scalars(variable[1]));
+      assign(context, id, variable[1]);
     }
   }
 }

@@ -39,12 +39,17 @@ struct PointerFacts {
   // The scalars of its variable that it may reach, whatever its indices turn out to be.
   uint32_t reach_begin = 0;
   uint32_t reach_end = 0;
+  // Where it leads if not where its type says; see large_values.hpp.
+  const Type* true_pointee = nullptr;
+  uint32_t true_storage = 0;
 };
 
 struct Value {
   const Type* type = nullptr;
   Scalars scalars;
   PointerFacts facts;
+  bool is_in_memory = false;  // Then the scalars and the facts are those of a pointer to it.
+  bool was_used = false;
 };
 
 }  // namespace scoria::compiler::spirv

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <spirv-tools/libspirv.hpp>
-#include <spirv/unified1/spirv.hpp>
 #include <unordered_map>
 #include <vector>
+
+#include "compiler/validator/instructions.hpp"
 
 namespace scoria::validator {
 namespace {
@@ -13,18 +13,18 @@ namespace {
 constexpr uint32_t kNewestVersion = 0x10600;
 
 using Refusal = std::optional<std::string>;
-using Instruction = spv_parsed_instruction_t;
 
 std::string over_limit(const std::string& what, uint64_t limit) {
   return what + " is over the limit of " + std::to_string(limit);
 }
 
-std::vector<uint32_t> id_operands(const Instruction& instruction) {
-  std::vector<uint32_t> ids;
-  for (const auto& operand : std::span(instruction.operands, instruction.num_operands)) {
-    if (operand.type == SPV_OPERAND_TYPE_ID) ids.push_back(instruction.words[operand.offset]);
-  }
-  return ids;
+// For a type that is made of others, or an OpSpecConstantOp.
+Words parts_of(Words instruction) {
+  const uint32_t opcode = opcode_of(instruction);
+  const size_t first = opcode == spv::OpSpecConstantOp ? 4 : opcode == spv::OpTypePointer ? 3 : 2;
+  const bool has_count = opcode == spv::OpTypeVector || opcode == spv::OpTypeMatrix;
+  if (instruction.size() <= first) return {};
+  return instruction.subspan(first, has_count ? 1 : std::dynamic_extent);
 }
 
 Refusal check_header(std::span<const uint32_t> spirv) {
@@ -45,14 +45,14 @@ Refusal check_header(std::span<const uint32_t> spirv) {
 // The libraries walk a type as a tree, the expressions of its array lengths included.
 class TypeSizes {
  public:
-  Refusal declare_type(const Instruction& instruction) {
+  Refusal declare_type(Words instruction) {
     const Size size = declare(instruction);
     if (size.depth > kMaxTypeDepth) return over_limit("a type's nesting depth", kMaxTypeDepth);
     if (size.parts > kMaxTypeParts) return over_limit("a type's count of members", kMaxTypeParts);
     return std::nullopt;
   }
 
-  void declare_expression(const Instruction& instruction) { declare(instruction); }
+  void declare_expression(Words instruction) { declare(instruction); }
 
  private:
   struct Size {
@@ -60,35 +60,19 @@ class TypeSizes {
     uint64_t parts = 1;
   };
 
-  Size declare(const Instruction& instruction) {
+  Size declare(Words instruction) {
     Size size;
-    for (const uint32_t id : id_operands(instruction)) {
+    for (const uint32_t id : parts_of(instruction)) {
       const auto found = sizes_.find(id);
       const Size inner = found != sizes_.end() ? found->second : Size{.depth = 0};
       size.depth = std::max(size.depth, inner.depth + 1);
       size.parts = std::min(size.parts + inner.parts, kMaxTypeParts + 1);
     }
-    return sizes_[instruction.result_id] = size;
+    return sizes_[word_of(instruction, opcode_of(instruction) == spv::OpSpecConstantOp ? 2 : 1)] =
+               size;
   }
 
   std::unordered_map<uint32_t, Size> sizes_;
-};
-
-// A block comes after those that dominate it, so the first mention of a block settles its depth.
-class ControlFlowDepths {
- public:
-  void enter(uint32_t block) { depth_ = depths_.try_emplace(block, 0).first->second; }
-  void branch_to(uint32_t block) { depths_.try_emplace(block, depth_); }
-
-  Refusal open_construct(uint32_t merge_block) {
-    branch_to(merge_block);
-    if (++depth_ <= kMaxControlFlowDepth) return std::nullopt;
-    return over_limit("the nesting depth of control flow", kMaxControlFlowDepth);
-  }
-
- private:
-  std::unordered_map<uint32_t, uint32_t> depths_;
-  uint32_t depth_ = 0;
 };
 
 class CallGraph {
@@ -141,31 +125,20 @@ class CallGraph {
 class Intake {
  public:
   Refusal run(std::span<const uint32_t> spirv) {
-    spvtools::Context context(SPV_ENV_UNIVERSAL_1_6);
-    context.SetMessageConsumer(
-        [this](spv_message_level_t, const char*, const spv_position_t&, const char* text) {
-          if (!refusal_) refusal_ = text;
-        });
-    const auto on_instruction = [](void* user, const Instruction* instruction) {
-      auto& intake = *static_cast<Intake*>(user);
-      intake.refusal_ = intake.visit(*instruction);
-      return intake.refusal_ ? SPV_REQUESTED_TERMINATION : SPV_SUCCESS;
-    };
-    if (spvBinaryParse(context.CContext(), this, spirv.data(), spirv.size(), nullptr,
-                       on_instruction, nullptr) != SPV_SUCCESS) {
-      return refusal_.value_or("");
-    }
-    return calls_.check();
+    Refusal refusal;
+    for_each_instruction(spirv, [&](Words instruction) {
+      if (!refusal) refusal = visit(instruction);
+    });
+    return refusal ? refusal : calls_.check();
   }
 
  private:
-  // The parser has checked that every required operand is there.
-  Refusal visit(const Instruction& instruction) {
-    const std::span<const uint32_t> words(instruction.words, instruction.num_words);
+  // What is malformed is left for the validator to describe.
+  Refusal visit(Words instruction) {
     calls_.add_instruction();
-    switch (instruction.opcode) {
-      case spv::OpCapability: return check_capability(words[1]);
-      case spv::OpEntryPoint: calls_.add_entry_point(words[2]); break;
+    switch (opcode_of(instruction)) {
+      case spv::OpCapability: return check_capability(word_of(instruction, 1));
+      case spv::OpEntryPoint: calls_.add_entry_point(word_of(instruction, 2)); break;
       case spv::OpTypeVector:
       case spv::OpTypeMatrix:
       case spv::OpTypeArray:
@@ -173,21 +146,8 @@ class Intake {
       case spv::OpTypeStruct:
       case spv::OpTypePointer: return types_.declare_type(instruction);
       case spv::OpSpecConstantOp: types_.declare_expression(instruction); break;
-      case spv::OpFunction: calls_.begin_function(instruction.result_id); break;
-      case spv::OpFunctionCall: calls_.add_call(words[3]); break;
-      case spv::OpLabel: blocks_.enter(words[1]); break;
-      case spv::OpSelectionMerge: return blocks_.open_construct(words[1]);
-      case spv::OpLoopMerge: {
-        Refusal refusal = blocks_.open_construct(words[1]);
-        blocks_.branch_to(words[2]);
-        return refusal;
-      }
-      case spv::OpBranch:
-      case spv::OpBranchConditional:
-      case spv::OpSwitch:
-        // A condition is no block, so a depth for it does no harm.
-        for (const uint32_t id : id_operands(instruction)) blocks_.branch_to(id);
-        break;
+      case spv::OpFunction: calls_.begin_function(word_of(instruction, 2)); break;
+      case spv::OpFunctionCall: calls_.add_call(word_of(instruction, 3)); break;
       default: break;
     }
     return std::nullopt;
@@ -200,9 +160,7 @@ class Intake {
     return std::nullopt;
   }
 
-  Refusal refusal_;
   TypeSizes types_;
-  ControlFlowDepths blocks_;
   CallGraph calls_;
 };
 

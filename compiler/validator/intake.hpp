@@ -11,9 +11,8 @@ namespace scoria::validator {
 
 inline constexpr size_t kHeaderWords = 5;
 
-// SPIR-V's universal limits (section 2.17).
+// SPIR-V's universal limit (section 2.17).
 inline constexpr uint32_t kMaxIdBound = 0x3fffff;
-inline constexpr uint32_t kMaxControlFlowDepth = 1023;
 // Our own. A type counts its members' members, and an array counts one element.
 inline constexpr uint32_t kMaxTypeDepth = 16'383;
 inline constexpr uint64_t kMaxTypeParts = uint64_t{1} << 20;

@@ -1,6 +1,6 @@
 #include "icd/shaders/shader_module.hpp"
 
-#include "compiler/modules.hpp"
+#include "compiler/validator/validator_api.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/shaders/cache_objects.hpp"
 #include "icd/shaders/failure.hpp"
@@ -22,27 +22,12 @@ void check_size(const VkShaderModuleCreateInfo& info) {
 
 // The Khronos validation layer answers VK_EXT_validation_cache itself, yet passes the structure
 // down with a pointer of its own. So a handle counts only if this device made it.
-cache::Store* find_validation_cache(Device& device, const void* chain) {
+ValidationCache* find_validation_cache(Device& device, const void* chain) {
   const auto* info = find_in_chain<VkShaderModuleValidationCacheCreateInfoEXT>(chain);
   if (info == nullptr || !device.shaders()->validation_caches.contains(info->validationCache)) {
     return nullptr;
   }
-  return &ValidationCache::from(info->validationCache)->store();
-}
-
-std::shared_ptr<const LoadedVerdict> get_verdict(Device& device, std::span<const uint32_t> spirv,
-                                                 const Hash128& hash, cache::Store* application) {
-  const Hash128 identity = validator::validator_identity();
-  const cache::EntryName name = cache::verdict_entry_name(hash, identity);
-  auto& verdicts = device.shaders()->verdicts;
-  auto found = verdicts.find(name, application);
-  if (!found.value) {
-    found = verdicts.make(name, application, [&] {
-      return cache::make_verdict_entry({hash, validator_module().validate(spirv)}, identity);
-    });
-  }
-  if (application != nullptr) application->insert(cache::EntryView::trust(found.value->entry));
-  return found.value;
+  return ValidationCache::from(info->validationCache);
 }
 
 void enforce(Device& device, const Hash128& hash, const ValidationRecord& record) {
@@ -68,11 +53,14 @@ ShaderModule::ShaderModule(const HostAllocator& allocator, Device& device,
   reporting_failures(device, [&] {
     check_size(info);
     // Copied as bytes, since programs often pass a pointer into a file's contents.
-    spirv_.resize(info.codeSize / sizeof(uint32_t));
-    std::memcpy(spirv_.data(), static_cast<const void*>(info.pCode), info.codeSize);
-    identifier_ = ModuleIdentifier::of(spirv_);
-    verdict_ =
-        get_verdict(device, spirv_, identifier_.hash(), find_validation_cache(device, chain));
+    std::vector<uint32_t> words(info.codeSize / sizeof(uint32_t));
+    std::memcpy(words.data(), static_cast<const void*>(info.pCode), info.codeSize);
+    spirv_ = std::make_shared<SpirvCode>(std::move(words));
+    identifier_ = ModuleIdentifier::of(spirv_->words);
+    ValidationCache* cache = find_validation_cache(device, chain);
+    verdict_ = device.shaders()->verdicts.get(spirv_->words, identifier_.hash(),
+                                              cache != nullptr ? &cache->store() : nullptr);
+    if (cache != nullptr) cache->keep(cache::EntryView::trust(verdict_->entry));
     enforce(device, identifier_.hash(), verdict_->record);
   });
 }

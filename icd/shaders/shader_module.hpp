@@ -2,10 +2,10 @@
 #pragma once
 
 #include <memory>
-#include <span>
 
 #include "icd/object.hpp"
 #include "icd/shaders/module_identifier.hpp"
+#include "icd/shaders/spirv_code.hpp"
 
 namespace scoria::icd {
 
@@ -18,11 +18,11 @@ class ShaderModule : public Object<ShaderModule, VkShaderModule> {
   ShaderModule(const HostAllocator& allocator, Device& device, const VkShaderModuleCreateInfo& info,
                const void* chain);
 
-  std::span<const uint32_t> spirv() const { return spirv_; }
+  const SharedSpirv& spirv() const { return spirv_; }
   const ModuleIdentifier& identifier() const { return identifier_; }
 
  private:
-  HostVector<uint32_t> spirv_{allocator()};
+  SharedSpirv spirv_;
   ModuleIdentifier identifier_;
   std::shared_ptr<const LoadedVerdict> verdict_;  // Spares modules with equal code the validator.
 };

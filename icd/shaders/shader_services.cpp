@@ -2,6 +2,7 @@
 
 #include "icd/device.hpp"
 #include "icd/shaders/shader_state.hpp"
+#include "icd/stages/compile_queue.hpp"
 
 namespace scoria::icd {
 
@@ -10,6 +11,9 @@ ShaderServices::ShaderServices(Device& device)
   if (device.settings().print_statistics) statistics().wanted = true;
 }
 
-ShaderServices::~ShaderServices() { statistics().print(); }
+ShaderServices::~ShaderServices() {
+  settle_requests(state_->home.get());
+  statistics().print();
+}
 
 }  // namespace scoria::icd

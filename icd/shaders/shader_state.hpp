@@ -5,10 +5,9 @@
 #include <set>
 
 #include "common/settings.hpp"
-#include "icd/shaders/layered_cache.hpp"
-#include "icd/shaders/loaded_stage.hpp"
-#include "icd/shaders/loaded_verdict.hpp"
 #include "icd/shaders/shader_services.hpp"
+#include "icd/shaders/verdict_cache.hpp"
+#include "icd/stages/stage_cache.hpp"
 
 namespace scoria::icd {
 
@@ -35,12 +34,11 @@ class LockedSet {
 };
 
 struct ShaderServices::State {
-  explicit State(const Settings& settings)
-      : disk(settings.cache_folder, settings.cache_max_bytes) {}
+  explicit State(const Settings& settings) : home(std::make_shared<StageHome>(settings)) {}
 
-  cache::DiskCache disk;
-  LayeredCache<LoadedStage> stages{disk, statistics().stages};
-  LayeredCache<LoadedVerdict> verdicts{disk, statistics().verdicts};
+  const std::shared_ptr<const StageHome> home;
+  StageCache stages;
+  VerdictCache verdicts{home->disk};
   LockedSet<VkValidationCacheEXT> validation_caches;
   LockedSet<Hash128> warned_modules;
 };

@@ -28,6 +28,21 @@ void print_line(const char* subject, const char* work, CacheStatistics& counts) 
   }
 }
 
+void print_phases(Statistics& counts) {
+  const uint64_t drafts = counts.drafts.exchange(0);
+  const uint64_t compilations = counts.compilations.exchange(0);
+  if (drafts + compilations == 0) return;
+  const auto take_ms = [&](compiler::Phase phase) {
+    return static_cast<double>(counts.phase_ns[phase].exchange(0)) / 1e6;
+  };
+  std::fprintf(stderr,
+               "scoria: compiler: %" PRIu64 " drafted, %" PRIu64
+               " compiled; translate %.1f ms, "
+               "optimise %.1f ms, draft %.1f ms, LLVM IR %.1f ms, machine code %.1f ms\n",
+               drafts, compilations, take_ms(compiler::kTranslate), take_ms(compiler::kOptimize),
+               take_ms(compiler::kDraft), take_ms(compiler::kWiden), take_ms(compiler::kMakeCode));
+}
+
 [[gnu::destructor]] void print_at_unload() { process_statistics.print(); }
 
 }  // namespace
@@ -36,6 +51,16 @@ void Statistics::print() {
   if (!wanted) return;
   print_line("stages", "compile", stages);
   print_line("verdicts", "validation", verdicts);
+  print_phases(*this);
+}
+
+void Statistics::count_phases(const compiler::PhaseTimes& times) {
+  ++(times[compiler::kMakeCode] != 0 ? compilations : drafts);
+  for (size_t i = 0; i < times.size(); ++i) phase_ns[i] += times[i];
+}
+
+void store_on_disk(const cache::DiskCache& disk, cache::ByteSpan entry, CacheStatistics& counts) {
+  if (disk.is_writable() && !disk.insert(cache::EntryView::trust(entry))) ++counts.failed_writes;
 }
 
 Statistics& statistics() { return process_statistics; }

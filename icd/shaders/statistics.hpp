@@ -3,8 +3,11 @@
 
 #include <array>
 #include <atomic>
-#include <chrono>
 #include <cstdint>
+
+#include "cache/disk_cache.hpp"
+#include "common/stopwatch.hpp"
+#include "compiler/compiler_api.hpp"
 
 namespace scoria::icd {
 
@@ -14,16 +17,6 @@ enum class Source : uint8_t {
   kLiveObject,  // A pipeline or a shader module, or another thread that was making one.
   kDisk,
   kMiss,  // The compiler or the validator ran.
-};
-
-class Stopwatch {
- public:
-  uint64_t elapsed_ns() const {
-    return std::chrono::nanoseconds(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
 struct CacheStatistics {
@@ -38,12 +31,20 @@ struct CacheStatistics {
 struct Statistics {
   CacheStatistics stages;
   CacheStatistics verdicts;
+  std::array<std::atomic<uint64_t>, compiler::kPhaseCount> phase_ns = {};
+  std::atomic<uint64_t> drafts{0};
+  std::atomic<uint64_t> compilations{0};
   std::atomic<bool> wanted{false};
+
+  void count_phases(const compiler::PhaseTimes& times);
 
   // If wanted, prints what has been counted since the last time. Unloading the driver does too.
   void print();
 };
 
 Statistics& statistics();
+
+// A failure is only counted.
+void store_on_disk(const cache::DiskCache& disk, cache::ByteSpan entry, CacheStatistics& counts);
 
 }  // namespace scoria::icd

@@ -1,6 +1,7 @@
 #include "rasterizer/compute/dispatcher.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "common/arithmetic.hpp"
@@ -24,14 +25,14 @@ static_assert(kSharedMarginBytes >= kMemoryPaddingBytes, "Vector loads run into 
 // A worker's shared and scratch memory.
 class WorkerMemory {
  public:
-  void attach(ComputeBatch& batch, const StageInfo& info) {
+  void attach(ComputeBatch& batch, const StageInfo& info, const StageCode& code) {
     const size_t margin = info.shared_bytes != 0 ? kSharedMarginBytes / sizeof(Register) : 0;
     const size_t shared = divide_up<size_t>(info.shared_bytes, sizeof(Register));
-    const size_t scratch = divide_up<size_t>(info.scratch_bytes, sizeof(Register));
+    const size_t scratch = divide_up<size_t>(code.scratch_bytes, sizeof(Register));
     registers_.resize(std::max(registers_.size(), margin + shared + margin + scratch));
     batch.shared = reinterpret_cast<std::byte*>(registers_.data() + margin);
     batch.scratch = batch.shared + (shared + margin) * sizeof(Register);
-    if (!info.defers_additions) return;
+    if (!info.defers_additions || batch.additions != nullptr) return;
     if (!additions_) additions_ = std::make_unique<DeferredAdditions>();
     *additions_ = {};
     batch.additions = additions_.get();
@@ -67,17 +68,16 @@ void Dispatcher::dispatch(const StageProgram& program, const StageResources& res
                           std::array<uint32_t, 3> first_group,
                           std::array<uint32_t, 3> group_count) {
   const auto& size = program.info.workgroup_size;
-  SCORIA_ASSERT(program.entry != nullptr && resources.interrupt != nullptr);
+  SCORIA_ASSERT(program.code().entry != nullptr && resources.interrupt != nullptr);
   SCORIA_ASSERT(program.bindings.empty() || resources.bindings != nullptr);
   SCORIA_ASSERT(size[0] != 0 && size[1] != 0 && size[2] != 0);
   const uint64_t groups = uint64_t{group_count[0]} * group_count[1] * group_count[2];
   if (groups == 0) return;
-  const auto entry = reinterpret_cast<ComputeEntry>(const_cast<void*>(program.entry));
   const uint64_t per_task = groups_per_task(program.info, groups, state_->pool.size());
 
   state_->pool.for_each(divide_up(groups, per_task), [&](uint32_t task, uint32_t worker) {
     ComputeBatch batch{.workgroup_count = {group_count[0], group_count[1], group_count[2]}};
-    state_->memories[worker].attach(batch, program.info);
+    const StageCode* attached = nullptr;
     const uint64_t first = task * per_task;
     const uint64_t line = first / group_count[0];
     uint32_t place[3] = {static_cast<uint32_t>(first % group_count[0]),
@@ -86,7 +86,11 @@ void Dispatcher::dispatch(const StageProgram& program, const StageResources& res
     for (uint64_t left = std::min(per_task, groups - first); left != 0; --left) {
       for (int axis = 0; axis < 3; ++axis)
         batch.workgroup_id[axis] = first_group[axis] + place[axis];
-      entry(&resources, &batch);
+      const StageCode& code = program.code();
+      if (std::exchange(attached, &code) != &code) {
+        state_->memories[worker].attach(batch, program.info, code);
+      }
+      call_stage(code, resources, batch);
       stop_if_interrupted(resources);
       for (int axis = 0; axis < 3 && ++place[axis] == group_count[axis]; ++axis) place[axis] = 0;
     }

@@ -81,12 +81,6 @@ void FrontEnd::begin_draw(const QueuedDraw& draw, uint32_t view) {
 
   if (draw.plan != bound_plan_) {
     bound_plan_ = draw.plan;
-    uint32_t scratch_bytes = 0;
-    for (const StageProgram* stage : std::span(stages).first(kFragmentStage)) {
-      if (stage != nullptr) scratch_bytes = std::max(scratch_bytes, stage->info.scratch_bytes);
-    }
-    batch_.scratch = scratch_.at_least(scratch_bytes);
-
     const StageInfo& last_stage = draw.plan->geometry.last_stage->info;
     missing_outputs_ = {};
     const auto require = [&](uint32_t index) {

@@ -45,8 +45,7 @@ class FrontEnd {
   SlotSet missing_outputs_;  // That rasterization reads, and the last stage does not write.
 
   VertexBatch vertices_;
-  GraphicsBatch batch_;
-  AlignedBytes scratch_;
+  GeometryBatch batch_;
 
   VertexValues vertex_values_;
   Mesh mesh_;

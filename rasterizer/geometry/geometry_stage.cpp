@@ -3,7 +3,7 @@
 namespace scoria::raster {
 
 void GeometryStage::run(const QueuedDraw& draw, const Mesh& input, uint32_t first,
-                        GraphicsBatch& batch) {
+                        GeometryBatch& batch) {
   const StageProgram& program = *draw.state->stages[kGeometryStage];
   info_ = &program.info;
   provoking_last_ = draw.state->assembly.provoking_vertex_last;

@@ -12,7 +12,7 @@ namespace scoria::raster {
 class GeometryStage {
  public:
   // Runs the invocations from `first` on; those of a primitive are consecutive.
-  void run(const QueuedDraw& draw, const Mesh& input, uint32_t first, GraphicsBatch& batch);
+  void run(const QueuedDraw& draw, const Mesh& input, uint32_t first, GeometryBatch& batch);
   // What the last run emitted, in order. It lasts until the next call.
   Mesh& output(uint32_t stream);
 

@@ -55,9 +55,15 @@ constexpr LaneMask first_lanes(uint32_t count) {
   return count >= kLanes ? kAllLanes : (1U << count) - 1;
 }
 
+struct GeometryBatch : GraphicsBatch {
+  AlignedBytes scratch_memory;
+};
+
 inline void run_stage(const StageProgram& program, const StageResources& resources,
-                      GraphicsBatch& batch) {
-  reinterpret_cast<GraphicsEntry>(const_cast<void*>(program.entry))(&resources, &batch);
+                      GeometryBatch& batch) {
+  const StageCode& code = program.code();
+  batch.scratch = batch.scratch_memory.at_least(code.scratch_bytes);
+  call_stage<GraphicsBatch>(code, resources, batch);
   stop_if_interrupted(resources);
 }
 

@@ -20,7 +20,7 @@ void TessellationStages::begin_draw(const QueuedDraw& draw) {
   mesh_.corners_each = mode_.point_mode ? 1 : mode_.domain == TessDomain::kIsolines ? 2 : 3;
 }
 
-Mesh& TessellationStages::run(const Mesh& patches, uint32_t patch, GraphicsBatch& batch) {
+Mesh& TessellationStages::run(const Mesh& patches, uint32_t patch, GeometryBatch& batch) {
   std::ranges::fill(batch.in[slot::kPrimitiveId].u, patches.ids[patch]);
   batch.patch = &patch_values_;
   run_control(patches, patch, batch);
@@ -31,7 +31,7 @@ Mesh& TessellationStages::run(const Mesh& patches, uint32_t patch, GraphicsBatch
   return mesh_;
 }
 
-void TessellationStages::run_control(const Mesh& patches, uint32_t patch, GraphicsBatch& batch) {
+void TessellationStages::run_control(const Mesh& patches, uint32_t patch, GeometryBatch& batch) {
   draw_->state->stages[kVertexStage]->info.outputs.for_each([&](uint32_t index) {
     for (uint32_t point = 0; point < patches.corners_each; ++point) {
       points_in_[point].slots[index] = patches.vertex(patch, point).slots[index];
@@ -59,7 +59,7 @@ void TessellationStages::subdivide() {
   subdivision_is_current_ = true;
 }
 
-void TessellationStages::run_evaluation(GraphicsBatch& batch) {
+void TessellationStages::run_evaluation(GeometryBatch& batch) {
   const StageProgram& program = *draw_->state->stages[kEvaluationStage];
   const auto count = static_cast<uint32_t>(subdivision_.points.size());
   vertices_.resize(count);

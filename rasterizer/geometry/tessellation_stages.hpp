@@ -14,12 +14,12 @@ class TessellationStages {
  public:
   void begin_draw(const QueuedDraw& draw);
   // The result lasts until the next call.
-  Mesh& run(const Mesh& patches, uint32_t patch, GraphicsBatch& batch);
+  Mesh& run(const Mesh& patches, uint32_t patch, GeometryBatch& batch);
 
  private:
-  void run_control(const Mesh& patches, uint32_t patch, GraphicsBatch& batch);
+  void run_control(const Mesh& patches, uint32_t patch, GeometryBatch& batch);
   void subdivide();
-  void run_evaluation(GraphicsBatch& batch);
+  void run_evaluation(GeometryBatch& batch);
 
   const QueuedDraw* draw_ = nullptr;
   TessellationMode mode_;

@@ -166,7 +166,7 @@ void FragmentShader::finish() {
   for (uint32_t first = 0, end = 0; first < count; first = end) {
     while (end < count && queued_resources_[end] == queued_resources_[first]) ++end;
     batches_[first].more_batches = end - first - 1;
-    entry_(queued_resources_[first], &batches_[first]);
+    call_stage(*code_, *queued_resources_[first], batches_[first]);
     stop_if_interrupted(*queued_resources_[first]);
   }
   for (uint32_t i = 0; i < count; ++i) {
@@ -193,7 +193,7 @@ void FragmentShader::bind(const Tile& tile, const PrimitiveGroup& group) {
   const FragmentPlan& plan = plan_->fragments;
   const StageInfo& info = plan.shader->info;
   const MultisampleState& multisample = plan_->state->multisample;
-  entry_ = reinterpret_cast<GraphicsEntry>(const_cast<void*>(plan.shader->entry));
+  code_ = &plan.shader->code();
   const bool sees_results =
       !plan.may_be_hidden && (info.has_side_effects || info.reads_input_attachments);
   queues_ = !sees_results && !plan.per_sample && !plan.reads_coverage && !info.calls_interpolate &&
@@ -222,7 +222,7 @@ void FragmentShader::prepare(GraphicsBatch& batch, uint32_t viewport) {
     U32(viewport).store(batch.in[slot::kViewportIndex]);
   }
   batch.view_index = multiview ? tile_->layer : 0;
-  batch.scratch = scratch_.at_least(plan.shader->info.scratch_bytes);
+  batch.scratch = scratch_.at_least(code_->scratch_bytes);
   batch.interpolate = interpolate;
   batch.caller = this;
 }

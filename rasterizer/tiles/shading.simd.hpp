@@ -52,7 +52,7 @@ class FragmentShader {
   const DrawPlan* plan_ = nullptr;
   const ViewportPlan* viewport_ = nullptr;
   uint32_t layer_ = 0;
-  GraphicsEntry entry_ = nullptr;
+  const StageCode* code_ = nullptr;
   const StageResources* resources_ = nullptr;
   // Whether inputs are at the centre, and the shader need not see earlier batches' results.
   bool queues_ = false;

@@ -28,5 +28,11 @@ foreach(part shader raster texel cache)
 endforeach()
 scoria_add_api_tests(api ${sources})
 
+# Most of these draw too little for their shaders to be compiled otherwise.
+foreach(name api_shader api_raster api_texel)
+  add_test(NAME ${name}_compiled COMMAND test_${name})
+  set_tests_properties(${name}_compiled PROPERTIES ENVIRONMENT SCORIA_COMPILE=eager)
+endforeach()
+
 target_compile_definitions(test_api_cache PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures/")
 add_dependencies(test_api_cache scoria)

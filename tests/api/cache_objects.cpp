@@ -207,9 +207,13 @@ BOTH_CACHES("A cache's memory is its allocator's, and any allocation may fail") 
         REQUIRE(memory.live_bytes() == bytes_before);
         REQUIRE(caches.data(cache) == initial);
       });
-  fail_each_allocation(
-      memory, [&] { return caches.use(cache, valid_module(6)); },
-      [&] { REQUIRE(entry_count(caches.data(cache)) == 6); });
+  REQUIRE(entry_count(caches.data(cache)) == 6);
+  // A refusal only leaves the entry out, and saving needs no memory.
+  memory.allocations_left = 0;
+  CHECK(caches.use(cache, valid_module(6)) == VK_SUCCESS);
+  CHECK(entry_count(caches.data(cache)) == 6);
+  memory.allocations_left = SIZE_MAX;
+  CHECK(caches.use(cache, valid_module(6)) == VK_SUCCESS);
   const Blob whole = caches.data(cache);
   CHECK(entry_count(whole) == 7);
   CHECK(memory.live_bytes() > whole.size());

@@ -34,6 +34,10 @@ TEST_CASE("scenes are bit-identical across threads, and a cold or warm cache") {
                                  "SCORIA_THREADS=7" + cached});
 }
 
+TEST_CASE("scenes are bit-identical when interpreted and when compiled") {
+  check_scenes_agree("--exact", {"SCORIA_COMPILE=eager", "SCORIA_COMPILE=never"});
+}
+
 // SCORIA_ISA is a cap, so on a lesser processor both sides would run the same code.
 TEST_CASE("scenes are bit-identical on AVX2 and AVX-512") {
   if (scoria::host_tier() < scoria::Tier::kAvx512) return skip("the processor lacks AVX-512");

@@ -29,7 +29,7 @@ bool put(const DiskCache& disk, uint32_t number) {
 }
 
 bool has(const DiskCache& disk, uint32_t number) {
-  return disk.find(name(number).key) == entry(number);
+  return disk.find(name(number)) == entry(number);
 }
 
 std::vector<FolderFile> files_in(const std::string& folder) {
@@ -64,7 +64,7 @@ TEST_CASE("The disk cache makes its folder at the first write, and not before") 
 
   const Bytes large = make_entry(name(2), noise(0, 100000));
   CHECK(disk.insert(EntryView::trust(large)));
-  CHECK(disk.find(name(2).key) == large);
+  CHECK(disk.find(name(2)) == large);
 }
 
 TEST_CASE("A damaged file is a miss, and the next write mends it") {
@@ -72,19 +72,19 @@ TEST_CASE("A damaged file is a miss, and the next write mends it") {
   const DiskCache disk(folder.path(), kRoomy);
   put(disk, 1);
   put(disk, 2);
-  const std::string path = entry_path(folder.path(), name(1).key);
+  const std::string path = entry_path(folder.path(), name(1));
   SECTION("cut short") { fs::resize_file(path, fs::file_size(path) - 1); }
   SECTION("empty") { fs::resize_file(path, 0); }
   SECTION("huge") { fs::resize_file(path, uint64_t{1} << 36); }
   SECTION("changed") { std::fstream(path).seekp(140).put('\xff'); }
   SECTION("another key's") {
-    fs::copy(entry_path(folder.path(), name(2).key), path, fs::copy_options::overwrite_existing);
+    fs::copy(entry_path(folder.path(), name(2)), path, fs::copy_options::overwrite_existing);
   }
   SECTION("a pipe") {
     fs::remove(path);
     mkfifo(path.c_str(), 0600);
   }
-  CHECK(!disk.find(name(1).key));
+  CHECK(!disk.find(name(1)));
   CHECK(has(disk, 2));
   CHECK(put(disk, 1));
   CHECK(has(disk, 1));
@@ -169,7 +169,7 @@ TEST_CASE("Writers that are killed mid-write harm no entry") {
     usleep(500 + round * 371 % 3000);
     for (const pid_t writer : writers) kill(writer, SIGKILL);
     for (const pid_t writer : writers) REQUIRE(WTERMSIG(wait_for(writer)) == SIGKILL);
-    for (uint32_t i = 0; i < entries.size(); ++i) REQUIRE((disk.find(name(i).key) == entries[i]));
+    for (uint32_t i = 0; i < entries.size(); ++i) REQUIRE((disk.find(name(i)) == entries[i]));
   }
 
   for (const FolderFile& file : files_in(folder.path())) {
@@ -187,7 +187,7 @@ TEST_CASE("Many processes share a folder that is always full") {
     children.push_back(start_child([&] {
       for (uint32_t i = 0; i < 300; ++i) {
         const uint32_t number = (i * 7 + child * 3) % 60;
-        const std::optional<Bytes> found = disk.find(name(number).key);
+        const std::optional<Bytes> found = disk.find(name(number));
         if (found ? *found != entry(number) : !put(disk, number)) return false;
       }
       return true;

@@ -218,7 +218,6 @@ TEST_CASE("Modules past a limit are rejected") {
   Spirv huge = valid_module();
   huge.resize(validator::kMaxModuleBytes / 4 + 1);
   check_rejected(huge, "64 MiB");
-  check_rejected(nested_ifs(1024), "nesting depth of control flow");
   check_rejected(nested_structs(256, 1), "Structure Nesting Depth");
   check_rejected(nested_structs(20000, 1), "type's nesting depth");
   check_rejected(array_of_squares(60), "count of members");
@@ -227,11 +226,18 @@ TEST_CASE("Modules past a limit are rejected") {
   check_rejected(call_chain(3, 1, "%again = OpFunctionCall %void %f1"), "recursive");
 }
 
+TEST_CASE("The instructions of a very long function are still checked") {
+  std::string body;
+  for (int i = 0; i < 300; ++i) body += open_if(to_string(i)) + close_if(to_string(i));
+  check_rejected(compute_module(kTrue, body + "%sum = OpIAdd %bool %true %true\n"), "IAdd");
+}
+
 TEST_CASE("Modules within the limits are valid") {
   std::string in_a_row;
   for (int i = 0; i < 1100; ++i) in_a_row += open_if(to_string(i)) + close_if(to_string(i));
   CHECK(validate(compute_module(kTrue, in_a_row)).message.empty());
-  CHECK(validate(nested_ifs(64)).message.empty());
+  CHECK(validate(nested_ifs(30)).message.empty());
+  CHECK(validate(nested_ifs(5000)).message.empty());
   CHECK(validate(nested_structs(255, 1)).message.empty());
   CHECK(validate(call_chain(8, 2)).message.empty());
   CHECK(validate(call_chain(300, 1)).message.empty());

@@ -140,7 +140,7 @@ TEST_CASE("verify finds damage, and prune removes it") {
   Bytes bytes = blob({code(1), code(2), code(3)});
   succeed({"verify", work.file("a", bytes), work.folder("f", {code(1), code(2), code(3)})});
   bytes[200] ^= std::byte{1};
-  fs::resize_file(entry_path(work / "f", EntryView::trust(code(2)).name().key), 100);
+  fs::resize_file(entry_path(work / "f", EntryView::trust(code(2)).name()), 100);
   for (const std::string& path : {work.file("a", bytes), work / "f"}) {
     check_fails({"verify", path}, "damaged");
     const Json report = Json::parse(run({"verify", "--json", path}).out);
@@ -175,7 +175,7 @@ TEST_CASE("merge goes between blobs and folders") {
   const std::string code_blob = work.file("c", blob({code(2)}));
   succeed({"merge", "-o", work / "new/", work.folder("f", {code(1), verdict(1)}), verdicts});
   succeed({"merge", "-o", work / "new", code_blob});
-  CHECK(DiskCache(work / "new", 0).find(EntryView::trust(code(2)).name().key) == code(2));
+  CHECK(DiskCache(work / "new", 0).find(EntryView::trust(code(2)).name()) == code(2));
 
   check_has(succeed({"merge", "-o", work / "p.bin", work / "new"}), "left out 2 entries");
   CHECK(contents(work / "p.bin") == blob({code(1), code(2)}));
@@ -204,7 +204,7 @@ TEST_CASE("prune keeps what the options say") {
   CHECK(run({"prune", "--max-size", "-1", work / "a"}).status == 2);
 
   const auto path_of = [&](uint64_t module) {
-    return entry_path(work / "f", EntryView::trust(code(module)).name().key);
+    return entry_path(work / "f", EntryView::trust(code(module)).name());
   };
   succeed({"prune", "--max-size", "8KiB", work / "f"});
   CHECK(!fs::exists(path_of(1)));

@@ -81,7 +81,7 @@ TEST_CASE("Modules past the limits are rejected") {
     nest += label + " = OpLabel\nOpSelectionMerge %entry None\nOpBranchConditional %true %n" +
             std::to_string((i + 1) % 20) + " %entry\n";
   }
-  check_rejected(module_of("", "OpBranch %n0\n" + nest + "%end = OpLabel"), "too large");
+  check_rejected(module_of("", "OpBranch %n0\n" + nest + "%end = OpLabel"), "nested too deeply");
 }
 
 TEST_CASE("A damaged module either compiles or is rejected") {

@@ -7,6 +7,8 @@
 #include <random>
 
 #include "common/float_state.hpp"
+#include "compiler/front_end.hpp"
+#include "compiler/interpreter/interpreter.hpp"
 #include "compiler/modules.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/spirv/translate.hpp"
@@ -22,6 +24,16 @@ std::vector<Register> dirty_memory(size_t bytes) {
   std::vector<Register> registers(bytes / sizeof(Register) + 1);
   std::memset(registers.data(), 0xa5, registers.size() * sizeof(Register));
   return registers;
+}
+
+// Which NaN an operation gives depends on the order of its operands, which LLVM may change.
+void check_same_words(std::span<const uint32_t> interpreted, std::span<const uint32_t> compiled) {
+  const auto is_nan = [](uint32_t word) { return (word & 0x7fc00000) == 0x7fc00000; };
+  for (size_t i = 0; i < compiled.size(); ++i) {
+    if (interpreted[i] == compiled[i] || (is_nan(interpreted[i]) && is_nan(compiled[i]))) continue;
+    FAIL("word " << i << " is " << std::hex << interpreted[i] << " when interpreted, and "
+                 << compiled[i] << " when compiled");
+  }
 }
 
 }  // namespace
@@ -66,6 +78,8 @@ CompiledStage::CompiledStage(const Words& spirv, const StageKey& key) {
   INFO(compilation.message);
   REQUIRE(compilation.status == compiler::Status::kSuccess);
   binary_ = std::move(compilation.binary);
+  draft_ = compiler::draft(spirv, key).binary;
+  REQUIRE(!draft_.code.empty());
   code_ = mmap(nullptr, binary_.code.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
                -1, 0);
   REQUIRE(code_ != MAP_FAILED);
@@ -75,7 +89,25 @@ CompiledStage::CompiledStage(const Words& spirv, const StageKey& key) {
 
 CompiledStage::~CompiledStage() { munmap(code_, binary_.code.size()); }
 
+template <class Batch>
+void CompiledStage::call(bool interprets, const StageResources& resources, Batch& batch) const {
+  std::vector<Register> scratch = dirty_memory((interprets ? draft_ : binary_).info.scratch_bytes);
+  batch.scratch = reinterpret_cast<std::byte*>(scratch.data());
+  const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
+  if (!interprets) return call_stage(StageCode{code_}, resources, batch);
+  compiler::interpreter::run(reinterpret_cast<const uint32_t*>(draft_.code.data()), resources,
+                             &batch);
+}
+
 void CompiledStage::dispatch(std::vector<Words>& buffers, std::array<uint32_t, 3> groups) const {
+  std::vector<Words> interpreted = buffers;
+  dispatch(true, interpreted, groups);
+  dispatch(false, buffers, groups);
+  for (size_t i = 0; i < buffers.size(); ++i) check_same_words(interpreted[i], buffers[i]);
+}
+
+void CompiledStage::dispatch(bool interprets, std::vector<Words>& buffers,
+                             std::array<uint32_t, 3> groups) const {
   std::vector<Descriptor> descriptors;
   for (Words& buffer : buffers) {
     const auto bytes = static_cast<uint32_t>(buffer.size() * sizeof(uint32_t));
@@ -89,16 +121,13 @@ void CompiledStage::dispatch(std::vector<Words>& buffers, std::array<uint32_t, 3
     bindings.push_back({&descriptors.at(name.binding)});
   const StageResources resources{.bindings = bindings.data()};
   std::vector<Register> shared = dirty_memory(binary_.info.shared_bytes + 2 * kMemoryPaddingBytes);
-  std::vector<Register> scratch = dirty_memory(binary_.info.scratch_bytes);
   for (uint32_t i = 0; i < groups[0] * groups[1] * groups[2]; ++i) {
     ComputeBatch batch{{i % groups[0], i / groups[0] % groups[1], i / groups[0] / groups[1]},
                        {groups[0], groups[1], groups[2]},
-                       reinterpret_cast<std::byte*>(shared.data()) + kMemoryPaddingBytes,
-                       reinterpret_cast<std::byte*>(scratch.data())};
+                       reinterpret_cast<std::byte*>(shared.data()) + kMemoryPaddingBytes};
     DeferredAdditions additions = {};
     batch.additions = &additions;
-    const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
-    reinterpret_cast<ComputeEntry>(code_)(&resources, &batch);
+    call(interprets, resources, batch);
     additions.apply();
   }
   for (Words& buffer : buffers) {
@@ -110,11 +139,16 @@ void CompiledStage::dispatch(std::vector<Words>& buffers, std::array<uint32_t, 3
 }
 
 void CompiledStage::run(GraphicsBatch& batch) const {
-  std::vector<Register> scratch = dirty_memory(binary_.info.scratch_bytes);
-  batch.scratch = reinterpret_cast<std::byte*>(scratch.data());
-  const StageResources resources;
-  const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
-  reinterpret_cast<GraphicsEntry>(code_)(&resources, &batch);
+  const std::span compiled(&batch, batch.more_batches + 1);
+  std::vector<GraphicsBatch> interpreted(compiled.begin(), compiled.end());
+  call(true, {}, interpreted[0]);
+  call(false, {}, batch);
+  for (size_t i = 0; i < compiled.size(); ++i) {
+    REQUIRE(interpreted[i].mask == compiled[i].mask);
+    binary_.info.outputs.for_each([&](uint32_t slot) {
+      check_same_words(interpreted[i].out[slot].u, compiled[i].out[slot].u);
+    });
+  }
 }
 
 void check_compute(const std::string& glsl, const Words& source, const Words& expected,

@@ -28,6 +28,7 @@ std::unique_ptr<compiler::ir::Function> optimized_ir(
 std::vector<const compiler::ir::Node*> nodes_of(const compiler::ir::Function& function,
                                                 compiler::ir::Op op);
 
+// Each run is made twice, by machine code and by the interpreter, and their results must be equal.
 class CompiledStage {
  public:
   CompiledStage(const Words& spirv, const StageKey& key);
@@ -39,9 +40,14 @@ class CompiledStage {
 
   // Buffer i is binding i. Fails the test if the shader writes outside one.
   void dispatch(std::vector<Words>& buffers, std::array<uint32_t, 3> groups = {1, 1, 1}) const;
-  void run(GraphicsBatch& batch) const;
+  void run(GraphicsBatch& batch) const;  // And the batches that follow it.
 
  private:
+  template <class Batch>
+  void call(bool interprets, const StageResources& resources, Batch& batch) const;
+  void dispatch(bool interprets, std::vector<Words>& buffers, std::array<uint32_t, 3> groups) const;
+
+  StageBinary draft_;
   StageBinary binary_;
   void* code_ = nullptr;
 };

@@ -17,4 +17,6 @@ endfunction()
 
 scoria_add_fuzzer(blob scoria_cache scoria_common)
 scoria_add_fuzzer(spirv scoria_validator scoria_compiler_front)
+target_link_libraries(fuzz_spirv PRIVATE scoria_compiler_identity)
+add_dependencies(fuzz_spirv scoria_compiler_module)
 target_sources(fuzz_spirv PRIVATE ${PROJECT_SOURCE_DIR}/icd/shaders/module_identifier.cpp)

@@ -1,17 +1,20 @@
 // Feeds SPIR-V intake as the driver does: the identifier's scan, the validator, and then the
-// compiler's front end for whatever is not rejected.
+// compiler, with both its back ends, for whatever is not rejected.
+#include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <random>
 
-#include "compiler/passes/passes.hpp"
-#include "compiler/rejection.hpp"
-#include "compiler/spirv/translate.hpp"
+#include "compiler/front_end.hpp"
+#include "compiler/modules.hpp"
 #include "compiler/validator/validator_api.hpp"
 #include "icd/shaders/module_identifier.hpp"
 
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
 
 namespace {
+
+constexpr uint32_t kMaxCompiledInstructions = 2000;  // More would slow the search.
 
 using Words = std::vector<uint32_t>;
 
@@ -69,10 +72,18 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const StageKey key{.module_hash = hash,
                        .stage = static_cast<VkShaderStageFlagBits>(entry.stage),
                        .entry_point = entry.name,
+                       .tier = static_cast<Tier>(hash.high % 3),
                        .robust_buffers = hash.low % 2 == 0};
-    try {
-      compiler::passes::optimize(compiler::spirv::translate(spirv, key));
-    } catch (const compiler::Rejection&) {
+    const compiler::Compilation draft = compiler::draft(spirv, key);
+    if (draft.status != compiler::Status::kSuccess ||
+        draft.binary.info.instruction_count > kMaxCompiledInstructions) {
+      continue;
+    }
+    // Creation has promised code by then. Asking for LLVM's listing also runs its verifier.
+    const compiler::Compilation code = compiler_module().compile(spirv, key, {.llvm = true});
+    if (code.status == compiler::Status::kRejected) {
+      std::fprintf(stderr, "a draft cannot be compiled: %s\n", code.message.c_str());
+      std::abort();
     }
   }
   return 0;

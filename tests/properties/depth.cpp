@@ -10,8 +10,8 @@ namespace {
 enum class Path { kEarly, kWithBounds, kCulledThenLate, kLate, kFromShader };
 
 // The second channel of the color is the depth.
-void write_depth(const StageResources* resources, GraphicsBatch* batches) {
-  raster::testing::pass_color(resources, batches);
+void write_depth(const StageResources* resources, GraphicsBatch* batches, const StageCode*) {
+  raster::testing::pass_color(resources, batches, nullptr);
   for (GraphicsBatch& batch : std::span(batches, batches->more_batches + 1))
     batch.out[slot::kFragDepth] = batch.in[1];
 }
@@ -23,7 +23,7 @@ void take_path(Scene& scene, Path path) {
   shader.has_side_effects = path == Path::kLate;
   if (path != Path::kFromShader) return;
   shader.outputs.insert(slot::kFragDepth);
-  scene.fragment_shader.entry = reinterpret_cast<const void*>(write_depth);
+  scene.fragment_shader.set_code(raster::testing::kCodeOf<write_depth>);
 }
 
 Shape any_shape(Trial& trial) {

@@ -16,7 +16,7 @@ struct Fetched {
 
 std::vector<Fetched> fetched;
 
-void record_inputs(const StageResources*, GraphicsBatch* batch) {
+void record_inputs(const StageResources*, GraphicsBatch* batch, const StageCode*) {
   const Register* in = batch->in;
   for_each_bit(batch->mask, [&](uint32_t i) {
     fetched.push_back({in[slot::kVertexIndex].u[i],
@@ -49,7 +49,7 @@ TEST_CASE("Attributes are their elements, or zeroes where those do not fit") {
     GuardedMemory buffer(size);
 
     Scene scene;
-    scene.vertex_shader.entry = reinterpret_cast<const void*>(record_inputs);
+    scene.vertex_shader.set_code(raster::testing::kCodeOf<record_inputs>);
     scene.vertex_shader.info.has_side_effects = true;
     scene.state.assembly.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
     scene.state.raster.discard = true;

@@ -65,13 +65,13 @@ inline std::atomic<uint64_t> shaded_vertices;
 inline std::atomic<uint64_t> shaded_fragments;
 inline std::atomic<uint64_t> fragment_batches;
 
-inline void pass_vertex(const StageResources*, GraphicsBatch* batch) {
+inline void pass_vertex(const StageResources*, GraphicsBatch* batch, const StageCode*) {
   std::copy_n(batch->in, 4, batch->out + slot::kPosition);
   std::copy_n(batch->in + 4, 4, batch->out);
   shaded_vertices += std::popcount(batch->mask);
 }
 
-inline void pass_color(const StageResources*, GraphicsBatch* batches) {
+inline void pass_color(const StageResources*, GraphicsBatch* batches, const StageCode*) {
   for (GraphicsBatch& batch : std::span(batches, batches->more_batches + 1)) {
     std::copy_n(batch.in, 4, batch.out);
     shaded_fragments += std::popcount(batch.mask);
@@ -79,13 +79,16 @@ inline void pass_color(const StageResources*, GraphicsBatch* batches) {
   }
 }
 
+template <auto kFunction>
+inline const StageCode kCodeOf{reinterpret_cast<const void*>(kFunction)};
+
 // State and geometry for draws. Its viewport makes clip space count pixels from the corner.
 struct Scene {
   static constexpr float kReach = 1024;
 
   Scene() {
-    vertex_shader.entry = reinterpret_cast<const void*>(pass_vertex);
-    fragment_shader.entry = reinterpret_cast<const void*>(pass_color);
+    vertex_shader.set_code(kCodeOf<pass_vertex>);
+    fragment_shader.set_code(kCodeOf<pass_color>);
     for (uint32_t c = 0; c < 4; ++c) {
       for (uint32_t location : {0, 1}) vertex_shader.info.inputs.insert(slot::user(location, c));
       vertex_shader.info.outputs.insert(slot::kPosition + c);

@@ -5,7 +5,8 @@
 #include <filesystem>
 #include <thread>
 
-#include "icd/shaders/layered_cache.hpp"
+#include "cache/disk_cache.hpp"
+#include "cache/shared_work.hpp"
 #include "tests/cache/samples.hpp"
 #include "tests/support/catch.hpp"
 
@@ -29,13 +30,6 @@ void race(Body body) {
     });
   }
 }
-
-struct Loaded {
-  Bytes entry;
-  static std::shared_ptr<const Loaded> load(Bytes entry, const EntryName&) {
-    return std::make_shared<Loaded>(Loaded{std::move(entry)});
-  }
-};
 
 }  // namespace
 
@@ -67,23 +61,22 @@ TEST_CASE("Threads that want the same missing entry do the work once") {
       std::filesystem::temp_directory_path() / ("scoria-races-" + std::to_string(getpid()));
   const bool with_disk = GENERATE(false, true);
   const DiskCache disk(with_disk ? folder.string() : "", 64 * 4096);
-  icd::CacheStatistics counts;
-  icd::LayeredCache<Loaded> layers(disk, counts);
+  SharedWork<Bytes> live;
   Store application;
   std::atomic<uint32_t> works{0};
   std::atomic<uint32_t> wrong{0};
   race([&](uint32_t) {
     for (uint32_t number = 0; number < kKeys; ++number) {
-      auto found = layers.find(name(number), &application);
-      if (!found.value) {
-        found = layers.make(name(number), &application, [&] {
+      const auto found = live.find_or_make(name(number).key, [&] {
+        if (!application.find(name(number).key) && !disk.find(name(number))) {
           ++works;
           std::this_thread::yield();
-          return entry(number);
-        });
-      }
-      if (found.value->entry != entry(number)) ++wrong;
-      application.insert(EntryView::trust(found.value->entry));
+          disk.insert(EntryView::trust(entry(number)));
+        }
+        return std::make_shared<Bytes>(entry(number));
+      });
+      if (*found != entry(number)) ++wrong;
+      application.insert(EntryView::trust(*found));
     }
   });
   std::filesystem::remove_all(folder);

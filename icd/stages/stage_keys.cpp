@@ -1,4 +1,4 @@
-#include "icd/shaders/stage_keys.hpp"
+#include "icd/stages/stage_keys.hpp"
 
 #include <algorithm>
 #include <cstring>

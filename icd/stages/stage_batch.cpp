@@ -1,14 +1,13 @@
-#include "icd/shaders/stage_batch.hpp"
+#include "icd/stages/stage_batch.hpp"
 
 #include <exception>
 
-#include "compiler/modules.hpp"
 #include "icd/shaders/cache_objects.hpp"
 #include "icd/shaders/failure.hpp"
 #include "icd/shaders/shader_module.hpp"
 #include "icd/shaders/shader_state.hpp"
-#include "icd/shaders/stage_compilation.hpp"
-#include "icd/shaders/stage_keys.hpp"
+#include "icd/stages/stage_compilation.hpp"
+#include "icd/stages/stage_keys.hpp"
 #include "icd/structures.hpp"
 
 namespace scoria::icd {
@@ -41,19 +40,9 @@ struct StageSource {
   }
 
   ShaderModule::Owner chained_module;
-  std::span<const uint32_t> spirv;  // Empty if the application gave only an identifier.
+  SharedSpirv spirv;  // Null if the application gave only an identifier.
   ModuleIdentifier identifier;
 };
-
-// The caller may be a library's constructor, whose thread holds the dynamic linker's lock. A worker
-// would wait for that lock for ever.
-void open_compiler_here() {
-  try {
-    compiler_module();
-  } catch (const ModuleError&) {
-    return;  // Each stage tries again, and reports it.
-  }
-}
 
 bool may_compile(const StagesRequest& request) {
   return (request.flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
@@ -70,9 +59,8 @@ VkPipelineCreationFeedback make_feedback(bool hit, uint64_t duration_ns) {
 // One stage on its way from the application's description to loaded code.
 struct StageBatch::Lookup {
   StageSource source;
-  StageKey key;
-  cache::EntryName name;
-  LayeredCache<LoadedStage>::Found found;
+  LiveStage::Origin wanted;
+  StageCache::Found found;
   std::exception_ptr failure;
   uint64_t look_up_ns = 0;
   uint64_t compile_start_ns = 0;  // On the batch's clock; both are zero if nothing was compiled.
@@ -118,7 +106,8 @@ struct StageBatch::Job {
 
 StageBatch::StageBatch(Device& device, VkPipelineCache cache,
                        std::span<const StagesRequest> requests)
-    : device_(device), cache_(cache ? &PipelineCache::from(cache)->store() : nullptr) {
+    : device_(device), cache_(PipelineCache::from(cache)) {
+  if (cache_ != nullptr) cache_->note_creation();
   for (const StagesRequest& request : requests) jobs_.push_back({request});
   for (const Job& job : jobs_) job.write_feedback(false);
 }
@@ -134,8 +123,8 @@ PipelineStages StageBatch::take(size_t index) {
       (job.request.flags & VK_PIPELINE_CREATE_CAPTURE_INTERNAL_REPRESENTATIONS_BIT_KHR) != 0;
   std::vector<PipelineStages::Stage> stages;
   for (Lookup& lookup : job.lookups) {
-    const auto spirv = keep_spirv ? lookup.source.spirv : std::span<const uint32_t>();
-    stages.push_back({std::move(lookup.key), lookup.found.value, {spirv.begin(), spirv.end()}});
+    stages.push_back({std::move(lookup.wanted.key), lookup.found.stage,
+                      keep_spirv ? lookup.wanted.spirv : nullptr});
   }
   job.write_feedback(true);
   return PipelineStages(std::move(stages));
@@ -155,29 +144,33 @@ void StageBatch::start_from(size_t index) {
     try {
       for (const VkPipelineShaderStageCreateInfo& stage : job.request.stages) look_up(job, stage);
       for (Lookup& lookup : job.lookups) {
-        if (lookup.found.value) continue;
-        if (!may_compile(job.request) || lookup.source.spirv.empty()) {
+        if (lookup.found.stage) continue;
+        if (!may_compile(job.request) || !lookup.wanted.spirv) {
           throw Error{VK_PIPELINE_COMPILE_REQUIRED};
         }
-        if (missing_keys.insert(lookup.name.key).second) misses.push_back(&lookup);
+        if (missing_keys.insert(lookup.wanted.name.key).second) misses.push_back(&lookup);
       }
     } catch (...) {
       job.failure = std::current_exception();
     }
   }
   if (misses.empty()) return;
-  open_compiler_here();
+  if (device_.settings().compile == CompileTime::kAtCreation) open_compiler_here();
   // The longest go first, so that the threads finish together.
-  std::ranges::sort(misses, std::greater(), [](Lookup* miss) { return miss->source.spirv.size(); });
+  std::ranges::sort(misses, std::greater(),
+                    [](Lookup* miss) { return miss->wanted.spirv->words.size(); });
   device_.pool().for_each(misses.size(), [&](uint32_t i, uint32_t) { compile(*misses[i]); });
 }
 
 void StageBatch::look_up(Job& job, const VkPipelineShaderStageCreateInfo& stage) {
   const Stopwatch stopwatch;
   Lookup lookup{StageSource(device_, stage)};
-  lookup.key = make_stage_key(device_, job.request.chain, stage, lookup.source.identifier);
-  lookup.name = cache::code_entry_name(lookup.key, compiler::compiler_identity());
-  lookup.found = device_.shaders()->stages.find(lookup.name, cache_);
+  LiveStage::Origin& wanted = lookup.wanted;
+  wanted.home = device_.shaders()->home;
+  wanted.key = make_stage_key(device_, job.request.chain, stage, lookup.source.identifier);
+  wanted.name = cache::code_entry_name(wanted.key, compiler::compiler_identity());
+  wanted.spirv = lookup.source.spirv;
+  lookup.found = device_.shaders()->stages.find(wanted, cache_);
   lookup.look_up_ns = stopwatch.elapsed_ns();
   job.lookups.push_back(std::move(lookup));
 }
@@ -186,10 +179,7 @@ void StageBatch::look_up(Job& job, const VkPipelineShaderStageCreateInfo& stage)
 void StageBatch::compile(Lookup& lookup) {
   lookup.compile_start_ns = clock_.elapsed_ns();
   try {
-    lookup.found = device_.shaders()->stages.make(lookup.name, cache_, [&] {
-      return cache::make_code_entry(lookup.key, lookup.name.producer,
-                                    compile_stage(lookup.source.spirv, lookup.key).binary);
-    });
+    lookup.found = device_.shaders()->stages.make(lookup.wanted, cache_);
   } catch (...) {
     lookup.failure = std::current_exception();
   }
@@ -199,14 +189,15 @@ void StageBatch::compile(Lookup& lookup) {
 void StageBatch::complete(Job& job) {
   if (job.failure) std::rethrow_exception(job.failure);
   for (Lookup& lookup : job.lookups) {
-    if (!lookup.found.value && !lookup.failure) {
+    if (!lookup.found.stage && !lookup.failure) {
       // An earlier pipeline of the run was to compile this stage.
-      lookup.found = device_.shaders()->stages.find(lookup.name, cache_);
-      if (!lookup.found.value) compile(lookup);
+      lookup.found = device_.shaders()->stages.find(lookup.wanted, cache_);
+      if (!lookup.found.stage) compile(lookup);
     }
     if (lookup.failure) std::rethrow_exception(lookup.failure);
-    if (cache_ != nullptr) cache_->insert(cache::EntryView::trust(lookup.found.value->entry));
-    debug_stage(device_.settings(), lookup.source.spirv, lookup.key, *lookup.found.value);
+    const SharedSpirv& spirv = lookup.wanted.spirv;
+    debug_stage(*lookup.found.stage, spirv ? std::span(spirv->words) : std::span<const uint32_t>());
+    if (cache_ != nullptr) cache_->add(lookup.wanted.name.key, lookup.found.stage);
   }
 }
 

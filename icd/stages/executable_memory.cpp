@@ -1,4 +1,4 @@
-#include "icd/shaders/executable_memory.hpp"
+#include "icd/stages/executable_memory.hpp"
 
 #include <sys/mman.h>
 

@@ -1,4 +1,4 @@
-// The loaded stages of one pipeline.
+// The stages of one pipeline.
 #pragma once
 
 #include <memory>
@@ -7,10 +7,11 @@
 
 #include "common/stage_binary.hpp"
 #include "common/stage_key.hpp"
+#include "icd/shaders/spirv_code.hpp"
 
 namespace scoria::icd {
 
-struct LoadedStage;
+class LiveStage;
 
 // For messages, such as "vertex stage 'main' of module <hash>".
 std::string describe(const StageKey& key);
@@ -19,10 +20,10 @@ class PipelineStages {
  public:
   struct Stage {
     StageKey key;
-    std::shared_ptr<const LoadedStage> code;
+    std::shared_ptr<const LiveStage> live;
     // Kept only if internal representations were asked for. They are made when they are read, so
     // that asking neither costs time nor turns a hit into a miss.
-    std::vector<uint32_t> spirv;
+    SharedSpirv spirv;
   };
 
   explicit PipelineStages(std::vector<Stage> stages) : stages_(std::move(stages)) {}

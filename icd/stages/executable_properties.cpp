@@ -7,7 +7,8 @@
 #include "icd/generated/entry_points.hpp"
 #include "icd/pipeline.hpp"
 #include "icd/shaders/failure.hpp"
-#include "icd/shaders/stage_compilation.hpp"
+#include "icd/stages/live_stage.hpp"
+#include "icd/stages/stage_compilation.hpp"
 #include "icd/structures.hpp"
 
 namespace scoria::icd {
@@ -43,14 +44,14 @@ const PipelineStages::Stage& stage_of(const VkPipelineExecutableInfoKHR& info) {
 // A pipeline that was made from a module identifier has no SPIR-V, and so only assembly.
 std::vector<Described<std::string>> make_listings(const PipelineStages::Stage& stage) {
   std::vector<Described<std::string>> listings;
-  if (!stage.spirv.empty()) {
+  if (stage.spirv) {
     compiler::Compilation listed =
-        compile_stage(stage.spirv, stage.key, {.ir = true, .llvm = true});
+        compile_stage(stage.spirv->words, stage.key, {.ir = true, .llvm = true});
     listings.push_back({"Scoria IR", "The optimised shader IR", std::move(listed.ir)});
     listings.push_back({"LLVM IR", "What LLVM makes machine code from", std::move(listed.llvm)});
   }
   listings.push_back({"Assembly", "The x86-64 code that runs",
-                      compiler_module().disassemble(stage.code->instructions)});
+                      compiler_module().disassemble(stage.live->finish().instructions)});
   return listings;
 }
 
@@ -70,20 +71,24 @@ VkResult api::GetPipelineExecutablePropertiesKHR(VkDevice, const VkPipelineInfoK
                    });
 }
 
-VkResult api::GetPipelineExecutableStatisticsKHR(VkDevice, const VkPipelineExecutableInfoKHR* info,
+VkResult api::GetPipelineExecutableStatisticsKHR(VkDevice device,
+                                                 const VkPipelineExecutableInfoKHR* info,
                                                  uint32_t* count,
                                                  VkPipelineExecutableStatisticKHR* statistics) {
-  const LoadedStage& code = *stage_of(*info).code;
+  const LiveStage& stage = *stage_of(*info).live;
+  const MachineCode& code =
+      *reporting_failures(*Device::from(device), [&] { return &stage.finish(); });
   const Described<uint64_t> values[] = {
-      {"IR instructions", "Instructions in the optimised IR", code.program.info.instruction_count},
+      {"IR instructions", "Instructions in the optimised IR",
+       stage.program().info.instruction_count},
       {"Code size", "Bytes of machine instructions", code.instructions.size()},
       {"Constant size", "Bytes of constants that follow the instructions",
        code.memory.code().size() - code.instructions.size()},
       {"Scratch size", "Bytes of memory for private arrays and values that cross barriers",
-       code.program.info.scratch_bytes},
+       code.callable.scratch_bytes},
       {"Shared memory size", "Bytes of memory that a workgroup shares",
-       code.program.info.shared_bytes},
-      {"Bindings", "Descriptor bindings that the code uses", code.program.bindings.size()},
+       stage.program().info.shared_bytes},
+      {"Bindings", "Descriptor bindings that the code uses", stage.program().bindings.size()},
       {"Cache entry size", "Bytes that the stage takes in a pipeline cache", code.entry.size()},
   };
   return enumerate(values, count, statistics,

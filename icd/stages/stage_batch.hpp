@@ -6,16 +6,13 @@
 #include <span>
 #include <vector>
 
-#include "icd/shaders/pipeline_stages.hpp"
 #include "icd/shaders/statistics.hpp"
-
-namespace scoria::cache {
-class Store;
-}
+#include "icd/stages/pipeline_stages.hpp"
 
 namespace scoria::icd {
 
 class Device;
+class PipelineCache;
 
 struct StagesRequest {
   VkPipelineCreateFlags flags = 0;
@@ -44,7 +41,7 @@ class StageBatch {
   void complete(Job& job);
 
   Device& device_;
-  cache::Store* cache_;
+  PipelineCache* cache_;
   std::vector<Job> jobs_;
   size_t started_ = 0;
   Stopwatch clock_;

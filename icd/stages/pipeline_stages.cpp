@@ -1,7 +1,7 @@
-#include "icd/shaders/pipeline_stages.hpp"
+#include "icd/stages/pipeline_stages.hpp"
 
 #include "common/stage_name.hpp"
-#include "icd/shaders/loaded_stage.hpp"
+#include "icd/stages/live_stage.hpp"
 
 namespace scoria::icd {
 
@@ -12,7 +12,7 @@ std::string describe(const StageKey& key) {
 
 const StageProgram* PipelineStages::find(VkShaderStageFlagBits stage) const {
   for (const Stage& candidate : stages_) {
-    if (candidate.key.stage == stage) return &candidate.code->program;
+    if (candidate.key.stage == stage) return &candidate.live->program();
   }
   return nullptr;
 }

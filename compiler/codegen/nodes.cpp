@@ -1,0 +1,132 @@
+#include "compiler/codegen/nodes.hpp"
+
+#include <cstddef>
+
+#include "common/shader_abi.hpp"
+#include "compiler/codegen/arithmetic.hpp"
+#include "compiler/codegen/memory.hpp"
+
+namespace scoria::compiler::codegen {
+
+using ir::Node;
+using ir::Op;
+
+bool Nodes::is_same_for_all_turns(const Node& node) const {
+  const bool has_turns = emitter_.batches != nullptr || emitter_.source.stage.invocations > kLanes;
+  if (!has_turns || !emitter_.shapes[&node].is_uniform()) return false;
+  return llvm::all_of(node.operands, [&](const Node* operand) {
+    if (operand->effect() == ir::Effect::kLeaf) return operand->op != Op::kSubgroupId;
+    return emitter_.shapes[operand].is_uniform() &&
+           llvm::all_of(emitter_.results(operand), Lanes::is_in_entry);
+  });
+}
+
+Value* Nodes::compute(const Node& node) {
+  const bool is_uniform = emitter_.shapes[&node].is_uniform();
+  const auto value = [&](size_t i) { return emitter_.value(node.operands[i]); };
+  const auto shaped = [&](size_t i) { return is_uniform ? value(i) : lanes_.splat(value(i)); };
+  switch (node.op) {
+    case Op::kLoadTable: return variables_.load_table(node);
+    case Op::kResult: return emitter_.results(node.operands[0])[node.immediate];
+    case Op::kBallot: return lanes_.to_bits(lanes_.splat(value(0)));
+    case Op::kShuffle: {
+      Value* shuffled = value(0);
+      return emit_shuffle(lanes_, node.type, shuffled, value(1));
+    }
+    case Op::kSelect: {
+      Value* operands[] = {value(0), shaped(1), shaped(2)};
+      return lanes_.select(operands[0], operands[1], operands[2]);
+    }
+    default: break;
+  }
+  const bool is_scalar =
+      llvm::all_of(node.operands, [&](const Node* n) { return emitter_.shapes[n].is_uniform(); });
+  Values operands;
+  for (const Node* n : node.operands) {
+    operands.push_back(is_scalar ? emitter_.value(n) : emitter_.vector(n));
+  }
+  Value* result = emit_arithmetic(lanes_, node, operands);
+  return is_uniform && !is_scalar ? lanes_.CreateExtractElement(result, uint64_t{0}) : result;
+}
+
+void Nodes::emit_pure(const Node& node) {
+  if (node.op == Op::kLoad) return emitter_.define(node, emit_load(emitter_, node));
+  const passes::Shape shape = emitter_.shapes[&node];
+
+  // Addresses come from these. Whichever of the scalar and the vector form is unused dies later.
+  const bool is_linear = node.op == Op::kAdd || node.op == Op::kSub || node.op == Op::kMul;
+  if (is_linear && node.type == ir::Type::kI32 && shape.exact && !shape.is_varying()) {
+    Values starts;
+    for (uint32_t lane = 0; lane < kLanes; lane += shape.row_lanes) {
+      Value* operands[] = {emitter_.lane_value(node.operands[0], lane),
+                           emitter_.lane_value(node.operands[1], lane)};
+      starts.push_back(emit_arithmetic(lanes_, node, operands));
+    }
+    emitter_.define_row_starts(node, std::move(starts));
+    if (shape.rows() == 1) return;
+  }
+  Value* result = compute(node);
+  emitter_.define(node, {shape.is_uniform() ? result : lanes_.splat(result)});
+}
+
+Value* Nodes::interpolate(const Node& node) {
+  Value*& request = interpolation_request_;
+  if (request == nullptr) request = lanes_.add_registers(sizeof(InterpolationRequest));
+  for (size_t i = 0; i < node.operands.size(); ++i) {
+    Value* address =
+        lanes_.offset(request, offsetof(InterpolationRequest, operand) + i * sizeof(Register));
+    lanes_.CreateStore(emitter_.vector(node.operands[i]), address);
+  }
+  lanes_.call(emitter_.arguments.batch_pointer(offsetof(GraphicsBatch, interpolate)),
+              {emitter_.batch(), lanes_.getInt32(static_cast<uint32_t>(node.immediate)),
+               lanes_.getInt32(node.immediate >> 32), request});
+  return lanes_.CreateLoad(lanes_.vector_type(node.type),
+                           lanes_.offset(request, offsetof(InterpolationRequest, result)));
+}
+
+void Nodes::call_geometry(const Node& node) {
+  const size_t field = node.op == Op::kEmitVertex ? offsetof(GraphicsBatch, emit_vertex)
+                                                  : offsetof(GraphicsBatch, end_primitive);
+  lanes_.call(emitter_.arguments.batch_pointer(field),
+              {emitter_.batch(), lanes_.to_bits(emitter_.mask), lanes_.getInt32(node.immediate)});
+}
+
+void Nodes::emit(const Node& node) {
+  if (node.effect() == ir::Effect::kPure) {
+    if (!is_same_for_all_turns(node)) return emit_pure(node);
+    const Lanes::InEntry in_entry(lanes_);
+    return emit_pure(node);
+  }
+  llvm::AllocaInst* covered = emitter_.covered;
+  switch (node.op) {
+    case Op::kIsActive: return emitter_.define(node, {emitter_.mask});
+    case Op::kIsHelper:
+      return emitter_.define(
+          node, {lanes_.CreateNot(covered != nullptr ? lanes_.read(covered) : lanes_.full_mask())});
+    case Op::kLoadVariable: return emitter_.define(node, {variables_.load(node)});
+    case Op::kStoreVariable: return variables_.store(node);
+    case Op::kLoad: return emitter_.define(node, emit_load(emitter_, node));
+    case Op::kStore: return emit_store(emitter_, node);
+    case Op::kAtomic: return emitter_.define(node, {emit_atomic(emitter_, node)});
+    case Op::kReadTexel:
+    case Op::kWriteTexel: return texels_.emit(node);
+    case Op::kInterpolate: return emitter_.define(node, {interpolate(node)});
+    case Op::kEmitVertex:
+    case Op::kEndPrimitive: return call_geometry(node);
+    case Op::kOutput: {
+      Value* output = emitter_.vector(node.operands[0]);
+      const uint64_t offset = offsetof(GraphicsBatch, out) + node.immediate * sizeof(Register);
+      lanes_.CreateStore(output, lanes_.offset(emitter_.batch(), offset));
+      return;
+    }
+    case Op::kDemote: {
+      Value* others = lanes_.CreateNot(emitter_.mask);
+      lanes_.CreateStore(lanes_.CreateAnd(lanes_.read(covered), others), covered);
+      return;
+    }
+    case Op::kBarrier: emitter_.turns->pause(); [[fallthrough]];
+    default: lanes_.CreateFence(llvm::AtomicOrdering::AcquireRelease);
+  }
+}
+
+}  // namespace scoria::compiler::codegen
