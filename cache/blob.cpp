@@ -41,6 +41,17 @@ bool read_vulkan_header(ByteReader& reader, BlobHeader& header) {
   return reader.ok();
 }
 
+// Whether the seal would hold for this release's version. A newer format's seal would not.
+bool has_only_wrong_version(ByteSpan blob, size_t container_offset) {
+  if (blob.size() < container_offset + kContainerHeaderBytes) return false;
+  Bytes mended(blob.begin(), blob.begin() + container_offset + kContainerHeaderBytes);
+  std::memcpy(&mended[container_offset + kContainerMarker.size()], &kFormatVersion,
+              sizeof kFormatVersion);
+  ByteReader reader(mended);
+  reader.raw(mended.size() - sizeof(uint64_t));
+  return reader.check_seal();
+}
+
 // Reads the headers at the very start of `blob`.
 BlobHeader read_headers(ByteSpan blob) {
   BlobHeader header{.status = BlobStatus::kNotABlob};
@@ -60,7 +71,8 @@ BlobHeader read_headers(ByteSpan blob) {
   }
   header.format_version = reader.number<uint32_t>();
   if (header.format_version > kFormatVersion) {
-    header.status = BlobStatus::kNewerFormat;
+    const bool is_damage = has_only_wrong_version(blob, vulkan_header_bytes(header.label.kind));
+    header.status = is_damage ? BlobStatus::kDamagedHeader : BlobStatus::kNewerFormat;
     return header;
   }
   reader.number<uint32_t>();

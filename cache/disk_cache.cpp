@@ -1,70 +1,24 @@
 #include "cache/disk_cache.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 
 #include <climits>
-#include <ctime>
+#include <set>
+#include <utility>
 
 #include "cache/cache_folder.hpp"
-#include "cache/files.hpp"
+#include "cache/entry_file.hpp"
+#include "cache/size_tally.hpp"
 
 namespace scoria::cache {
 namespace {
 
-// An estimate of the folder's size, which spares writers from listing it. The file is a stamp and
-// then one byte for each block in use: appends are atomic, so writers never wait for each other.
-class UsageTally {
- public:
-  explicit UsageTally(const std::string& folder)
-      : file_(open(tally_path(folder).c_str(),
-                   O_RDWR | O_APPEND | O_CREAT | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC, 0666)) {}
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
 
-  // The new total. Nothing if the tally is new, a day old, or a copy from another folder.
-  std::optional<uint64_t> add(uint64_t disk_bytes) {
-    Stamp stamp{};
-    struct stat status{};
-    const bool trusted = append(disk_bytes) && fstat(file_.get(), &status) == 0 &&
-                         pread(file_.get(), &stamp, sizeof stamp, 0) == sizeof stamp &&
-                         stamp.inode == status.st_ino && stamp.day == today();
-    if (!trusted) return std::nullopt;
-    return (status.st_size - sizeof stamp) * kDiskBlockBytes;
-  }
-
-  // Starts again from what `measure` returns, unless another writer is doing just that. Blocks
-  // that are added meanwhile may count twice, which errs on the safe side.
-  template <class Measure>
-  void recount(Measure measure) {
-    if (flock(file_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return;
-    struct stat status{};
-    if (fstat(file_.get(), &status) == 0 && ftruncate(file_.get(), 0) == 0) {
-      const Stamp stamp{status.st_ino, today()};
-      Stamp unfinished{};
-      write_all(file_, std::as_bytes(std::span(&unfinished, 1)));
-      append(measure());
-      // A writer that is killed before this point leaves a tally that nobody trusts.
-      fcntl(file_.get(), F_SETFL, 0);
-      [[maybe_unused]] const ssize_t written = pwrite(file_.get(), &stamp, sizeof stamp, 0);
-    } else {
-      measure();
-    }
-  }
-
- private:
-  struct Stamp {
-    uint64_t inode;
-    int64_t day;
-  };
-
-  static int64_t today() { return time(nullptr) / (24 * 60 * 60); }
-
-  bool append(uint64_t disk_bytes) {
-    return !write_all(file_, Bytes(disk_bytes / kDiskBlockBytes));
-  }
-
-  FileDescriptor file_;
-};
+constexpr auto kUsePatience = 5s;
+constexpr size_t kMostUseFiles = 64;
+constexpr uint32_t kWritesBetweenChecks = 1024;
 
 // The application may change its working folder later.
 std::string absolute(const std::string& path) {
@@ -73,58 +27,139 @@ std::string absolute(const std::string& path) {
   return current + ('/' + path);
 }
 
-// The size comes from checked headers, so a huge file of something else is never read.
-std::optional<Bytes> read_only_entry(const FileDescriptor& file) {
-  struct stat status{};
-  if (fstat(file.get(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
-  std::array<std::byte, kDiskBlockBytes> buffer;
-  std::span start = std::span(buffer).first(std::min<size_t>(buffer.size(), status.st_size));
-  if (read_up_to(file, start)) return std::nullopt;
+std::optional<Bytes> find_in_folder(const std::string& folder, const EntryName& name) {
+  Bytes entry = read_entry_file(entry_path(folder, name)).entry;
+  return entry.empty() ? std::nullopt : std::optional(std::move(entry));
+}
 
-  const ByteSpan body = read_blob_header(start).body;
-  const std::optional<uint64_t> size = claimed_entry_size(body);
-  if (!size || *size != status.st_size - start.size() + body.size()) return std::nullopt;
-  Bytes entry(*size);
-  std::ranges::copy(body, entry.begin());
-  std::span rest = std::span(entry).subspan(body.size());
-  if (read_up_to(file, rest) || !EntryView::check(entry)) return std::nullopt;
-  return entry;
+// Many programs exit without destroying their device. Never destroyed itself, for the same reason.
+struct LiveCaches {
+  std::mutex mutex;
+  std::set<const DiskCache*> caches;
+  pid_t process = getpid();
+};
+
+LiveCaches& live_caches() {
+  static LiveCaches& live = *new LiveCaches;
+  return live;
+}
+
+// A forked child leaves the uses to its parent, whose threads may have held their locks.
+[[gnu::destructor]] void write_uses_at_exit() {
+  LiveCaches& live = live_caches();
+  const std::unique_lock lock(live.mutex, std::try_to_lock);
+  if (!lock.owns_lock() || live.process != getpid()) return;
+  for (const DiskCache* cache : live.caches) cache->write_uses();
 }
 
 }  // namespace
 
-DiskCache::DiskCache(const std::string& folder, uint64_t max_bytes)
-    : folder_(absolute(folder)), max_bytes_(max_bytes) {}
-
-std::optional<Bytes> DiskCache::find(const EntryName& name) const {
-  if (!is_writable()) return std::nullopt;
-  const std::string path = entry_path(folder_, name);
-  const FileDescriptor file(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
-  std::optional<Bytes> entry = file.is_open() ? read_only_entry(file) : std::nullopt;
-  if (!entry || EntryView::trust(*entry).name() != name) return std::nullopt;
-  mark_used(path);
-  return entry;
+DiskCache::DiskCache(const std::string& folder, uint64_t max_bytes,
+                     const std::vector<std::string>& read_only)
+    : folder_(absolute(folder)), max_bytes_(max_bytes) {
+  for (const std::string& path : read_only) {
+    struct stat status{};
+    if (stat(path.c_str(), &status) != 0) continue;
+    read_only_.push_back(
+        {absolute(path), S_ISDIR(status.st_mode) ? nullptr : std::make_unique<BlobFile>(path)});
+  }
+  const std::lock_guard lock(live_caches().mutex);
+  live_caches().caches.insert(this);
 }
 
-bool DiskCache::contains(const EntryName& name) const {
-  return is_writable() && access(entry_path(folder_, name).c_str(), F_OK) == 0;
+DiskCache::~DiskCache() {
+  write_uses();
+  const std::lock_guard lock(live_caches().mutex);
+  live_caches().caches.erase(this);
+}
+
+std::optional<Bytes> DiskCache::find(const EntryName& name) const {
+  std::optional<Bytes> entry;
+  const auto is_wanted = [&] { return entry && EntryView::trust(*entry).name() == name; };
+  for (auto layer = read_only_.begin(); layer != read_only_.end() && !is_wanted(); ++layer) {
+    entry = layer->blob ? layer->blob->find(name.key) : find_in_folder(layer->path, name);
+  }
+  if (!is_wanted() && is_writable()) entry = find_in_folder(folder_, name);
+  if (!is_wanted()) return std::nullopt;
+  note_use(name.key);
+  return entry;
 }
 
 bool DiskCache::insert(EntryView entry) const {
   const uint64_t disk_bytes = disk_bytes_of(entry);
-  if (!is_writable() || disk_bytes > max_bytes_ || write_entry_file(folder_, entry)) return false;
-  account_for(disk_bytes);
+  if (!is_writable() || disk_bytes > max_bytes_) return false;
+  const bool must_count =
+      writes_++ % kWritesBetweenChecks == 0 && may_have_uncounted_files(folder_);
+  if (add_to_folder(folder_, entry)) return false;
+  note_use(entry.name().key, true);
+  account_for(disk_bytes, must_count);
   return true;
 }
 
-void DiskCache::account_for(uint64_t disk_bytes) const {
-  UsageTally tally(folder_);
+void DiskCache::account_for(uint64_t disk_bytes, bool must_count) const {
+  SizeTally tally(folder_);
   const std::optional<uint64_t> total_bytes = tally.add(disk_bytes);
-  if (total_bytes && *total_bytes <= max_bytes_) return;
+  const bool is_full = total_bytes > max_bytes_;
+  if (total_bytes && !is_full && !must_count) return;
   // Going an eighth below the limit spreads the cost of a listing over many writes.
   const uint64_t goal_bytes = std::max(max_bytes_ - max_bytes_ / 8, disk_bytes);
-  tally.recount(
-      [&] { return trim_folder(folder_, total_bytes ? goal_bytes : max_bytes_, goal_bytes); });
+  tally.recount([&] {
+    return trim_folder(folder_, is_full ? goal_bytes : max_bytes_, goal_bytes,
+                       [&] { write_uses(); });
+  });
+}
+
+void DiskCache::note_use(const Hash128& key, bool is_making) const {
+  if (!is_writable() || max_bytes_ == 0) return;
+  {
+    const std::lock_guard lock(uses_mutex_);
+    if (pending_uses_.empty()) uses_due_ = Clock::now() + kUsePatience;
+    pending_uses_.push_back({key, is_making});
+  }
+  write_uses_if_due();
+}
+
+void DiskCache::write_uses_if_due() const {
+  const Clock::time_point due = uses_due_.load(std::memory_order_relaxed);
+  if (due != Clock::time_point::max() && Clock::now() >= due) write_uses();
+}
+
+Time DiskCache::latest_read_only_use() const {
+  Time latest;
+  for (const ReadOnly& layer : read_only_) {
+    if (!layer.blob) {
+      latest = std::max(latest, UseLog(layer.path).latest());
+    } else if (const auto first = layer.blob->first_name();
+               first && first->kind == EntryKind::kUses) {
+      latest = std::max(latest, latest_use_in(*first));
+    }
+  }
+  return latest;
+}
+
+void DiskCache::write_uses() const try {
+  std::vector<PendingUse> pending;
+  {
+    const std::lock_guard lock(uses_mutex_);
+    pending.swap(pending_uses_);
+    uses_due_ = Clock::time_point::max();
+  }
+  if (pending.empty()) return;
+
+  // Whatever the clocks say, these uses come after all that this process could have known of.
+  UseLog log(folder_);
+  const Time now = time_now();
+  const Time known = std::max(log.latest(), latest_read_only_use());
+  Time time = std::max(now, known);
+  UseTimes uses;
+  for (const PendingUse& use : pending)
+    uses.note(use.key, {time += 1ns, use.is_making && now > known});
+  if (known == log.latest() && now < known + 1h && log.ends_with(uses)) return;
+  if (log.file_count() < kMostUseFiles) return void(log.add(uses));
+  uses.note_all(log.read().uses);
+  log.replace(uses);
+} catch (const std::bad_alloc&) {
+  return;  // The entries will only seem older than they are.
 }
 
 }  // namespace scoria::cache

@@ -8,7 +8,7 @@
 namespace scoria::cache {
 
 // The values are stored. Entries of kinds that a later release adds are carried, and never read.
-enum class EntryKind : uint8_t { kCode = 1, kVerdict = 2, kDraft = 3, kModule = 4 };
+enum class EntryKind : uint8_t { kCode = 1, kVerdict = 2, kDraft = 3, kModule = 4, kUses = 5 };
 
 inline constexpr uint8_t kAnyTier = 0xff;
 inline constexpr std::string_view kEntryMarker = "ScEn";

@@ -67,6 +67,21 @@ void Store::merge(std::span<const Store* const> sources) {
   }
 }
 
+void Store::forget_if(const std::function<bool(const Hash128& key)>& goes) {
+  const std::lock_guard lock(mutex_);
+  std::pmr::vector<Slot> old(slots_.size(), memory_);
+  slots_.swap(old);
+  for (const Slot& slot : old) {
+    if (slot.block == nullptr) continue;
+    if (goes(slot.key)) {
+      --count_;
+      entry_bytes_ -= slot.block->size;
+    } else {
+      slots_[position_of(slot.key)] = slot;
+    }
+  }
+}
+
 std::vector<EntryView> Store::entries() const {
   std::vector<Slot> slots = snapshot();
   std::ranges::sort(slots, {}, &Slot::key);

@@ -30,6 +30,9 @@ class Store {
   // Leaves the union here. The sources may repeat, and may include this store.
   void merge(std::span<const Store* const> sources);
 
+  // Their bytes stay until the store goes.
+  void forget_if(const std::function<bool(const Hash128& key)>& goes);
+
   // Sorted by key.
   std::vector<EntryView> entries() const;
 

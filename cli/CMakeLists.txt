@@ -6,7 +6,7 @@ add_executable(scoria ${sources})
 scoria_embed_shaders(scoria driver/probe.comp)
 target_compile_definitions(scoria PRIVATE SCORIA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(scoria PRIVATE
-  scoria_cache scoria_compiler_identity scoria_validator_identity CLI11::CLI11
+  scoria_cache scoria_compiler_identity scoria_validator_identity CLI11::CLI11 Threads::Threads
   nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 foreach(source IN ITEMS VULKAN_HEADERS SPIRV_HEADERS SPIRV_TOOLS)
   set_property(SOURCE driver/info.cpp APPEND PROPERTY COMPILE_DEFINITIONS

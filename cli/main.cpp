@@ -27,8 +27,7 @@ template <class T>
 T understood(const std::optional<T>& value, const std::string& option, const std::string& text,
              const char* examples) {
   if (value) return *value;
-  throw CLI::ValidationError(option + "'" + printable(text) + "' is not understood; try " +
-                             examples);
+  throw CLI::ValidationError(option + "'" + escaped(text) + "' is not understood; try " + examples);
 }
 
 void add_inspection(CLI::App& cache, Action& action, const char* name, const char* description,
@@ -48,16 +47,48 @@ void add_show(CLI::App& cache, Action& action) {
                      "The first digits of a key or of a module's hash; every entry by default");
 }
 
+void add_kind(CLI::App& command, std::string& kind) {
+  command.add_option("--kind", kind, "Which file to make; a pack holds all that a folder does")
+      ->transform(CLI::IsMember({"pipeline", "validation", "pack"}, CLI::ignore_case));
+}
+
+void add_tiers(CLI::App& command, const char* name, std::vector<std::string>& tiers,
+               const char* description) {
+  command.add_option(name, tiers, description)
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->transform([](const std::string& text) {
+        const Tier tier = understood(parse_tier(text), "", text, "baseline, avx2 or avx512");
+        return std::string(tier_name(tier));
+      })
+      ->type_name("baseline|avx2|avx512");
+}
+
 void add_merge(CLI::App& cache, Action& action) {
   CLI::App& command = *cache.add_subcommand("merge", "Write the union of blobs and cache folders");
   MergeOptions& options = bind(command, action, run_merge);
   command
       .add_option("-o,--output", options.output,
-                  "A blob to replace, or a folder to add to (end a new one with /); may be an IN")
+                  "A file to replace, or a folder to add to (end a new one with /); may be an IN")
       ->required();
-  command.add_option("IN", options.inputs, "Blobs or cache folders")->required();
-  command.add_option("--kind", options.kind, "Which blob to make from cache folders")
-      ->transform(CLI::IsMember({"pipeline", "validation"}, CLI::ignore_case));
+  command.add_option("IN", options.inputs, "Blobs, packs or cache folders; - is standard input")
+      ->required();
+  add_kind(command, options.kind);
+  command.add_option("--used-by", options.used_by,
+                     "Take only the entries that this folder or pack has a use of");
+}
+
+void add_build(CLI::App& cache, Action& action) {
+  CLI::App& command = *cache.add_subcommand(
+      "build", "Compile and validate what a cache lacks for this build, from the modules in it");
+  BuildOptions& options = bind(command, action, run_build);
+  command.add_option("-o,--output", options.output,
+                     "As for merge; by default each INPUT is updated");
+  command.add_option("INPUT", options.inputs,
+                     "Blobs, packs or cache folders; the disk cache by default");
+  add_kind(command, options.kind);
+  add_tiers(command, "--tier", options.tiers,
+            "The tiers to compile for; by default those in the cache");
 }
 
 void add_prune(CLI::App& cache, Action& action) {
@@ -82,27 +113,23 @@ void add_prune(CLI::App& cache, Action& action) {
           },
           "Remove what is unused for so many days, or for a time such as 12h")
       ->type_name("TIME");
-  command.add_option("--keep-tier", options.tiers, "Keep code for these tiers only")
-      ->delimiter(',')
-      ->allow_extra_args(false)
-      ->transform([](const std::string& text) {
-        const Tier tier = understood(parse_tier(text), "", text, "baseline, avx2 or avx512");
-        return std::string(tier_name(tier));
-      })
-      ->type_name("baseline|avx2|avx512");
+  add_tiers(command, "--keep-tier", options.tiers, "Keep code for these tiers only");
+  command.add_flag("--drop-modules", options.drop_modules,
+                   "Remove all SPIR-V, so that none is shipped");
   command.add_flag("--keep-other-builds", options.keep_other_builds,
                    "Keep the entries that this build cannot use");
   command.add_flag("-n,--dry-run", options.dry_run, "Only say what would go");
 }
 
 void add_cache_commands(CLI::App& app, Action& action) {
-  CLI::App& cache = *app.add_subcommand("cache", "Inspect, merge and prune caches");
+  CLI::App& cache = *app.add_subcommand("cache", "Inspect, merge, build and prune caches");
   cache.require_subcommand(1);
   add_inspection(cache, action, "info", "Sum up what a cache holds", run_info);
   add_inspection(cache, action, "list", "Print a line for each entry", run_list);
   add_show(cache, action);
   add_inspection(cache, action, "verify", "Check every entry, and fail on damage", run_verify);
   add_merge(cache, action);
+  add_build(cache, action);
   add_prune(cache, action);
 }
 

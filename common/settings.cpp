@@ -1,5 +1,8 @@
 #include "common/settings.hpp"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -7,6 +10,7 @@
 #include <cstdlib>
 #include <mutex>
 #include <set>
+#include <utility>
 
 #include "common/float_state.hpp"
 #include "common/machine.hpp"
@@ -100,8 +104,51 @@ bool read_folder(Value value, const std::string& usual_folder, std::string& fold
   return assign(folder, means_on(value.text) ? usual_folder : expand_path(value.path));
 }
 
+// A colon may also be part of one folder's name, as in /tmp/run-12:30.
+bool is_list_of_caches(const std::vector<std::string_view>& parts, std::string_view whole) {
+  const auto exists = [](std::string_view path) {
+    return access(expand_path(path).value_or("").c_str(), F_OK) == 0;
+  };
+  const auto starts_path = [](std::string_view part) {
+    return part.empty() || part.find_first_of("/~$.") == 0 || means_off(part) || means_on(part);
+  };
+  if (parts.size() == 1 || exists(whole)) return false;
+  return !whole.starts_with('/') || starts_path(trim(parts[1])) || exists(parts[0]);
+}
+
+// Any other file stands where a folder was meant, and shows as writes that fail.
+bool is_blob(const std::string& path) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return false;
+  char start[64] = {};
+  if (FILE* file = std::fopen(path.c_str(), "re")) {
+    [[maybe_unused]] const size_t size = std::fread(start, 1, sizeof start, file);
+    std::fclose(file);
+  }
+  return std::string_view(start, sizeof start).find("ScoriaCB") != std::string_view::npos;
+}
+
 bool read_cache(Value value, Settings& settings) {
-  return read_folder(value, default_cache_folder(), settings.cache_folder);
+  std::vector<std::string_view> parts = split_at_any(value.path, ":");
+  std::vector<std::string> read_only;
+  if (!means_off(value.text) && !means_on(value.text) && is_list_of_caches(parts, value.path)) {
+    value.path = trim(parts.back());
+    value.text = value.path.empty() ? "off" : value.path;
+    parts.pop_back();
+    for (const std::string_view part : parts) {
+      if (!trim(part).empty() && !assign(read_only.emplace_back(), expand_path(trim(part))))
+        return false;
+    }
+  }
+  if (!read_folder(value, default_cache_folder(), settings.cache_folder)) return false;
+  if (is_blob(settings.cache_folder)) read_only.push_back(std::exchange(settings.cache_folder, {}));
+  settings.read_only_caches = std::move(read_only);
+  return true;
+}
+
+bool read_cache_modules(Value value, Settings& settings) {
+  settings.caches_keep_modules = !means_off(value.text);
+  return means_on(value.text) || means_off(value.text);
 }
 
 bool read_frames(Value value, Settings& settings) {
@@ -182,8 +229,11 @@ constexpr Setting kSettings[] = {
     {"SCORIA_TIMEOUT", read_timeout,
      "seconds, such as 60 or 0.5, a time such as 500ms, 2m or 1h, or 0 for no limit"},
     {"SCORIA_ISA", read_isa, "one of avx512, avx2, baseline, auto"},
-    {"SCORIA_CACHE", read_cache, "on, off, or a folder; a leading ~ or $NAME must have a value"},
+    {"SCORIA_CACHE", read_cache,
+     "on, off, a folder, or a list such as READ_ONLY:FOLDER; a leading ~ or $NAME must have a "
+     "value"},
     {"SCORIA_CACHE_MAX", read_cache_max, "a size such as 512M or 1.5G, or unlimited"},
+    {"SCORIA_CACHE_MODULES", read_cache_modules, "on or off"},
     {"SCORIA_COMPILE", read_compile, "one of lazy, eager, never"},
     {"SCORIA_VALIDATE", read_validate, "one of tolerant, strict"},
     {"SCORIA_STATS", read_stats, "one of 1, on, true, yes, 0, off, false, no"},

@@ -19,7 +19,9 @@ struct Settings {
   Tier tier = Tier::kBaseline;  // The host's tier, capped by SCORIA_ISA.
   uint32_t threads = 1;
   std::chrono::nanoseconds timeout{0};  // For the work of one submission; zero is no limit.
-  std::string cache_folder;             // Empty when the disk cache is off.
+  std::string cache_folder;             // The one that is written to. Empty if there is none.
+  std::vector<std::string> read_only_caches;
+  bool caches_keep_modules = true;
   uint64_t cache_max_bytes = uint64_t{1} << 30;  // UINT64_MAX is no limit.
   CompileTime compile = CompileTime::kWhenWorthIt;
   bool strict_validation = false;

@@ -24,6 +24,7 @@ void run_large_shader(const std::string& spirv_path, const std::string& output_p
 
 // Prints how the cost of Scoria's caches grows with their size.
 void measure_scaling(const std::string& manifest);
+void measure_disk_scaling(const std::string& manifest);
 
 template <class Work>
 double time_ms(Work work) {

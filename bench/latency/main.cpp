@@ -42,7 +42,10 @@ int main(int argc, char** argv) try {
   const bool all = !cold && !warm && !scaling;
   if (all || cold) compare_cold_starts(drivers, cold.value_or(""));
   if (all || warm) compare_warm_starts(drivers);
-  if (all || scaling) measure_scaling(drivers[0].manifest);
+  if (all || scaling) {
+    measure_disk_scaling(drivers[0].manifest);  // It forks, and so comes before any threads.
+    measure_scaling(drivers[0].manifest);
+  }
   return EXIT_SUCCESS;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "bench_latency: %s\n", error.what());

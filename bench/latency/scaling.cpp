@@ -1,14 +1,11 @@
-// How the cost of each entry changes as caches grow. Compiling so many stages would take an hour,
-// so the entries hold noise of a small stage's size, which the caches treat no differently.
+// How the cost of each entry changes as a pipeline cache grows.
 #include <malloc.h>
 
 #include <cstdio>
-#include <random>
 
 #include "bench/harness/device.hpp"
-#include "bench/harness/process.hpp"
 #include "bench/latency/latency.hpp"
-#include "cache/disk_cache.hpp"
+#include "bench/latency/noise_entries.hpp"
 #include "cache/store.hpp"
 
 namespace scoria::bench {
@@ -17,21 +14,11 @@ namespace {
 using namespace harness;
 
 constexpr uint32_t kRuns = 5;
-constexpr size_t kPayloadBytes = 1024;
-
-cache::EntryName name_of(uint32_t number) {
-  return cache::EntryName::of(cache::EntryKind::kCode, 0, {}, std::as_bytes(std::span(&number, 1)));
-}
-
-cache::Bytes entry_of(uint32_t number) {
-  std::vector<uint64_t> noise(kPayloadBytes / sizeof(uint64_t));
-  std::ranges::generate(noise, std::mt19937_64(number));
-  return cache::make_entry(name_of(number), std::as_bytes(std::span(noise)));
-}
 
 std::vector<uint8_t> blob_of(uint32_t first, uint32_t count) {
   cache::Store store;
-  for (uint32_t i = 0; i < count; ++i) store.insert(cache::EntryView::trust(entry_of(first + i)));
+  for (uint32_t i = 0; i < count; ++i)
+    store.insert(cache::EntryView::trust(noise_entry(first + i)));
   std::vector<uint8_t> blob(store.blob_bytes(cache::BlobKind::kPipeline));
   store.save({cache::BlobKind::kPipeline, cache::make_uuid({})},
              std::as_writable_bytes(std::span(blob)));
@@ -66,31 +53,6 @@ void measure_cache_object(Device& device, uint32_t count) {
               each_us(save_ms));
 }
 
-void measure_disk_cache() {
-  constexpr uint32_t kHits = 2000;
-  const TemporaryFolder folder;
-  const cache::DiskCache disk(folder.path(), uint64_t{1} << 30);
-  std::printf("\nThe disk cache, in microseconds for each operation.\n%8s %8s %8s\n", "entries",
-              "hit", "write");
-  uint32_t written = 0;
-  for (const uint32_t count : {1000U, 10000U, 100000U}) {
-    std::vector<double> write_ms;
-    for (; written < count; ++written) {
-      const cache::Bytes entry = entry_of(written);
-      write_ms.push_back(time_ms([&] { disk.insert(cache::EntryView::trust(entry)); }));
-    }
-    std::minstd_rand random;
-    std::vector<double> hit_ms;
-    for (uint32_t i = 0; i < kHits; ++i) {
-      const cache::EntryName name = name_of(random() % count);
-      hit_ms.push_back(time_ms([&] {
-        if (!disk.find(name)) throw std::runtime_error("an entry is missing; is the disk full?");
-      }));
-    }
-    std::printf("%8u %8.1f %8.1f\n", count, median(hit_ms) * 1000, median(write_ms) * 1000);
-  }
-}
-
 }  // namespace
 
 void measure_scaling(const std::string& manifest) {
@@ -98,8 +60,7 @@ void measure_scaling(const std::string& manifest) {
   Device device({.validate = false});
   std::printf("\nA pipeline cache, in microseconds for each entry; linear time is a constant.\n");
   std::printf("%8s %8s %8s %8s\n", "entries", "load", "merge", "save");
-  for (const uint32_t count : {10000U, 30000U, 100000U}) measure_cache_object(device, count);
-  measure_disk_cache();
+  for (const uint32_t count : {10'000U, 100'000U, 1'000'000U}) measure_cache_object(device, count);
 }
 
 }  // namespace scoria::bench

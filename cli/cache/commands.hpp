@@ -27,8 +27,17 @@ struct MergeOptions {
   std::string output;
   std::vector<std::string> inputs;
   std::string kind;
+  std::optional<std::string> used_by;
 };
 int run_merge(const MergeOptions& options);
+
+struct BuildOptions {
+  std::optional<std::string> output;
+  std::vector<std::string> inputs;
+  std::string kind;
+  std::vector<std::string> tiers;  // Empty for those that the inputs have.
+};
+int run_build(const BuildOptions& options);
 
 struct PruneOptions {
   std::optional<std::string> path;
@@ -36,6 +45,7 @@ struct PruneOptions {
   std::optional<std::chrono::nanoseconds> max_age;
   std::vector<std::string> tiers;  // Empty for all.
   bool keep_other_builds = false;
+  bool drop_modules = false;
   bool dry_run = false;
 };
 int run_prune(const PruneOptions& options);

@@ -11,10 +11,6 @@ Hash128 own_producer(cache::BlobKind kind) {
                                             : validator::validator_identity();
 }
 
-std::string_view blob_kind_name(cache::BlobKind kind) {
-  return kind == cache::BlobKind::kPipeline ? "pipeline" : "validation";
-}
-
 std::string_view verdict_name(Verdict verdict) {
   switch (verdict) {
     case Verdict::kValid: return "valid";
@@ -46,6 +42,7 @@ std::string_view EntryFacts::kind() const {
     case cache::EntryKind::kVerdict: return "verdict";
     case cache::EntryKind::kDraft: return "draft";
     case cache::EntryKind::kModule: return "module";
+    case cache::EntryKind::kUses: break;
   }
   return "unknown";
 }
@@ -54,6 +51,8 @@ std::string_view EntryFacts::tier() const {
   return name.tier == cache::kAnyTier ? "any" : tier_name(static_cast<Tier>(name.tier));
 }
 
-bool EntryFacts::is_malformed() const { return module_hash == Hash128{} && kind() != "unknown"; }
+bool EntryFacts::is_malformed() const {
+  return !stage && !record && module_hash == Hash128{} && kind() != "unknown";
+}
 
 }  // namespace scoria::cli

@@ -12,7 +12,11 @@ namespace scoria::cli {
 // The identity of this build's compiler or validator.
 Hash128 own_producer(cache::BlobKind kind);
 
-std::string_view blob_kind_name(cache::BlobKind kind);
+// Modules only serve other entries, so counts and lists leave them out.
+inline bool is_module(cache::EntryView entry) {
+  return entry.name().kind == cache::EntryKind::kModule;
+}
+
 std::string_view verdict_name(Verdict verdict);
 
 struct EntryFacts {
@@ -27,7 +31,7 @@ struct EntryFacts {
   uint64_t bytes;
   bool from_this_build;
   Hash128 module_hash;
-  std::optional<StageKey> stage;           // Of code.
+  std::optional<StageKey> stage;           // Of code or a draft.
   std::optional<ValidationRecord> record;  // Of a verdict.
 };
 

@@ -33,7 +33,7 @@ std::string descriptor_type_name(uint32_t type) {
 std::string describe(const ReflectedBinding& binding) {
   const std::string length = binding.count == 0 ? "" : std::to_string(binding.count);
   return "set " + std::to_string(binding.set) + ", binding " + std::to_string(binding.binding) +
-         ": " + descriptor_type_name(binding.descriptor_type) + ' ' + binding.name +
+         ": " + descriptor_type_name(binding.descriptor_type) + ' ' + escaped(binding.name) +
          (binding.count == 1 ? "" : '[' + length + ']');
 }
 
@@ -41,19 +41,22 @@ void add_record(Rows& rows, const ValidationRecord& record) {
   rows.push_back({"verdict", std::string(verdict_name(record.verdict))});
   if (!record.message.empty()) rows.push_back({"message", record.message});
   for (const ReflectedEntryPoint& entry : record.reflection.entry_points) {
-    rows.push_back({"entry point", std::string(stage_name(entry.stage)) + ' ' + entry.name});
+    rows.push_back(
+        {"entry point", std::string(stage_name(entry.stage)) + ' ' + escaped(entry.name)});
   }
   for (const ReflectedBinding& binding : record.reflection.bindings) {
     rows.push_back({"binding", describe(binding)});
   }
   for (const ReflectedPushConstants& block : record.reflection.push_constants) {
     rows.push_back({"push constants", std::to_string(block.size_bytes) + " bytes at offset " +
-                                          std::to_string(block.offset_bytes) + ": " + block.name});
+                                          std::to_string(block.offset_bytes) + ": " +
+                                          escaped(block.name)});
   }
 }
 
 void add_stage(Rows& rows, const StageKey& stage) {
-  rows.push_back({"entry point", std::string(stage_name(stage.stage)) + ' ' + stage.entry_point});
+  rows.push_back(
+      {"entry point", std::string(stage_name(stage.stage)) + ' ' + escaped(stage.entry_point)});
   rows.push_back({"tier", std::string(tier_name(stage.tier))});
   rows.push_back({"robust buffers", stage.robust_buffers ? "yes" : "no"});
   if (stage.unpadded_buffers) rows.push_back({"host pointers", "yes"});
@@ -77,7 +80,9 @@ void show_entry(cache::EntryView entry) {
   if (facts.stage) add_stage(rows, *facts.stage);
   if (facts.record) add_record(rows, *facts.record);
   print_table(rows);
-  if (const auto payload = cache::read_code_payload(entry)) {
+  if (facts.name.kind == cache::EntryKind::kDraft) {
+    std::cout << "\nIt has no machine code yet; `scoria cache build` makes that.\n";
+  } else if (const auto payload = cache::read_code_payload(entry)) {
     const auto instructions = std::span(payload->code).first(payload->instruction_bytes);
     std::cout << '\n' << compiler_module().disassemble(instructions);
   }
@@ -122,20 +127,18 @@ int run_show(const ShowOptions& options) {
   std::ranges::transform(digits, digits.begin(), [](unsigned char c) { return std::tolower(c); });
   cache::Store matches;
   const EntryVisitor collect = [&](cache::EntryView entry, const cache::FolderFile*) {
+    if (is_module(entry)) return;
     if (to_hex(entry.name().key).starts_with(digits) ||
         to_hex(EntryFacts(entry).module_hash).starts_with(digits)) {
       matches.insert(entry);
     }
   };
 
-  if (is_folder(options.path)) {
-    warn_of_problems(read_cache(options.path, collect));
-  } else if (const cache::Bytes bytes = read_whole_file(options.path); is_spirv(bytes)) {
-    show_spirv(options.path, bytes);
+  if (const std::optional<cache::Bytes> spirv = read_if_spirv(options.path)) {
+    show_spirv(options.path, *spirv);
     return EXIT_SUCCESS;
-  } else {
-    warn_of_problems(read_blob(options.path, bytes, collect));
   }
+  warn_of_problems(read_cache(options.path, collect));
 
   const auto entries = matches.entries();
   if (entries.empty()) {

@@ -73,6 +73,11 @@ void print_settings(const Settings& settings) {
                                                 {"tier", describe_tier(settings.tier)},
                                                 {"threads", std::to_string(settings.threads)},
                                                 {"cache", describe_cache(settings)}};
+  for (const std::string& path : settings.read_only_caches) {
+    rows.push_back(
+        {"read-only cache", fs::absolute(path).string() + (fs::exists(path) ? "" : " (missing)")});
+  }
+  if (!settings.caches_keep_modules) rows.push_back({"cached modules", "off"});
   if (settings.timeout.count() != 0)
     rows.push_back({"timeout", describe_timeout(settings.timeout)});
   if (settings.compile != CompileTime::kWhenWorthIt) {
@@ -97,6 +102,7 @@ void print_settings(const Settings& settings) {
 void isolate_probe(Tier tier) {
   for (const std::string& name : scoria_variables()) unsetenv(name.c_str());
   setenv("SCORIA_CACHE", "off", 1);
+  setenv("SCORIA_COMPILE", "eager", 1);
   setenv("SCORIA_ISA", std::string(tier_name(tier)).c_str(), 1);
 }
 

@@ -15,7 +15,7 @@ constexpr uint32_t kFinished = ~0U;
 
 // Measured on Zen 3: a word of a step costs this for each batch, and as much again for so many more
 // batches to get to its kernel.
-constexpr uint64_t kPicosecondsPerWord = 200;
+constexpr uint64_t kPicosecondsPerWord = 250;
 constexpr uint64_t kDispatchInBatches = 2;
 
 const Kernels& kernels_for(Tier tier) {

@@ -79,6 +79,7 @@ void Queue::start() {
 }
 
 VkResult Queue::submit(std::list<Batch> batches) {
+  device_.shaders().tend_disk_cache();
   if (device_.is_orphan()) {
     device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
                    "the device is lost: its queues started before a fork, so only the parent "

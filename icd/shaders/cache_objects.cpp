@@ -1,5 +1,6 @@
 #include "icd/shaders/cache_objects.hpp"
 
+#include "cache/module_entry.hpp"
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/shaders/identity.hpp"
@@ -20,31 +21,113 @@ cache::ByteSpan initial_data_of(const Info& info) {
 }
 
 template <class Cache, class Handle>
-std::vector<const cache::Store*> stores_of(std::span<const Handle> caches) {
-  std::vector<const cache::Store*> stores;
-  stores.reserve(caches.size());
-  for (const Handle each : caches) stores.push_back(&Cache::from(each)->store());
-  return stores;
+VkResult merge_caches(Handle destination, std::span<const Handle> handles) {
+  std::vector<const CacheContents*> sources;
+  sources.reserve(handles.size());
+  for (const Handle each : handles) sources.push_back(Cache::from(each));
+  Cache::from(destination)->merge(sources);
+  return VK_SUCCESS;
 }
 
 }  // namespace
 
 CacheContents::CacheContents(const HostAllocator& allocator, cache::BlobKind kind,
                              cache::ByteSpan initial_data)
-    : memory_(allocator), kind_(kind) {
+    : kind_(kind), memory_(allocator) {
   const cache::BlobHeader blob = cache::read_blob_header(initial_data);
   if (blob.label.kind == kind) store_.load(blob);
 }
 
-void CacheContents::keep(cache::EntryView entry) {
-  try {
-    store_.insert(entry);
-  } catch (const std::bad_alloc&) {
-    return;
+bool CacheContents::has(const Hash128& key) const {
+  const std::lock_guard lock(mutex_);
+  return debts_.contains(key) || store_.find(key);
+}
+
+void CacheContents::keep(cache::EntryView entry) try {
+  store_.insert(entry);
+} catch (const std::bad_alloc&) {
+  return;
+}
+
+void CacheContents::owe(const Hash128& key, Debt debt) try {
+  const std::lock_guard lock(mutex_);
+  debts_.try_emplace(key, std::move(debt));
+} catch (const std::bad_alloc&) {
+  return;
+}
+
+void CacheContents::add(const Hash128& key, std::shared_ptr<const LiveStage> stage) {
+  if (const MachineCode* code = stage->code()) return keep(cache::EntryView::trust(code->entry));
+  owe(key, {.stage = std::move(stage)});
+}
+
+void CacheContents::add(SharedSpirv module) {
+  const Hash128 key = cache::module_entry_name(module->hash).key;
+  if (!store_.find(key)) owe(key, {.module = std::move(module)});
+}
+
+void CacheContents::note_creation() {
+  const std::lock_guard lock(mutex_);
+  polls_.note_creation();
+}
+
+// Pipelines that other threads create meanwhile neither wait for this, nor prolong it.
+void CacheContents::pay_debts(Device& device) {
+  struct Payment : Debt {
+    Hash128 key;
+    cache::Bytes module_entry;
+    std::string failure;
+  };
+  std::vector<Payment> payments;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const auto& [key, debt] : debts_) payments.push_back({debt, key});
+  }
+  for (const Payment& payment : payments) {
+    if (!payment.stage) continue;
+    if (const auto entry = store_.find(payment.key)) payment.stage->offer(*entry);
+    if (payment.stage->code() == nullptr) open_compiler_here();
+  }
+  // The longest go first, so that the threads finish together.
+  std::ranges::sort(payments, std::greater(), [](const Payment& payment) {
+    return payment.stage ? payment.stage->program().info.instruction_count : 0;
+  });
+  std::atomic<size_t> taken = 0;
+  device.pool().for_each(payments.size(), [&](uint32_t, uint32_t) {
+    Payment& payment = payments[taken++];
+    try {
+      if (payment.stage) payment.stage->finish();
+      if (payment.module) payment.module_entry = cache::make_module_entry(payment.module->words);
+    } catch (const std::runtime_error& failure) {
+      payment.failure = failure.what();
+    }
+  });
+
+  // Code comes first, in case the allocator has a budget.
+  for (const Payment& payment : payments) {
+    if (!payment.failure.empty()) {
+      device.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+                    "a stage is left out of a pipeline cache: " + payment.failure);
+    } else {
+      keep(cache::EntryView::trust(payment.stage ? payment.stage->code()->entry
+                                                 : payment.module_entry));
+    }
+    const std::lock_guard lock(mutex_);
+    debts_.erase(payment.key);
   }
 }
 
-VkResult CacheContents::get_data(size_t* size, void* data) const {
+size_t CacheContents::collect_finished_code() {
+  const std::lock_guard lock(mutex_);
+  std::erase_if(debts_, [&](const auto& debt) {
+    const MachineCode* code = debt.second.stage ? debt.second.stage->code() : nullptr;
+    if (code != nullptr) keep(cache::EntryView::trust(code->entry));
+    return code != nullptr || (debt.second.module && store_.find(debt.first));
+  });
+  return store_.blob_bytes(kind_) + debts_.size() * cache::kEntryHeaderBytes;
+}
+
+VkResult CacheContents::write_data(size_t* size, void* data) const {
   if (data == nullptr) {
     *size = store_.blob_bytes(kind_);
     return VK_SUCCESS;
@@ -56,105 +139,35 @@ VkResult CacheContents::get_data(size_t* size, void* data) const {
   return saved.complete ? VK_SUCCESS : VK_INCOMPLETE;
 }
 
-void ValidationCache::merge(std::span<const VkValidationCacheEXT> sources) {
-  store_.merge(stores_of<ValidationCache>(sources));
-}
-
-bool PipelineCache::has(const Hash128& key) const {
-  const std::lock_guard lock(mutex_);
-  return debts_.contains(key) || store_.find(key);
-}
-
-void PipelineCache::add(const Hash128& key, std::shared_ptr<const LiveStage> stage) {
-  if (const MachineCode* code = stage->code()) return keep(cache::EntryView::trust(code->entry));
-  try {
-    const std::lock_guard lock(mutex_);
-    debts_.try_emplace(key, std::move(stage));
-  } catch (const std::bad_alloc&) {
-    return;  // As in keep().
+VkResult CacheContents::get_data(Device& device, size_t* size, void* data) {
+  const size_t least_bytes = collect_finished_code();
+  std::unique_lock lock(mutex_);
+  if (data != nullptr) {
+    polls_.note_read();
+  } else if (polls_.is_poll()) {
+    *size = least_bytes;
+    return VK_SUCCESS;
   }
-}
-
-void PipelineCache::note_creation() {
-  const std::lock_guard lock(mutex_);
-  polls_.note_creation();
-}
-
-// Pipelines that other threads create meanwhile neither wait for this, nor prolong it.
-void PipelineCache::compile_debts(Device& device) {
-  std::vector<std::pair<Hash128, std::shared_ptr<const LiveStage>>> owed;
-  {
-    const std::lock_guard lock(mutex_);
-    owed.assign(debts_.begin(), debts_.end());
+  const bool owes = !debts_.empty();
+  lock.unlock();
+  if (owes && data != nullptr && *size <= least_bytes) {  // Waiting cannot make it all fit.
+    write_data(size, data);
+    return VK_INCOMPLETE;
   }
-  std::erase_if(owed, [&](const auto& debt) {
-    if (const auto entry = store_.find(debt.first)) debt.second->offer(*entry);
-    return debt.second->code() != nullptr;
-  });
-  if (owed.empty()) return;
-  open_compiler_here();
-  // The longest go first, so that the threads finish together.
-  std::ranges::sort(owed, std::greater(),
-                    [](const auto& debt) { return debt.second->program().info.instruction_count; });
-  std::vector<std::string> failures(owed.size());
-  std::atomic<size_t> taken = 0;
-  device.pool().for_each(owed.size(), [&](uint32_t, uint32_t) {
-    const size_t i = taken++;
-    try {
-      owed[i].second->finish();
-    } catch (const std::runtime_error& failure) {
-      failures[i] = failure.what();
-    }
-  });
-  for (size_t i = 0; i < owed.size(); ++i) {
-    if (failures[i].empty()) continue;
-    device.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
-                  "a stage is left out of a pipeline cache: " + failures[i]);
-    const std::lock_guard lock(mutex_);
-    debts_.erase(owed[i].first);
-  }
-}
-
-size_t PipelineCache::collect_finished_debts() {
-  const std::lock_guard lock(mutex_);
-  std::erase_if(debts_, [&](const auto& debt) {
-    const MachineCode* code = debt.second->code();
-    if (code != nullptr) keep(cache::EntryView::trust(code->entry));
-    return code != nullptr;
-  });
-  return store_.blob_bytes(cache::BlobKind::kPipeline) + debts_.size() * cache::kEntryHeaderBytes;
-}
-
-VkResult PipelineCache::get_data(Device& device, size_t* size, void* data) {
-  const size_t least_bytes = collect_finished_debts();
-  {
-    const std::lock_guard lock(mutex_);
-    if (data != nullptr) {
-      polls_.note_read();
-    } else if (polls_.is_poll()) {
-      *size = least_bytes;
-      return VK_SUCCESS;
-    }
-    // Waiting cannot make it all fit.
-    if (data != nullptr && !debts_.empty() && *size <= least_bytes) {
-      CacheContents::get_data(size, data);
-      return VK_INCOMPLETE;
-    }
-  }
-  compile_debts(device);
-  collect_finished_debts();
-  return CacheContents::get_data(size, data);
+  if (owes) pay_debts(device);
+  return write_data(size, data);
 }
 
 // Debts are read first, since one that is paid meanwhile is in its store by then.
-void PipelineCache::merge(std::span<const VkPipelineCache> sources) {
+void CacheContents::merge(std::span<const CacheContents* const> sources) {
   Debts taken_on(&memory_);
-  for (const VkPipelineCache handle : sources) {
-    const PipelineCache& source = *from(handle);
-    const std::lock_guard lock(source.mutex_);
-    taken_on.insert(source.debts_.begin(), source.debts_.end());
+  std::vector<const cache::Store*> stores;
+  for (const CacheContents* source : sources) {
+    stores.push_back(&source->store_);
+    const std::lock_guard lock(source->mutex_);
+    taken_on.insert(source->debts_.begin(), source->debts_.end());
   }
-  store_.merge(stores_of<PipelineCache>(sources));
+  store_.merge(stores);
   const std::lock_guard lock(mutex_);
   debts_.merge(taken_on);
 }
@@ -177,8 +190,7 @@ VkResult api::GetPipelineCacheData(VkDevice device, VkPipelineCache cache, size_
 
 VkResult api::MergePipelineCaches(VkDevice, VkPipelineCache destination, uint32_t count,
                                   const VkPipelineCache* sources) {
-  PipelineCache::from(destination)->merge({sources, count});
-  return VK_SUCCESS;
+  return merge_caches<PipelineCache>(destination, std::span(sources, count));
 }
 
 VkResult api::CreateValidationCacheEXT(VkDevice device, const VkValidationCacheCreateInfoEXT* info,
@@ -197,15 +209,14 @@ void api::DestroyValidationCacheEXT(VkDevice device, VkValidationCacheEXT cache,
   ValidationCache::destroy(cache, callbacks);
 }
 
-VkResult api::GetValidationCacheDataEXT(VkDevice, VkValidationCacheEXT cache, size_t* size,
+VkResult api::GetValidationCacheDataEXT(VkDevice device, VkValidationCacheEXT cache, size_t* size,
                                         void* data) {
-  return ValidationCache::from(cache)->get_data(size, data);
+  return ValidationCache::from(cache)->get_data(*Device::from(device), size, data);
 }
 
 VkResult api::MergeValidationCachesEXT(VkDevice, VkValidationCacheEXT destination, uint32_t count,
                                        const VkValidationCacheEXT* sources) {
-  ValidationCache::from(destination)->merge({sources, count});
-  return VK_SUCCESS;
+  return merge_caches<ValidationCache>(destination, std::span(sources, count));
 }
 
 }  // namespace scoria::icd

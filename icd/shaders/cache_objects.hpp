@@ -8,6 +8,7 @@
 #include "cache/store.hpp"
 #include "icd/object.hpp"
 #include "icd/shaders/size_polls.hpp"
+#include "icd/shaders/spirv_code.hpp"
 
 namespace scoria::icd {
 
@@ -29,22 +30,44 @@ class CacheMemory final : public std::pmr::memory_resource {
   const HostAllocator& allocator_;
 };
 
-// What the two kinds have in common.
+// What the two kinds are made of. An entry that takes work to make is only owed at first, and is
+// made when the cache's data is asked for: the code of a draft, or a compressed module.
 class CacheContents {
  public:
   CacheContents(const HostAllocator& allocator, cache::BlobKind kind, cache::ByteSpan initial_data);
 
   const cache::Store& store() const { return store_; }
+  bool has(const Hash128& key) const;
+
   // An allocator with a budget is how an application bounds a cache, so a refusal is no error.
   void keep(cache::EntryView entry);
-  VkResult get_data(size_t* size, void* data) const;
+  void add(const Hash128& key, std::shared_ptr<const LiveStage> stage);
+  void add(SharedSpirv module);
+  void note_creation();
 
- protected:
-  CacheMemory memory_;
-  cache::Store store_{&memory_};
+  VkResult get_data(Device& device, size_t* size, void* data);
+  void merge(std::span<const CacheContents* const> sources);
 
  private:
-  cache::BlobKind kind_;
+  // It has one of the two.
+  struct Debt {
+    std::shared_ptr<const LiveStage> stage;
+    SharedSpirv module;
+  };
+  using Debts = std::pmr::map<Hash128, Debt>;
+
+  void owe(const Hash128& key, Debt debt);
+  void pay_debts(Device& device);
+  // Gives the least size that the blob can have once all debts are paid.
+  size_t collect_finished_code();
+  VkResult write_data(size_t* size, void* data) const;
+
+  const cache::BlobKind kind_;
+  CacheMemory memory_;
+  cache::Store store_{&memory_};
+  mutable std::mutex mutex_;
+  Debts debts_{&memory_};
+  SizePolls polls_;
 };
 
 class ValidationCache : public Object<ValidationCache, VkValidationCacheEXT>, public CacheContents {
@@ -52,34 +75,13 @@ class ValidationCache : public Object<ValidationCache, VkValidationCacheEXT>, pu
   ValidationCache(const HostAllocator& allocator, cache::ByteSpan initial_data)
       : Object(allocator),
         CacheContents(this->allocator(), cache::BlobKind::kValidation, initial_data) {}
-
-  void merge(std::span<const VkValidationCacheEXT> sources);
 };
 
-// It owes the code of the drafts that it is given, and pays when its data is asked for.
 class PipelineCache : public Object<PipelineCache, VkPipelineCache>, public CacheContents {
  public:
   PipelineCache(const HostAllocator& allocator, cache::ByteSpan initial_data)
       : Object(allocator),
         CacheContents(this->allocator(), cache::BlobKind::kPipeline, initial_data) {}
-
-  bool has(const Hash128& key) const;
-  void add(const Hash128& key, std::shared_ptr<const LiveStage> stage);
-  void note_creation();
-
-  VkResult get_data(Device& device, size_t* size, void* data);
-  void merge(std::span<const VkPipelineCache> sources);
-
- private:
-  using Debts = std::pmr::map<Hash128, std::shared_ptr<const LiveStage>>;
-
-  void compile_debts(Device& device);
-  // Gives the least size that the blob can have once all debts are paid.
-  size_t collect_finished_debts();
-
-  mutable std::mutex mutex_;
-  Debts debts_{&memory_};
-  SizePolls polls_;
 };
 
 }  // namespace scoria::icd

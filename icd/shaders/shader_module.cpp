@@ -55,12 +55,15 @@ ShaderModule::ShaderModule(const HostAllocator& allocator, Device& device,
     // Copied as bytes, since programs often pass a pointer into a file's contents.
     std::vector<uint32_t> words(info.codeSize / sizeof(uint32_t));
     std::memcpy(words.data(), static_cast<const void*>(info.pCode), info.codeSize);
-    spirv_ = std::make_shared<SpirvCode>(std::move(words));
-    identifier_ = ModuleIdentifier::of(spirv_->words);
+    identifier_ = ModuleIdentifier::of(words);
+    spirv_ = std::make_shared<SpirvCode>(std::move(words), identifier_.hash());
     ValidationCache* cache = find_validation_cache(device, chain);
-    verdict_ = device.shaders()->verdicts.get(spirv_->words, identifier_.hash(),
-                                              cache != nullptr ? &cache->store() : nullptr);
-    if (cache != nullptr) cache->keep(cache::EntryView::trust(verdict_->entry));
+    verdict_ =
+        device.shaders()->verdicts.get(*spirv_, cache != nullptr ? &cache->store() : nullptr);
+    if (cache != nullptr) {
+      cache->keep(cache::EntryView::trust(verdict_->entry));
+      if (device.settings().caches_keep_modules) cache->add(spirv_);
+    }
     enforce(device, identifier_.hash(), verdict_->record);
   });
 }

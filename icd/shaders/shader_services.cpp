@@ -13,7 +13,10 @@ ShaderServices::ShaderServices(Device& device)
 
 ShaderServices::~ShaderServices() {
   settle_requests(state_->home.get());
+  state_->home->disk.write_uses();
   statistics().print();
 }
+
+void ShaderServices::tend_disk_cache() const { state_->home->disk.write_uses_if_due(); }
 
 }  // namespace scoria::icd

@@ -13,6 +13,9 @@ class ShaderServices {
   explicit ShaderServices(Device& device);
   ~ShaderServices();
 
+  // For each submission, so that a process which is killed later has noted most of its uses.
+  void tend_disk_cache() const;
+
   // In shader_state.hpp, so that the rest of the driver need not see the caches.
   struct State;
   State* operator->() const { return state_.get(); }

@@ -34,11 +34,11 @@ class LockedSet {
 };
 
 struct ShaderServices::State {
-  explicit State(const Settings& settings) : home(std::make_shared<StageHome>(settings)) {}
+  explicit State(const Settings& settings) : home(std::make_shared<CacheHome>(settings)) {}
 
-  const std::shared_ptr<const StageHome> home;
+  const std::shared_ptr<const CacheHome> home;
   StageCache stages;
-  VerdictCache verdicts{home->disk};
+  VerdictCache verdicts{*home};
   LockedSet<VkValidationCacheEXT> validation_caches;
   LockedSet<Hash128> warned_modules;
 };

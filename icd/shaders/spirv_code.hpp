@@ -6,12 +6,16 @@
 #include <memory>
 #include <vector>
 
+#include "common/hash.hpp"
+
 namespace scoria::icd {
 
 struct SpirvCode {
-  explicit SpirvCode(std::vector<uint32_t> given) : words(std::move(given)) {}
+  SpirvCode(std::vector<uint32_t> given, const Hash128& given_hash)
+      : words(std::move(given)), hash(given_hash) {}
 
   const std::vector<uint32_t> words;
+  const Hash128 hash;
   mutable std::atomic<bool> was_offered_to_disk = false;
 };
 

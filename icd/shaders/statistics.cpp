@@ -59,10 +59,6 @@ void Statistics::count_phases(const compiler::PhaseTimes& times) {
   for (size_t i = 0; i < times.size(); ++i) phase_ns[i] += times[i];
 }
 
-void store_on_disk(const cache::DiskCache& disk, cache::ByteSpan entry, CacheStatistics& counts) {
-  if (disk.is_writable() && !disk.insert(cache::EntryView::trust(entry))) ++counts.failed_writes;
-}
-
 Statistics& statistics() { return process_statistics; }
 
 }  // namespace scoria::icd

@@ -5,7 +5,6 @@
 #include <atomic>
 #include <cstdint>
 
-#include "cache/disk_cache.hpp"
 #include "common/stopwatch.hpp"
 #include "compiler/compiler_api.hpp"
 
@@ -43,8 +42,5 @@ struct Statistics {
 };
 
 Statistics& statistics();
-
-// A failure is only counted.
-void store_on_disk(const cache::DiskCache& disk, cache::ByteSpan entry, CacheStatistics& counts);
 
 }  // namespace scoria::icd

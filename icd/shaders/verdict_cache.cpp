@@ -30,21 +30,21 @@ cache::Bytes validate(std::span<const uint32_t> spirv, const Hash128& hash) {
 
 }  // namespace
 
-Loaded VerdictCache::get(std::span<const uint32_t> spirv, const Hash128& hash,
-                         const cache::Store* application) {
-  const cache::EntryName name = cache::verdict_entry_name(hash, validator::validator_identity());
+Loaded VerdictCache::get(const SpirvCode& module, const cache::Store* application) {
+  const cache::EntryName name =
+      cache::verdict_entry_name(module.hash, validator::validator_identity());
   const auto kept = application != nullptr ? application->find(name.key) : std::nullopt;
   Source source = kept ? Source::kApplicationCache : Source::kLiveObject;
   Loaded verdict = live_.find_or_make(name.key, [&] {
     if (Loaded found = kept ? load(kept->bytes(), name) : nullptr) return found;
     source = Source::kDisk;
-    const std::optional<cache::Bytes> stored = disk_.find(name);
+    const std::optional<cache::Bytes> stored = home_.find(name, module.hash);
     if (Loaded found = stored ? load(*stored, name) : nullptr) return found;
 
     // New work is loaded from its entry too, so a miss and a hit cannot behave differently.
     source = Source::kMiss;
-    const cache::Bytes entry = validate(spirv, hash);
-    store_on_disk(disk_, entry, statistics().verdicts);
+    const cache::Bytes entry = validate(module.words, module.hash);
+    home_.store(entry, module, statistics().verdicts);
     if (Loaded made = load(entry, name)) return made;
     throw std::runtime_error("a new cache entry cannot be read back");
   });

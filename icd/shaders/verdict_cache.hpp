@@ -1,10 +1,10 @@
 // The places where a module's verdict is looked for, in order, before the validator runs.
 #pragma once
 
-#include "cache/disk_cache.hpp"
 #include "cache/shared_work.hpp"
 #include "cache/store.hpp"
 #include "common/verdict.hpp"
+#include "icd/shaders/cache_home.hpp"
 
 namespace scoria::icd {
 
@@ -16,14 +16,14 @@ struct LoadedVerdict {
 
 class VerdictCache {
  public:
-  explicit VerdictCache(const cache::DiskCache& disk) : disk_(disk) {}
+  explicit VerdictCache(const CacheHome& home) : home_(home) {}
 
   // `application` may be null, and is only read.
-  std::shared_ptr<const LoadedVerdict> get(std::span<const uint32_t> spirv, const Hash128& hash,
+  std::shared_ptr<const LoadedVerdict> get(const SpirvCode& module,
                                            const cache::Store* application);
 
  private:
-  const cache::DiskCache& disk_;
+  const CacheHome& home_;
   cache::SharedWork<LoadedVerdict> live_;
 };
 

@@ -47,12 +47,12 @@ class CompileQueue {
   }
 
   // The caller works too, from the other end, since no thread may be able to start.
-  void settle(const StageHome* home) {
+  void settle(const CacheHome* home) {
     std::vector<Stage> needed;
     {
       const std::lock_guard lock(mutex_);
       std::erase_if(requests_, [&](Request& request) {
-        const StageHome& own = request.stage->home();
+        const CacheHome& own = request.stage->home();
         if (home != nullptr && &own != home) return false;
         if (!own.disk.is_writable()) return !request.is_taken;
         request.due = Clock::time_point::min();
@@ -148,7 +148,7 @@ void request_code(Stage stage, bool is_urgent) noexcept try {
   return;  // The draft does as well, only slower.
 }
 
-void settle_requests(const StageHome* home) noexcept try {
+void settle_requests(const CacheHome* home) noexcept try {
   if (CompileQueue* queue = latest_queue; is_own(queue)) queue->settle(home);
 } catch (const std::bad_alloc&) {
   return;

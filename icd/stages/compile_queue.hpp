@@ -7,7 +7,7 @@
 namespace scoria::icd {
 
 class LiveStage;
-struct StageHome;
+struct CacheHome;
 
 // Unless it is urgent, the work is put off for a while, so that a program's first frames have the
 // cores to themselves. A failure is reported on stderr, and the stage stays a draft.
@@ -15,6 +15,6 @@ void request_code(std::shared_ptr<const LiveStage> stage, bool is_urgent) noexce
 
 // For the end of a device, or with null of the process. Finishes the requests whose code a disk
 // cache would keep, since the next run will want it too, and forgets the others.
-void settle_requests(const StageHome* home) noexcept;
+void settle_requests(const CacheHome* home) noexcept;
 
 }  // namespace scoria::icd

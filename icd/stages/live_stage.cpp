@@ -103,11 +103,11 @@ const MachineCode& LiveStage::finish() const {
   const std::lock_guard lock(finishing_);
   if (code() != nullptr) return *code();
   // Another process may have been quicker.
-  std::optional<cache::Bytes> entry = home().disk.find(origin_.name);
+  std::optional<cache::Bytes> entry = home().find(origin_.name, key().module_hash);
   if (entry && install(std::move(*entry))) return *code();
 
   entry = make_code_entry(origin_.spirv->words, key());
-  store_on_disk(home().disk, *entry, statistics().stages);
+  home().store(*entry, *origin_.spirv, statistics().stages);
   if (!install(std::move(*entry)))
     throw std::runtime_error("a new cache entry cannot be read back");
   return *code();

@@ -7,23 +7,11 @@
 #include <mutex>
 
 #include "cache/code_entry.hpp"
-#include "cache/disk_cache.hpp"
 #include "common/descriptor.hpp"
-#include "common/settings.hpp"
-#include "icd/shaders/spirv_code.hpp"
+#include "icd/shaders/cache_home.hpp"
 #include "icd/stages/executable_memory.hpp"
 
 namespace scoria::icd {
-
-// What a device's stages need of it. They may outlive it, while they are compiled.
-struct StageHome {
-  explicit StageHome(const Settings& given)
-      : settings(given), disk(given.cache_folder, given.cache_max_bytes) {}
-
-  const Settings settings;
-  const cache::DiskCache disk;
-  mutable std::atomic<bool> can_run_code = false;  // As far as is known.
-};
 
 struct MachineCode {
   MachineCode(cache::Bytes stored, const StageBinary& binary);
@@ -37,7 +25,7 @@ struct MachineCode {
 class LiveStage : public std::enable_shared_from_this<LiveStage> {
  public:
   struct Origin {
-    std::shared_ptr<const StageHome> home;
+    std::shared_ptr<const CacheHome> home;
     StageKey key;
     cache::EntryName name;  // That of its code.
     SharedSpirv spirv;      // Null if the application gave only an identifier.
@@ -48,7 +36,7 @@ class LiveStage : public std::enable_shared_from_this<LiveStage> {
   static std::shared_ptr<const LiveStage> load(Origin origin, cache::Bytes entry, bool is_new);
 
   const StageKey& key() const { return origin_.key; }
-  const StageHome& home() const { return *origin_.home; }
+  const CacheHome& home() const { return *origin_.home; }
   const StageProgram& program() const { return program_; }
 
   // Null while it is a draft.

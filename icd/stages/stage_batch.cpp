@@ -197,7 +197,11 @@ void StageBatch::complete(Job& job) {
     if (lookup.failure) std::rethrow_exception(lookup.failure);
     const SharedSpirv& spirv = lookup.wanted.spirv;
     debug_stage(*lookup.found.stage, spirv ? std::span(spirv->words) : std::span<const uint32_t>());
-    if (cache_ != nullptr) cache_->add(lookup.wanted.name.key, lookup.found.stage);
+    if (cache_ == nullptr) continue;
+    cache_->add(lookup.wanted.name.key, lookup.found.stage);
+    if (!device_.settings().caches_keep_modules) continue;
+    if (const SharedSpirv module = spirv ? spirv : find_module(lookup.wanted, cache_))
+      cache_->add(module);
   }
 }
 

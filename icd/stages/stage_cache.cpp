@@ -17,25 +17,8 @@ std::optional<cache::Bytes> find_in(const PipelineCache* application,
   return cache::Bytes(entry->bytes().begin(), entry->bytes().end());
 }
 
-SharedSpirv find_module(const Origin& wanted, const PipelineCache* application) {
-  const cache::EntryName name = cache::module_entry_name(wanted.key.module_hash);
-  std::optional<cache::Bytes> entry = find_in(application, name);
-  if (!entry) entry = wanted.home->disk.find(name);
-  auto words = entry ? cache::read_module(cache::EntryView::trust(*entry)) : std::nullopt;
-  return words ? std::make_shared<SpirvCode>(std::move(*words)) : nullptr;
-}
-
-void keep_module(const Origin& origin) {
-  const cache::DiskCache& disk = origin.home->disk;
-  if (!disk.is_writable() || origin.spirv->was_offered_to_disk.exchange(true) ||
-      disk.contains(cache::module_entry_name(origin.key.module_hash))) {
-    return;
-  }
-  store_on_disk(disk, cache::make_module_entry(origin.spirv->words), statistics().stages);
-}
-
 // A system that can never run machine code is better told so than left to run slowly.
-void check_that_code_can_run(const StageHome& home) {
+void check_that_code_can_run(const CacheHome& home) {
   if (home.can_run_code || home.settings.compile == CompileTime::kNever) return;
   const std::byte nothing{};
   const ExecutableMemory trial({&nothing, 1});
@@ -49,8 +32,8 @@ StageCache::Found load(const Origin& wanted, const PipelineCache* application) {
     const CompileTime time = wanted.home->settings.compile;
     if (is_draft && time == CompileTime::kAtCreation) continue;
     for (const Source source : {Source::kApplicationCache, Source::kDisk}) {
-      auto entry =
-          source == Source::kDisk ? wanted.home->disk.find(name) : find_in(application, name);
+      auto entry = source == Source::kDisk ? wanted.home->find(name, wanted.key.module_hash)
+                                           : find_in(application, name);
       if (!entry) continue;
       if (is_draft) check_that_code_can_run(*wanted.home);
       Origin origin = wanted;
@@ -72,14 +55,21 @@ std::shared_ptr<const LiveStage> work(const Origin& wanted) {
   const bool is_eager = wanted.home->settings.compile == CompileTime::kAtCreation;
   cache::Bytes entry = is_eager ? make_code_entry(wanted.spirv->words, wanted.key)
                                 : make_draft_entry(wanted.spirv->words, wanted.key);
-  keep_module(wanted);
-  store_on_disk(wanted.home->disk, entry, statistics().stages);
+  wanted.home->store(entry, *wanted.spirv, statistics().stages);
   auto stage = LiveStage::load(wanted, std::move(entry), true);
   if (!stage) throw std::runtime_error("a new cache entry cannot be read back");
   return stage;
 }
 
 }  // namespace
+
+SharedSpirv find_module(const Origin& wanted, const PipelineCache* application) {
+  const cache::EntryName name = cache::module_entry_name(wanted.key.module_hash);
+  std::optional<cache::Bytes> entry = find_in(application, name);
+  if (!entry) entry = wanted.home->disk.find(name);
+  auto words = entry ? cache::read_module(cache::EntryView::trust(*entry)) : std::nullopt;
+  return words ? std::make_shared<SpirvCode>(std::move(*words), wanted.key.module_hash) : nullptr;
+}
 
 StageCache::Found StageCache::find(const Origin& wanted, const PipelineCache* application) {
   const Hash128& key = wanted.name.key;

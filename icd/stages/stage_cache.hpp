@@ -9,6 +9,9 @@ namespace scoria::icd {
 
 class PipelineCache;
 
+// For a stage that was named by an identifier. Null if no cache has its module.
+SharedSpirv find_module(const LiveStage::Origin& wanted, const PipelineCache* application);
+
 class StageCache {
  public:
   struct Found {

@@ -95,7 +95,7 @@ TEST_CASE("Stages that hardly run are never compiled, and a repeated run does no
 TEST_CASE("A stage that has run for long is in the disk cache when its process has ended") {
   const TemporaryFolder cache;
   std::vector<std::string> variables = {"SCORIA_CACHE=" + cache.path(),
-                                        GENERATE("ROUNDS=450", "ROUNDS=20000")};
+                                        GENERATE("ROUNDS=380", "ROUNDS=20000")};
   const std::string ending = GENERATE("LEAVE_DEVICE", "LEAVE_DEVICE=1");
   variables.push_back(ending);
   CHECK(contains(run_child(variables), "10 drafted, 1 compiled"));
@@ -147,6 +147,7 @@ TEST_CASE("A program that watches a cache's size does not wait for code until it
   // A save with that size is one made while loading. It gives what is ready, and says so.
   Blob part(size);
   CHECK(vkGetPipelineCacheData(spinner.device, watched, &size, part.data()) == VK_INCOMPLETE);
+  part.resize(size);
   CHECK(entry_count(part) < 12);
 
   const VkPipelineCache plain = spinner.device.pipeline_cache();

@@ -142,6 +142,7 @@ BOTH_CACHES("A merge leaves the union, and equal sets give equal bytes") {
 }
 
 BOTH_CACHES("A short buffer gets a valid smaller cache, or nothing") {
+  const WithoutModules without_modules;
   Caches<TestType> caches;
   const auto cache = caches.of({0, 1});
   const Blob whole = caches.data(cache);
@@ -164,6 +165,7 @@ BOTH_CACHES("A short buffer gets a valid smaller cache, or nothing") {
 }
 
 BOTH_CACHES("Any initial data is taken, and its intact entries are kept") {
+  const WithoutModules without_modules;
   Caches<TestType> caches;
   const Blob whole = caches.data(caches.of({0, 1}));
   const auto kept = [&](const Blob& blob) { return entry_count(caches.data(caches.from(blob))); };

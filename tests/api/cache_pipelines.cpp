@@ -172,6 +172,7 @@ TEST_CASE_METHOD(Fixture, "Compilation is required exactly when no cache has the
   device.destroy(from_live.handle);
   Blob damaged = blob;
   damaged.back() ^= 1;
+  damaged[64 + 72] ^= 1;  // One of the two entries is the module.
   cache = device.pipeline_cache(damaged);
   CHECK(compute(kStore, kMustNotCompile).result == VK_PIPELINE_COMPILE_REQUIRED);
   CHECK(run(compute(kStore)) == 102);
@@ -301,7 +302,7 @@ TEST_CASE_METHOD(Fixture, "Executable properties show statistics, IR and assembl
     return found->value.u64;
   };
   CHECK(statistic("Bindings") == 1);
-  CHECK(statistic("Cache entry size") == device.cache_data(cache).size() - 64);
+  CHECK(statistic("Cache entry size") < device.cache_data(cache).size() - 64);
 
   const auto get = DEVICE_FUNCTION(device, vkGetPipelineExecutableInternalRepresentationsKHR);
   std::vector listings(count = 3,

@@ -143,8 +143,8 @@ TEST_CASE("A program that saves nothing starts warm from the disk cache") {
   CHECK(second.pipelines == first.pipelines);
   CHECK(second.verdicts == first.verdicts);
 
-  for (const auto& file : fs::directory_iterator(home / "scoria")) {
-    fs::resize_file(file, file.file_size() - 1);
+  for (const auto& file : fs::recursive_directory_iterator(home / "scoria")) {
+    if (file.is_regular_file()) fs::resize_file(file, file.file_size() - 1);
   }
   CHECK(Run(variables).picture == first.picture);
   CHECK(Run(variables).was_warm());
@@ -156,7 +156,7 @@ TEST_CASE("A disk cache that cannot be used fails no call") {
   CHECK(contains(Run({"SCORIA_CACHE=" + folder / "file"}).messages, "2 could not be written"));
   CHECK(!Run({"SCORIA_CACHE", "XDG_CACHE_HOME", "HOME"}).was_warm());
   CHECK(!Run({"SCORIA_CACHE=" + folder / "small", "SCORIA_CACHE_MAX=8K"}).was_warm());
-  CHECK(std::distance(fs::directory_iterator(folder / "small"), {}) <= 3);
+  CHECK(std::distance(fs::directory_iterator(folder / "small"), {}) <= 4);  // With tally and uses.
 }
 
 TEST_CASE("SCORIA_DEBUG dumps each form of a stage, on a hit too") {

@@ -14,11 +14,23 @@ using namespace cache::samples;
 // The Khronos layer answers VK_EXT_validation_cache itself, and objects to invalid use.
 inline const DeviceOptions kNoLayer = {.validate = false};
 
+// Modules aside.
 inline uint64_t entry_count(const Blob& blob) {
+  constexpr uint8_t kModuleKind = 4;
   uint64_t count = 0;
-  std::memcpy(&count, &blob.at(blob.at(0) + 16), sizeof count);
+  for (size_t at = blob.at(0) + 32; at < blob.size();) {
+    count += blob.at(at + 4) != kModuleKind;
+    uint32_t stored_bytes = 0;
+    std::memcpy(&stored_bytes, &blob.at(at + 40), sizeof stored_bytes);
+    at += 72 + stored_bytes;
+  }
   return count;
 }
+
+// For tests that need to know which entry lies where.
+struct WithoutModules : ScopedVariable {
+  WithoutModules() : ScopedVariable("SCORIA_CACHE_MODULES", "off") {}
+};
 
 template <class Get>
 Blob get_all(Get get) {

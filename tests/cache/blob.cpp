@@ -1,6 +1,6 @@
 // The stored form: what is written, and what is read back from data that has come to harm.
+#include "bench/harness/process.hpp"
 #include "cache/code_entry.hpp"
-#include "cache/files.hpp"
 #include "cache/verdict_entry.hpp"
 #include "tests/cache/samples.hpp"
 #include "tests/support/catch.hpp"
@@ -12,9 +12,7 @@ using namespace scoria::cache::samples;
 namespace {
 
 Bytes fixture(const std::string& name) {
-  Bytes bytes;
-  REQUIRE(!read_file(FIXTURES + name, bytes));
-  return bytes;
+  return copy(std::as_bytes(std::span<const uint8_t>(harness::read_file(FIXTURES + name))));
 }
 
 // Changes a field of an entry's header, and makes the header's checksum agree.
@@ -121,6 +119,8 @@ TEST_CASE("Data that is not ours is told apart") {
 
   Bytes newer = ours;
   newer[40] = std::byte{2};
+  CHECK(status(newer) == BlobStatus::kDamagedHeader);
+  newer[blob_header_bytes(BlobKind::kPipeline) - 1] ^= std::byte{1};  // Its seal would be another.
   CHECK(status(newer) == BlobStatus::kNewerFormat);
   CHECK(entries_in(newer).empty());
 }

@@ -11,6 +11,7 @@
 #include "cache/cache_folder.hpp"
 #include "cache/disk_cache.hpp"
 #include "cache/files.hpp"
+#include "cache/size_tally.hpp"
 #include "tests/cache/samples.hpp"
 #include "tests/support/catch.hpp"
 

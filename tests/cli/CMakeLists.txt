@@ -7,6 +7,9 @@ target_compile_definitions(test_cli PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/test
                                             COMMAND="$<TARGET_FILE:scoria>")
 add_dependencies(test_cli scoria)
 
+add_executable(fleet_suite suite/main.cpp)
+target_link_libraries(fleet_suite PRIVATE scoria_harness)
+
 function(add_python_tests name)
   add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
@@ -18,4 +21,6 @@ endfunction()
 if(NOT SCORIA_SANITIZE)
   add_python_tests(run_and_info)
   add_python_tests(packages)
+  add_python_tests(fleet_cache)
+  add_python_tests(fleet_job)
 endif()

@@ -72,20 +72,17 @@ Bytes blob(const std::vector<Bytes>& entries) {
 }
 
 Bytes contents(const std::string& path) {
-  Bytes bytes;
-  REQUIRE(!read_file(path, bytes));
-  return bytes;
+  return samples::copy(std::as_bytes(std::span<const uint8_t>(harness::read_file(path))));
 }
 
 struct Workspace : TemporaryFolder {
   std::string file(const std::string& name, ByteSpan bytes) const {
-    REQUIRE(!replace_file(*this / name, bytes, Durability::kLazy));
+    REQUIRE(!replace_file(*this / name, bytes));
     return *this / name;
   }
   std::string folder(const std::string& name, const std::vector<Bytes>& entries) const {
-    for (const Bytes& entry : entries) {
-      REQUIRE(DiskCache(*this / name, UINT64_MAX).insert(EntryView::trust(entry)));
-    }
+    const DiskCache disk(*this / name, UINT64_MAX);
+    for (const Bytes& entry : entries) REQUIRE(disk.insert(EntryView::trust(entry)));
     return *this / name;
   }
 };
@@ -208,6 +205,7 @@ TEST_CASE("prune keeps what the options say") {
   };
   succeed({"prune", "--max-size", "8KiB", work / "f"});
   CHECK(!fs::exists(path_of(1)));
+  fs::remove_all(work / "f/uses");  // As in a folder of the first release.
   fs::last_write_time(path_of(3), fs::file_time_type::clock::now() - std::chrono::days(8));
   CHECK(run({"prune", "--older-than", "soon", work / "f"}).status == 2);
   succeed({"prune", "--older-than", "2 Weeks", "--max-size", "1.5G", work / "f"});
@@ -223,6 +221,8 @@ TEST_CASE("Every command says what a file that it cannot read is, and changes no
   const Bytes good = blob({code(1)});
   Bytes newer = good;
   newer[40] = std::byte{2};
+  const Bytes flipped = newer;
+  newer[56] ^= std::byte{1};  // Its seal would be another.
   ByteWriter other;
   other.number<uint32_t>(32).number<uint32_t>(1).number<uint32_t>(0x10005).raw(Bytes(20));
   const std::pair<Bytes, const char*> cases[] = {
@@ -230,6 +230,7 @@ TEST_CASE("Every command says what a file that it cannot read is, and changes no
       {other.take(), "another driver (vendor ID 0x10005)"},
       {ByteWriter().text("GAME").raw(good).take(), "application's own header of 8 bytes"},
       {newer, "newer format (2)"},
+      {flipped, "header is damaged"},
       {samples::copy(std::span(good).first(50)), "header is damaged or cut short"},
       {samples::copy(bytes_of("PK\3\4")), "unpack it first"},
       {samples::copy(bytes_of("hello\n")), "not a pipeline cache or a validation cache"}};
