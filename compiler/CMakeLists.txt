@@ -31,6 +31,9 @@ file(GLOB front_sources CONFIGURE_DEPENDS
      front_end.cpp ir/*.cpp spirv/*.cpp passes/*.cpp interpreter/*.cpp)
 add_library(scoria_compiler_front STATIC ${front_sources})
 target_link_libraries(scoria_compiler_front PUBLIC scoria_common)
+# Tuned for x86-64-v2, their AVX2 versions would split each unaligned load and store in two.
+file(GLOB kernel_sources CONFIGURE_DEPENDS interpreter/*_kernels.cpp)
+set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -mtune=haswell)
 
 file(GLOB module_sources CONFIGURE_DEPENDS module.cpp codegen/*.cpp)
 add_library(scoria_compiler_module MODULE ${module_sources})

@@ -39,6 +39,11 @@ foreach(tier IN LISTS tiers)
   target_sources(scoria_rasterizer PRIVATE $<TARGET_OBJECTS:scoria_kernels_${tier}>)
 endforeach()
 
+if(TARGET scoria_kernels_avx2)
+  # Tuned for x86-64-v2, each unaligned load and store of 32 bytes would be split in two.
+  target_compile_options(scoria_kernels_avx2 PRIVATE -mtune=haswell)
+endif()
+
 # Clang would move the scalar address arithmetic of lookups into vectors, which adds latency.
 set(sampling_kernels ${kernels})
 list(FILTER sampling_kernels INCLUDE REGEX "/sampling/[^/]+$")

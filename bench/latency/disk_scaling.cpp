@@ -130,11 +130,17 @@ void measure_disk_scaling(const std::string& manifest) {
   print_from_child("hit in an overlayfs layer", [&] {
     return mount_overlay(work) ? std::optional(hits_in(work / "merged", {})) : std::nullopt;
   });
+  print_from_child("hit in a pack in such a layer", [&] {
+    fs::create_hard_link(work / "pack", folder + "/pack");
+    return mount_overlay(work) ? std::optional(hits_in(work / "own", {work / "merged/pack"}))
+                               : std::nullopt;
+  });
   print_from_child("write by the first user", [&] { return writes_from(kEntries); });
   print_from_child("write by a second user", [&] {
     constexpr uid_t kNobody = 65534;
     return setuid(kNobody) == 0 ? std::optional(writes_from(2 * kEntries)) : std::nullopt;
   });
+  fs::remove(folder + "/pack");
   measure_transport(work, command);
 }
 
