@@ -125,7 +125,7 @@ class Kernels {
  private:
   // It serves the AVX-512 tier too, whose results are the same.
   template <Kernel kKernel>
-  [[gnu::target("avx2,fma,f16c,bmi,bmi2,lzcnt"), gnu::flatten]] static void with_avx2(Step step) {
+  [[gnu::target("avx2,fma,bmi,bmi2,lzcnt"), gnu::flatten]] static void with_avx2(Step step) {
     kKernel(step);
   }
 

@@ -89,6 +89,26 @@ template <Op kOp, class T>
   if constexpr (kOp == kFLessEqual) return a <= b ? ~0U : 0;
 }
 
+// _Float16 would need GCC 12's runtime where the CPU has no instruction for these two.
+[[gnu::always_inline]] inline float widen_half(uint32_t half) {
+  const uint32_t magnitude = half & 0x7fff;
+  const auto denormal =
+      std::bit_cast<uint32_t>(static_cast<float>(static_cast<int32_t>(magnitude)) * 0x1p-24F);
+  const uint32_t special = magnitude << 13 | (magnitude > 0x7c00 ? 0x7fc00000 : 0x7f800000);
+  const uint32_t normal = magnitude < 0x7c00 ? (magnitude << 13) + (112 << 23) : special;
+  return std::bit_cast<float>((magnitude < 0x400 ? denormal : normal) | (half & 0x8000) << 16);
+}
+
+[[gnu::always_inline]] inline uint16_t narrow_to_half(float value) {
+  const auto bits = std::bit_cast<uint32_t>(std::fabs(value));
+  // Adding a half rounds to multiples of 2^-24, and leaves their count in the low bits.
+  const uint32_t denormal = std::bit_cast<uint32_t>(std::fabs(value) + 0.5F) & 0x7ff;
+  const uint32_t normal = std::min((bits - (112 << 23) + 0xfff + (bits >> 13 & 1)) >> 13, 0x7c00U);
+  const uint32_t number = bits < 113 << 23 ? denormal : normal;
+  const uint32_t magnitude = bits > 0x7f800000 ? 0x7e00 | (bits >> 13 & 0x3ff) : number;
+  return magnitude | (std::bit_cast<uint32_t>(value) >> 16 & 0x8000);
+}
+
 template <Op kOp, class To, class From>
 [[gnu::always_inline]] inline To evaluate_conversion(From a) {
   using enum Op;
@@ -103,9 +123,9 @@ template <Op kOp, class To, class From>
     constexpr From kLimit = sizeof(To) == 4 ? 0x1p32 : 0x1p64;
     return static_cast<To>(a >= 0 && a < kLimit ? a : 0);
   } else if constexpr (kOp == kHalfToFloat) {
-    return std::bit_cast<_Float16>(a);
+    return widen_half(a);
   } else if constexpr (kOp == kFloatToHalf) {
-    return std::bit_cast<To>(static_cast<_Float16>(a));
+    return narrow_to_half(a);
   } else {
     return static_cast<To>(a);
   }

@@ -5,6 +5,7 @@
 #include <spirv-tools/libspirv.hpp>
 #include <spirv/unified1/spirv.hpp>
 #include <string_view>
+#include <unordered_map>
 #include <unordered_set>
 #include <vector>
 
@@ -112,16 +113,22 @@ std::vector<uint32_t> with_permissive_capabilities(std::span<const uint32_t> spi
 // The compiler takes any, so only those stay that the rules about instructions ask for.
 std::vector<uint32_t> with_fewest_decorations(Words spirv) {
   std::unordered_set<uint32_t> pointers;
+  std::unordered_map<uint32_t, size_t> member_counts;
   for_each_instruction(spirv, [&](Words instruction) {
     if (opcode_of(instruction) == spv::OpTypePointer) pointers.insert(word_of(instruction, 1));
+    if (opcode_of(instruction) == spv::OpTypeStruct && instruction.size() >= 2) {
+      member_counts[instruction[1]] = instruction.size() - 2;
+    }
   });
   return without_instructions(spirv, [&](Words instruction) {
-    if (opcode_of(instruction) != spv::OpDecorate)
-      return opcode_of(instruction) == spv::OpMemberDecorate;
+    // One of something that cannot exist stays too: reflection would make room for it.
+    const uint32_t target = word_of(instruction, 1);
+    if (opcode_of(instruction) == spv::OpMemberDecorate)
+      return word_of(instruction, 2) < member_counts[target];
+    if (opcode_of(instruction) != spv::OpDecorate || target >= spirv[3]) return false;
     const uint32_t decoration = word_of(instruction, 2);
     return decoration != spv::DecorationBlock && decoration != spv::DecorationBufferBlock &&
-           !(decoration == spv::DecorationArrayStride &&
-             pointers.contains(word_of(instruction, 1)));
+           !(decoration == spv::DecorationArrayStride && pointers.contains(target));
   });
 }
 

@@ -2,6 +2,7 @@
 
 #include <exception>
 
+#include "cache/module_entry.hpp"
 #include "icd/shaders/cache_objects.hpp"
 #include "icd/shaders/failure.hpp"
 #include "icd/shaders/shader_module.hpp"
@@ -199,7 +200,8 @@ void StageBatch::complete(Job& job) {
     debug_stage(*lookup.found.stage, spirv ? std::span(spirv->words) : std::span<const uint32_t>());
     if (cache_ == nullptr) continue;
     cache_->add(lookup.wanted.name.key, lookup.found.stage);
-    if (!device_.settings().caches_keep_modules) continue;
+    const Hash128 module_key = cache::module_entry_name(lookup.wanted.key.module_hash).key;
+    if (!device_.settings().caches_keep_modules || cache_->has(module_key)) continue;
     if (const SharedSpirv module = spirv ? spirv : find_module(lookup.wanted, cache_))
       cache_->add(module);
   }

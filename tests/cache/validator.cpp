@@ -214,6 +214,12 @@ TEST_CASE("What is not a shader is rejected with its cause") {
   }
 }
 
+TEST_CASE("A decoration of a member that does not exist is rejected") {
+  check_rejected(compute_module("%int = OpTypeInt 32 1\n%pair = OpTypeStruct %int %int", "", "",
+                                "OpMemberDecorate %pair 2000000000 Offset 0"),
+                 "out of bounds");
+}
+
 TEST_CASE("Modules past a limit are rejected") {
   Spirv huge = valid_module();
   huge.resize(validator::kMaxModuleBytes / 4 + 1);

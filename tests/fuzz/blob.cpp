@@ -1,8 +1,13 @@
 // Feeds the blob reader, and every parser behind it.
+#include <sys/mman.h>
+
 #include <cstdlib>
 
+#include "cache/blob_file.hpp"
 #include "cache/code_entry.hpp"
+#include "cache/module_entry.hpp"
 #include "cache/store.hpp"
+#include "cache/use_times.hpp"
 #include "cache/verdict_entry.hpp"
 
 namespace scoria::cache {
@@ -15,6 +20,20 @@ void require(bool condition) {
 void read_payloads(EntryView entry) {
   read_stage_binary(entry, entry.name());
   read_verdict_payload(entry);
+  read_module(entry);
+  UseTimes uses;
+  if (uses.note_entry(entry)) uses.pull_back(latest_use_in(entry.name()) - std::chrono::hours(1));
+}
+
+// A search on disk may miss what is out of order, but must end, and give only the key asked for.
+void search_on_disk(ByteSpan blob, const Store& store) {
+  const FileDescriptor memory(memfd_create("blob", 0));
+  require(!write_all(memory, blob));
+  const BlobFile file("/proc/self/fd/" + std::to_string(memory.get()));
+  for (const EntryView entry : store.entries()) {
+    const std::optional<Bytes> found = file.find(entry.name().key);
+    require(!found || EntryView::check(*found).value().name().key == entry.name().key);
+  }
 }
 
 Bytes save(const Store& store, const BlobLabel& label) {
@@ -29,6 +48,7 @@ void load_and_save(ByteSpan blob) {
   Store store;
   store.load(header);
   for (const EntryView entry : store.entries()) read_payloads(entry);
+  search_on_disk(blob, store);
 
   const Bytes saved = save(store, header.label);
   Store again;
@@ -59,7 +79,7 @@ Bytes mend_checksums(ByteSpan blob) {
 void read_as_payload(ByteSpan payload) {
   for (const EntryName& name :
        {EntryName::of(EntryKind::kCode, 0, {}, ByteReader(payload).counted()),
-        verdict_entry_name(ByteReader(payload).hash(), {})}) {
+        verdict_entry_name(ByteReader(payload).hash(), {}), EntryName{.kind = EntryKind::kUses}}) {
     const Bytes entry = make_entry(name, payload);
     require(std::ranges::equal(EntryView::check(entry).value().payload().value(), payload));
     read_payloads(EntryView::trust(entry));
