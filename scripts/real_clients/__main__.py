@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Iterator, Sequence
 
-from real_clients import Failure, chromium, ffmpeg, godot, llama, vkcube, webgpu, zink
+from real_clients import Failure, chromium, ffmpeg, godot, godot_score, llama, vkcube, webgpu, zink
 from real_clients.drivers import Client, Driver, Pair
 from real_clients.trees import Tree
 
@@ -32,6 +32,8 @@ def parse_arguments() -> argparse.Namespace:
                       help="only glmark2's score, which takes two minutes and an idle machine")
     only.add_argument("--webgl-score", action="store_true",
                       help="only WebGL's speed, which takes a minute and an idle machine")
+    only.add_argument("--godot-score", action="store_true",
+                      help="only Godot's speed, which takes five minutes and an idle machine")
     parser.add_argument("--llama-ops", metavar="OP,...",
                         help="only these operations of llama.cpp, such as ADD,MUL_MAT")
     parser.add_argument("--icd", type=Path, default=BUILD / "scoria_icd.json", metavar="MANIFEST",
@@ -45,7 +47,8 @@ def parse_arguments() -> argparse.Namespace:
     for name in arguments.names:
         if name not in CLIENTS:
             parser.error(f"there is no client '{name}'; choose from {', '.join(CLIENTS)}")
-    score = zink.SCORE if arguments.score else chromium.SCORE if arguments.webgl_score else None
+    score = (zink.SCORE if arguments.score else chromium.SCORE if arguments.webgl_score
+             else godot_score.SCORE if arguments.godot_score else None)
     if score and arguments.names:
         parser.error("a score takes no client")
     arguments.clients = [score] if score else choose(arguments.names, arguments.quick)

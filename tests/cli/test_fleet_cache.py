@@ -142,7 +142,8 @@ class Building(FleetCase):
         for tier in ("avx2", "baseline"):
             self.suite("off", "--save", f"{tier}.bin", 1, 2, SCORIA_ISA=tier)
         self.cache("merge", "-o", "both.bin", "avx2.bin", "baseline.bin")
-        self.assertIn("built 2 entries", self.cache("build", "--tier", "baseline", "avx2.bin").stdout)
+        report = self.cache("build", "--tier", "baseline", "avx2.bin").stdout
+        self.assertIn("built 2 entries", report)
         self.shell("cmp avx2.bin both.bin")
         outcome = self.suite("off", "--load", "avx2.bin", 1, 2, SCORIA_ISA="baseline",
                              SCORIA_COMPILE="eager")

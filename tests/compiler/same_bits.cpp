@@ -198,7 +198,8 @@ TEST_CASE("Random fragment shaders give the same bits when interpreted, in inact
     for (GraphicsBatch& batch : batches) {
       for (uint32_t i = 0; i < 6 * kLanes; ++i)
         batch.in[i / kLanes].u[i % kLanes] = random_float(random);
-      batch.mask = random() % 2 == 0 ? kAllLanes : random() & random() & kAllLanes;
+      batch.mask = kAllLanes;
+      for (uint32_t thinning = random() % 2 * 2; thinning > 0; --thinning) batch.mask &= random();
     }
     batches[0].more_batches = kMaxBatches - 1;
     CompiledStage(spirv, key_for(tier, VK_SHADER_STAGE_FRAGMENT_BIT)).run(batches[0]);

@@ -1,20 +1,44 @@
 ## Solids on a tiled floor under a sky, with the shadows of a sun, a lamp and a spotlight.
-## It saves a frame to the PNG file that follows "--" on the command line, and quits.
+## It saves a frame to the PNG file that follows "--" on the command line, and quits. After that may
+## come "frames=N", "effects" for those of screen space, and "sprites" for a 2D scene instead.
 extends Node3D
 
 ## The sky's reflections take several frames to settle.
 const FRAMES: int = 10
 
+var options: PackedStringArray = OS.get_cmdline_user_args()
+
 
 func _ready() -> void:
-	add_sky()
-	add_lights()
-	add_solids()
-	place(Camera3D.new(), Vector3(0.3, 2.4, 3.6), Vector3(0, 0.3, 0))
-	for frame: int in FRAMES:
-		await RenderingServer.frame_post_draw
+	if "sprites" in options:
+		add_child(preload("res://sprites.gd").new())
+	else:
+		add_sky()
+		add_lights()
+		add_solids()
+		place(Camera3D.new(), Vector3(0.3, 2.4, 3.6), Vector3(0, 0.3, 0))
+	await time_frames()
 	var picture: Image = get_viewport().get_texture().get_image()
-	get_tree().quit(picture.save_png(OS.get_cmdline_user_args()[0]))
+	get_tree().quit(picture.save_png(options[0]))
+
+
+## Prints the median of the second half, in milliseconds.
+func time_frames() -> void:
+	var count: int = FRAMES
+	for option: String in options:
+		if option.begins_with("frames="):
+			count = option.to_int()
+	var times: Array[int] = []
+	for frame: int in count:
+		var start: int = Time.get_ticks_usec()
+		await RenderingServer.frame_post_draw
+		times.append(Time.get_ticks_usec() - start)
+	# Reading the picture waits for the frames that are in flight.
+	get_viewport().get_texture().get_image()
+	print("last frame at: ", Time.get_unix_time_from_system())
+	times = times.slice(count >> 1)
+	times.sort()
+	print("frame time: ", times[times.size() >> 1] / 1000.0)
 
 
 func place(node: Node3D, at: Vector3, target: Vector3) -> void:
@@ -35,6 +59,8 @@ func add_sky() -> void:
 	world.environment.sky = Sky.new()
 	world.environment.sky.radiance_size = Sky.RADIANCE_SIZE_32
 	world.environment.sky.sky_material = sky
+	for effect: String in ["ssao", "ssr", "glow", "fog"]:
+		world.environment.set(effect + "_enabled", "effects" in options)
 	add_child(world)
 
 
