@@ -162,6 +162,17 @@ bool read_cache_max(Value value, Settings& settings) {
   return true;
 }
 
+bool read_decoded_max(Value value, Settings& settings) {
+  if (means_off(value.text)) {
+    settings.decoded_max_bytes = 0;
+  } else if (means_unlimited(value.text)) {
+    settings.decoded_max_bytes = UINT64_MAX;
+  } else {
+    return assign(settings.decoded_max_bytes, parse_size(value.text)) || means_on(value.text);
+  }
+  return true;
+}
+
 bool read_compile(Value value, Settings& settings) {
   if (means_on(value.text) || is_one_of(value.text, {"eager", "always"})) {
     settings.compile = CompileTime::kAtCreation;
@@ -235,6 +246,7 @@ constexpr Setting kSettings[] = {
     {"SCORIA_CACHE_MAX", read_cache_max, "a size such as 512M or 1.5G, or unlimited"},
     {"SCORIA_CACHE_MODULES", read_cache_modules, "on or off"},
     {"SCORIA_COMPILE", read_compile, "one of lazy, eager, never"},
+    {"SCORIA_DECODED_MAX", read_decoded_max, "a size such as 512M or 1.5G, off, or unlimited"},
     {"SCORIA_VALIDATE", read_validate, "one of tolerant, strict"},
     {"SCORIA_STATS", read_stats, "one of 1, on, true, yes, 0, off, false, no"},
     {"SCORIA_DEBUG", read_debug, "any of ir, llvm, asm, perf, or all or off"},

@@ -23,6 +23,7 @@ struct Settings {
   std::vector<std::string> read_only_caches;
   bool caches_keep_modules = true;
   uint64_t cache_max_bytes = uint64_t{1} << 30;  // UINT64_MAX is no limit.
+  uint64_t decoded_max_bytes = uint64_t{256} << 20;
   CompileTime compile = CompileTime::kWhenWorthIt;
   bool strict_validation = false;
   bool print_statistics = false;

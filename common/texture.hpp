@@ -92,6 +92,7 @@ struct YcbcrConversion {
 };
 
 namespace raster {
+class DecodedImage;
 struct Footprint;
 }  // namespace raster
 
@@ -103,7 +104,13 @@ using FootprintFilter = void (*)(const Texture& texture, const Sampler& sampler,
 struct PreparedTexture {
   const FormatInfo* stored = nullptr;
   const FormatInfo* decoded = nullptr;  // Differs from `stored` for a compressed format.
+  const FormatInfo* named = nullptr;    // The view's, which says what channels a border has.
   FootprintFilter filter = nullptr;
+  // A compressed view may hand its sampling on to `stand_in`, whose levels are those of
+  // `decoded_image` from `first_level` on.
+  const Texture* stand_in = nullptr;
+  raster::DecodedImage* decoded_image = nullptr;
+  uint32_t first_level = 0;
   // Some texel lies beyond kLaneReachBytes. Offsets and pitches below then make a PictureNumber.
   bool vast = false;
   // Tiled, neither compressed nor vast, with texels of 1, 2, 4, 8 or 16 bytes.

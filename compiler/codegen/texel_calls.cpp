@@ -5,6 +5,7 @@
 
 #include "common/shader_abi.hpp"
 #include "common/texture.hpp"
+#include "common/unread_channels.hpp"
 #include "compiler/codegen/inline_fetch.hpp"
 
 namespace scoria::compiler::codegen {
@@ -55,13 +56,20 @@ Values read_results(Lanes& lanes, const Node& node, Value* request) {
   return results;
 }
 
+uint32_t operands_of(const Node& node) {
+  const auto call = std::bit_cast<ir::TexelCall>(node.immediate);
+  const bool filters = call.action == ir::TexelAction::kSample &&
+                       call.variant <= static_cast<uint8_t>(SampleOp::kGeneral);
+  return call.operands | (filters ? texel_operand::reading_only(node.used_results) : 0);
+}
+
 // `handles` are the addresses of the image's descriptor and the sampler's.
 void call_routine(Lanes& lanes, const Node& node, llvm::ArrayRef<Value*> handles, Value* requests,
                   Value* which) {
   const auto texel_call = std::bit_cast<ir::TexelCall>(node.immediate);
   const Routine routine = find_routine(lanes, texel_call, handles[0], handles[1]);
   lanes.call(routine.code, {routine.texture, routine.sampler, requests, which,
-                            lanes.getInt32(texel_call.operands)});
+                            lanes.getInt32(operands_of(node))});
 }
 
 }  // namespace
@@ -147,7 +155,8 @@ void TexelCalls::call_for_like_reads(std::span<const PooledRead> reads) {
     const PooledRead& read = reads[first];
     uint32_t alike = 0;
     for (uint32_t i = first; i < reads.size(); ++i) {
-      if (reads[i].handles == read.handles && reads[i].node->immediate == read.node->immediate) {
+      if (reads[i].handles == read.handles && reads[i].node->immediate == read.node->immediate &&
+          operands_of(*reads[i].node) == operands_of(*read.node)) {
         alike |= 1U << i;
       }
     }

@@ -47,6 +47,19 @@ void record_copy(VkCommandBuffer commands, const SurfacePoint& to, const Surface
          [=](Executor& executor) { raster::copy_surface(executor.engine(), to, from, extent); });
 }
 
+// After a copy to the image. `extent` is in the texels of the copy's source.
+void record_refresh(VkCommandBuffer commands, const ImageSide& side, VkOffset3D offset,
+                    VkExtent3D extent, const FormatInfo& source) {
+  raster::DecodedImage* decoded = side.image.decoded();
+  if (decoded == nullptr) return;
+  const FormatInfo& format = side.image.layout().format();
+  extent.width = divide_up(extent.width, source.block_width) * format.block_width;
+  extent.height = divide_up(extent.height, source.block_height) * format.block_height;
+  offset.z += static_cast<int32_t>(side.layers.baseArrayLayer);
+  record(commands,
+         [=, level = side.layers.mipLevel](Executor&) { decoded->refresh(level, offset, extent); });
+}
+
 void record_copy(VkCommandBuffer commands, std::span<std::byte> to,
                  std::span<const std::byte> from) {
   record(commands, [=](Executor& executor) {
@@ -86,6 +99,11 @@ void copy_image(VkCommandBuffer commands, VkImage source, VkImage destination,
                 [&](const SurfacePoint& to, const SurfacePoint& from, VkExtent3D extent) {
                   record_copy(commands, to, from, extent);
                 });
+  for (const Region& region : regions) {
+    const ImageSide from = {*Image::from(source), region.srcSubresource};
+    record_refresh(commands, {*Image::from(destination), region.dstSubresource}, region.dstOffset,
+                   from.extent(region.extent), from.image.layout().format());
+  }
 }
 
 template <class Region>
@@ -130,6 +148,9 @@ void copy_buffer_image(VkCommandBuffer commands, VkBuffer buffer, VkImage image,
     SurfacePoint from = {buffer_surface(buffer, region, to.surface.format, extent.depth)};
     if (towards == Towards::kBuffer) std::swap(to, from);
     record_copy(commands, to, from, extent);
+    if (towards == Towards::kImage) {
+      record_refresh(commands, side, region.imageOffset, extent, side.image.layout().format());
+    }
   }
 }
 

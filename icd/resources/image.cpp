@@ -10,9 +10,11 @@
 
 namespace scoria::icd {
 
-Image::Image(const HostAllocator& allocator, const VkImageCreateInfo& info)
+Image::Image(const HostAllocator& allocator, const VkImageCreateInfo& info,
+             uint64_t decoding_budget_bytes)
     : Object(allocator), layout_(info) {
   if (layout_.total_bytes() > kMaxResourceBytes) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  decoded_ = DecodedCopy::reserve(info, decoding_budget_bytes);
 }
 
 void Image::bind(const VkBindImageMemoryInfo& info) {
@@ -30,6 +32,11 @@ void Image::bind(std::byte* memory, VkImageAspectFlags only_aspect) {
       planes_[plane] = memory + layout_.plane_offset(plane);
     }
   }
+  if (!decoded_) return;
+  Surface levels[kMaxMipLevels];
+  for (uint32_t i = 0; i < layout_.level_count(); ++i)
+    levels[i] = surface(VK_IMAGE_ASPECT_COLOR_BIT, i);
+  decoded_->bind({levels, layout_.level_count()});
 }
 
 Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
@@ -41,7 +48,8 @@ Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
 
 VkResult api::CreateImage(VkDevice device, const VkImageCreateInfo* info,
                           const VkAllocationCallbacks* callbacks, VkImage* image) {
-  return Image::create_handle(image, object_allocator(device, callbacks), *info);
+  return Image::create_handle(image, object_allocator(device, callbacks), *info,
+                              Device::from(device)->settings().decoded_max_bytes);
 }
 
 void api::DestroyImage(VkDevice, VkImage image, const VkAllocationCallbacks* callbacks) {

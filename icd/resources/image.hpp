@@ -6,13 +6,15 @@
 #include "common/texture.hpp"
 #include "common/tier.hpp"
 #include "icd/object.hpp"
+#include "icd/resources/decoded_copy.hpp"
 #include "icd/resources/image_layout.hpp"
 
 namespace scoria::icd {
 
 class Image : public Object<Image, VkImage> {
  public:
-  Image(const HostAllocator& allocator, const VkImageCreateInfo& info);
+  Image(const HostAllocator& allocator, const VkImageCreateInfo& info,
+        uint64_t decoding_budget_bytes = 0);
 
   const ImageLayout& layout() const { return layout_; }
   void bind(const VkBindImageMemoryInfo& info);
@@ -21,9 +23,12 @@ class Image : public Object<Image, VkImage> {
 
   // All slices of one level of the plane that holds `aspect`.
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
+  // Null if it has none. Whatever writes to the image must refresh it.
+  raster::DecodedImage* decoded() const { return decoded_ ? decoded_->image() : nullptr; }
 
  private:
   ImageLayout layout_;
+  std::unique_ptr<DecodedCopy> decoded_;
   std::array<std::byte*, ImageLayout::kMaxPlanes> planes_ = {};
 };
 
@@ -39,12 +44,14 @@ class ImageView : public Object<ImageView, VkImageView> {
 
  private:
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
+  void sample_decoded_copy(Tier tier);
 
   const Image& image_;
   VkImageViewType type_;
   VkFormat format_;
   VkImageSubresourceRange range_;
   Texture texture_;
+  std::unique_ptr<Texture> decoded_texture_;
 };
 
 // One aspect's part of a clear value, as the rasterizer takes it.

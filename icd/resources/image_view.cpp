@@ -6,6 +6,7 @@
 #include "icd/resources/sampler.hpp"
 #include "icd/structures.hpp"
 #include "rasterizer/sampling/prepare.hpp"
+#include "rasterizer/texels/compressed/block_cache.hpp"
 
 namespace scoria::icd {
 
@@ -36,6 +37,15 @@ ImageView::ImageView(const HostAllocator& allocator, const VkImageViewCreateInfo
     }
   }
   raster::prepare_texture(texture_, tier);
+  if (image_.decoded() != nullptr && raster::decode_alike(format_, format.planes[0].format)) {
+    sample_decoded_copy(tier);
+  }
+}
+
+void ImageView::sample_decoded_copy(Tier tier) {
+  decoded_texture_ = std::make_unique<Texture>();
+  raster::sample_from_decoded(texture_, *decoded_texture_, *image_.decoded(), range_.baseMipLevel,
+                              type_ == VK_IMAGE_VIEW_TYPE_3D ? 0 : range_.baseArrayLayer, tier);
 }
 
 Surface ImageView::surface(VkImageAspectFlags aspect, uint32_t level) const {

@@ -3,6 +3,7 @@
 
 #include "common/texture.hpp"
 #include "rasterizer/texels/channels.simd.hpp"
+#include "rasterizer/texels/compressed/decoded_image.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -60,8 +61,18 @@ struct Site {
   I32 layer;
 };
 
+void decode_levels(const PreparedTexture& prepared, const Register& levels);
+
+SCORIA_INLINE void make_readable(const PreparedTexture& prepared, I32 levels) {
+  const uint32_t missing = prepared.decoded_image->missing_levels() >> prepared.first_level;
+  if (any((shift_right(U32(missing), levels.as<uint32_t>()) & 1) != 0U)) [[unlikely]] {
+    decode_levels(prepared, SpilledLanes(levels).lanes);
+  }
+}
+
 SCORIA_INLINE Plane find_plane(const Texture& texture, const Levels& levels, I32 layer) {
   const PreparedTexture& tables = texture.prepared;
+  if (tables.decoded_image != nullptr) make_readable(tables, levels.each);
   const bool layered = texture.levels[0].slices > 1;
   if (levels.are_first) {
     const U32 offset = layered ? layer.as<uint32_t>() * tables.slice_pitch[0] : U32(0U);

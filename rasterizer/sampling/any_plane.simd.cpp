@@ -12,7 +12,7 @@ void settle_lanes(const Lookup& lookup, const Site& site, Footprint& footprint) 
 }
 
 Color border_color(const Lookup& lookup) {
-  const FormatInfo& info = *lookup.texture.prepared.stored;
+  const FormatInfo& info = *lookup.texture.prepared.named;
   Color color;
   for (uint32_t c = 0; c < 4; ++c) {
     const int size = info.channels[c].size_bits;

@@ -83,7 +83,8 @@ SCORIA_INLINE MipLevels choose_levels(F32 lod, const Texture& texture, const Sam
 
 // A quad has one implicit level of detail, so a vector has room for those of four requests. Lane r
 // of each quad is request r's.
-SCORIA_INLINE F32 implicit_lods(const TexelRequest* requests, uint32_t which, const Surface& base) {
+SCORIA_INLINE SquaredSteps implicit_steps(const TexelRequest* requests, uint32_t which,
+                                          const Surface& base) {
   F32 steps[2][2];  // Of u and v, along x and y.
   SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
     U32 lanes[4];
@@ -101,7 +102,18 @@ SCORIA_INLINE F32 implicit_lods(const TexelRequest* requests, uint32_t which, co
   const auto squared = [&](uint32_t along) {
     return mul_add(steps[1][along], steps[1][along], steps[0][along] * steps[0][along]);
   };
-  return lod_of_squared_scale(max(squared(0), squared(1)));
+  return {squared(0), squared(1)};
+}
+
+SCORIA_INLINE F32 implicit_lods(const TexelRequest* requests, uint32_t which, const Surface& base) {
+  const SquaredSteps steps = implicit_steps(requests, which, base);
+  return lod_of_squared_scale(max(steps.x, steps.y));
+}
+
+// Bit r is set if lane r of any quad is.
+SCORIA_INLINE uint32_t in_any_quad(Mask mask) {
+  const LaneMask bits = to_bits(mask);
+  return (bits | bits >> 4 | bits >> 8 | bits >> 12) & 0xf;
 }
 
 // For a 2D texture without anisotropy or given gradients. Returns the requests that need two
@@ -134,8 +146,7 @@ SCORIA_INLINE uint32_t find_levels(const Texture& texture, const Sampler& sample
     const Columns weights = spread_quads(all.next_weight);
     SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r)
         mips[first + r] = {levels[r].as<int32_t>(), weights[r]};
-    const LaneMask bits = to_bits(all.next_weight > 0.0F);
-    blended |= ((bits | bits >> 4 | bits >> 8 | bits >> 12) & four) << first;
+    blended |= (in_any_quad(all.next_weight > 0.0F) & four) << first;
   }
   return blended;
 }

@@ -1,8 +1,7 @@
-// The short way to footprints, for the commonest sampling: a 2D texture in cells, without
-// anisotropy, that repeats or is clamped.
-#include "rasterizer/sampling/detail.simd.hpp"
-#include "rasterizer/sampling/footprint.simd.hpp"
-#include "rasterizer/sampling/neighbours.simd.hpp"
+// The short way to footprints, for the commonest sampling: a tiled 2D texture with one filter and
+// one address mode.
+#include "rasterizer/sampling/position.simd.hpp"
+#include "rasterizer/sampling/probes.simd.hpp"
 #include "rasterizer/sampling/routine_table.simd.hpp"
 
 SCORIA_TIER_BEGIN
@@ -11,130 +10,11 @@ namespace {
 using Access = Footprint::Access;
 using Role = Footprint::Role;
 
-enum class Wrap { kRepeatPowerOfTwo, kRepeat, kClamp };
-
 SCORIA_INLINE Plane plane_of(const Texture& texture, const TexelRequest& request,
                              const Levels& levels) {
   const uint32_t layers = texture.levels[0].slices;
   return find_plane(texture, levels, layers > 1 ? nearest_layer(request.coordinate[2], layers) : 0);
 }
-
-// Byte t of each lane is the index of texel t in its own cell.
-SCORIA_INLINE U32 indices_in_cell(const Corners& corners) {
-  alignas(16) static constexpr BytePattern kColumns = {0, 1, 0, 1, 4,  5,  4,  5,
-                                                       8, 9, 8, 9, 12, 13, 12, 13};
-  alignas(16) static constexpr BytePattern kRows = {2,  2,  3,  3,  6,  6,  7,  7,
-                                                    10, 10, 11, 11, 14, 14, 15, 15};
-  // The bytes x0, x1, y0 and y1; then each one's part of an index, which y's is twice of.
-  const U32 places = (corners.first & 0x00030003) | (corners.second & 0x00030003) << 8;
-  const U32 parts = places + (places & 0x02020202);
-  return shuffle_bytes(parts, repeat_bytes(kColumns)) |
-         shuffle_bytes(parts + parts, repeat_bytes(kRows));
-}
-
-// Where one request lies on one level, in subtexels from the centre of the first texel.
-template <Wrap kWrap>
-class Position {
- public:
-  SCORIA_INLINE Position(const Plane& plane, const TexelRequest& request, uint32_t operands)
-      : request_(request), plane_(plane) {
-    x_ = to_subtexels(0, operands, plane_.width());
-    y_ = to_subtexels(1, operands, plane_.height());
-  }
-
-  SCORIA_INLINE bool is_clamped() const {
-    return kWrap == Wrap::kClamp && (to_bits(clamped_[0] | clamped_[1]) & request_.mask) != 0;
-  }
-
-  // As in post-processing.
-  SCORIA_INLINE bool maps_pixels_to_texels() const { return lie_as_in_cell(x_, y_, kSubtexelBits); }
-
-  // All of those texels must be on the surface.
-  SCORIA_INLINE bool describe_as_shifted_cell(const Surface& surface, Footprint& footprint) const {
-    constexpr uint64_t kSquare = kCellSize * kSubtexels;
-    if (x_.first() + kSquare > surface.width * kSubtexels ||
-        y_.first() + kSquare > surface.height * kSubtexels) {
-      return false;
-    }
-    footprint.access = Access::kShiftedCell;
-    footprint.corner[0] = x_.first();
-    footprint.corner[1] = y_.first();
-    return true;
-  }
-
-  // `magnified` says whether a patch is worth trying, and then whether there was one.
-  SCORIA_INLINE void describe(uint32_t texel_bytes, bool& magnified, Footprint& footprint) const {
-    Corners corners = corners_around(x_, y_);
-    if (kWrap == Wrap::kRepeat) corners = wrap_corners(corners, plane_.extent);
-    fractions_of(x_, y_).store(footprint.fractions);
-    magnified = kHasPatches && magnified && describe_as_patch(corners, footprint);
-    if (magnified) return;
-    if (Windows windows;
-        has_windows(texel_bytes) &&
-        find_windows<kMasks>(texel_bytes, plane_, corners, request_.mask, windows)) {
-      windows.lines.store(footprint.offsets[0]);
-      windows.indices.store(footprint.offsets[1]);
-      footprint.access = Access::kWindows;
-      return;
-    }
-    const U32 last = plane_.extent - 0x00010001;
-    if (kMasks) corners = {corners.first & last, corners.second & last};
-    scatter_corners(texel_bytes, plane_, corners, footprint.offsets);
-    footprint.access = Access::kScattered;
-  }
-
- private:
-  static constexpr bool kMasks = kWrap == Wrap::kRepeatPowerOfTwo;
-
-  SCORIA_INLINE bool describe_as_patch(const Corners& corners, Footprint& footprint) const {
-    const U32 least = least_halves(corners.first);
-    const U32 reach =
-        subtract_halves(corners.first, least) | subtract_halves(corners.second, least);
-    const U32 other_plane = (plane_.offset ^ plane_.offset.first()).as<uint32_t>();
-    if (any(((reach & ~0x00030003U) | other_plane) != 0U)) return false;
-    const uint32_t extent = plane_.extent.first();
-    const uint32_t start = kMasks ? least.first() & (extent - 0x00010001) : least.first();
-    const uint32_t x = start & 0xffff;
-    const uint32_t y = start >> 16;
-    if (x + kCellSize > (extent & 0xffff) || y + kCellSize > extent >> 16) return false;
-
-    footprint.access = Access::kPatch;
-    footprint.corner[0] = x * kSubtexels;
-    footprint.corner[1] = y * kSubtexels;
-    footprint.plane_offset = plane_.offset.first();
-    footprint.row_pitch = plane_.row_pitch.first();
-    indices_in_cell(corners).store(footprint.offsets[0]);
-    return true;
-  }
-
-  SCORIA_INLINE U32 to_subtexels(uint32_t axis, uint32_t operands, I32 texels) {
-    const F32 size = to_float(texels << kSubtexelBits);
-    F32 coordinate(request_.coordinate[axis]);
-    F32 start = -kSubtexels / 2.0F;
-    if ((operands & texel_operand::kOffset) != 0) [[unlikely]] {
-      const F32 offset = offset_subtexels(request_, operands, axis);
-      kWrap == Wrap::kRepeat ? coordinate = without_periods<1>(coordinate) + offset / size
-                             : start += offset;
-    }
-    // Masks do the repeating, once the position fits an integer. Few quads lie across so long a
-    // period.
-    if (kMasks) coordinate = without_periods<256>(coordinate);
-    if (kWrap == Wrap::kRepeat) coordinate -= floor(coordinate);
-    F32 position = mul_add(coordinate, size, start);
-    if (kWrap == Wrap::kClamp) {
-      const F32 inside = clamp(position, 0.0F, size - float{kSubtexels});
-      clamped_[axis] = inside != position;
-      position = inside;
-    }
-    return round_to_int(position).as<uint32_t>();
-  }
-
-  const TexelRequest& request_;
-  const Plane plane_;
-  U32 x_;
-  U32 y_;
-  Mask clamped_[2];
-};
 
 // Queues the footprints of one call. kBytes is the size of a texel, or zero for any.
 template <Wrap kWrap, uint32_t kBytes>
@@ -153,13 +33,13 @@ class Finder {
   SCORIA_INLINE void on_only_plane(uint32_t which) {
     const Plane plane = find_plane(texture_, Levels::first(), 0);
     const Plane first_plane = {0, plane.row_pitch, plane.extent};
-    bool one_to_one = true;
+    bool one_to_one = texture_.prepared.in_cells;
     for (TexelRequest& request : Requests(requests_, which)) {
       const Position<kWrap> position = find_position(first_plane, request);
       Footprint& footprint = queue_.add(request, Role::kWhole, 1.0F);
       one_to_one = one_to_one && position.maps_pixels_to_texels();
       if (one_to_one && position.describe_as_shifted_cell(texture_.levels[0], footprint)) continue;
-      position.describe(texel_bytes_, magnified_, footprint);
+      describe(position, footprint);
     }
   }
 
@@ -178,6 +58,42 @@ class Finder {
     }
   }
 
+  // Lanes with one probe get the same bits as from the other two ways.
+  SCORIA_INLINE Probes along_probes(TexelRequest& request) {
+    const F32 u(request.coordinate[0]);
+    const F32 v(request.coordinate[1]);
+    const SquaredSteps steps = planar_steps(u, v, texture_.levels[0]);
+    F32 lod;
+    const Probes probes = Probes::over(steps, sampler_, lod);
+    const auto line_of = [&](F32 coordinate) {
+      const F32 line =
+          select(steps.x > steps.y, derivative_x(coordinate), derivative_y(coordinate));
+      return select(probes.are_several(), line, 0.0F);
+    };
+    const F32 line_u = line_of(u);
+    const F32 line_v = line_of(v);
+    lod = clamp_lod(add_bias(lod, sampler_, request, operands_), sampler_, request, operands_);
+    const MipLevels mip =
+        choose_levels(has_mipmaps(texture_, sampler_) ? lod : 0.0F, texture_, sampler_);
+
+    const uint32_t levels = (to_bits(mip.next_weight > 0.0F) & request.mask) != 0 ? 2 : 1;
+    Role role = Role::kFirst;
+    for (uint32_t level = 0; level < levels; ++level) {
+      const Plane plane = plane_of(
+          texture_, request, level == 0 ? Levels::of(mip.first) : next_levels(mip.first, texture_));
+      const F32 weight = level == 0 ? 1.0F - mip.next_weight : mip.next_weight;
+      for (int32_t probe = 0;; ++probe, role = Role::kNext) {
+        const F32 share = probes.share(static_cast<float>(probe));
+        if ((to_bits(share > 0.0F) & request.mask) == 0) break;
+        const F32 along = probes.position(static_cast<float>(probe));
+        describe(
+            find_position(plane, request, mul_add(line_u, along, u), mul_add(line_v, along, v)),
+            queue_.add(request, role, share * weight));
+      }
+    }
+    return probes;
+  }
+
   // The requests that touch the border.
   SCORIA_INLINE uint32_t bordering() const { return bordering_; }
 
@@ -187,14 +103,25 @@ class Finder {
   }
 
   SCORIA_INLINE Position<kWrap> find_position(const Plane& plane, const TexelRequest& request) {
-    const Position<kWrap> position(plane, request, operands_);
+    return find_position(plane, request, F32(request.coordinate[0]), F32(request.coordinate[1]));
+  }
+
+  SCORIA_INLINE Position<kWrap> find_position(const Plane& plane, const TexelRequest& request,
+                                              F32 u, F32 v) {
+    const Position<kWrap> position(plane, request, operands_, u, v);
     if (has_border_ && position.is_clamped()) bordering_ |= 1U << index_of(request);
     return position;
   }
 
   SCORIA_INLINE void add(TexelRequest& request, const Levels& levels, Role role, F32 share) {
-    find_position(plane_of(texture_, request, levels), request)
-        .describe(texel_bytes_, magnified_, queue_.add(request, role, share));
+    describe(find_position(plane_of(texture_, request, levels), request),
+             queue_.add(request, role, share));
+  }
+
+  SCORIA_INLINE void describe(const Position<kWrap>& position, Footprint& footprint) {
+    if (!texture_.prepared.in_cells) [[unlikely]]
+      return position.stage(texture_, footprint);
+    position.describe(texel_bytes_, magnified_, footprint);
   }
 
   const Texture& texture_;
@@ -216,10 +143,40 @@ SCORIA_INLINE void apply_swizzles(const Texture& texture, TexelRequest* requests
 }
 
 template <Wrap kWrap, uint32_t kBytes>
+[[gnu::noinline]] void sample_along_probes(const Texture& texture, const Sampler& sampler,
+                                           TexelRequest* requests, uint32_t which,
+                                           uint32_t operands) {
+  FootprintQueue::Room room;
+  FootprintQueue queue(texture, sampler, operands, room);
+  Finder<kWrap, kBytes> finder(texture, sampler, requests, operands, queue);
+  Probes probes[kMaxBatches];
+  for (TexelRequest& request : Requests(requests, which)) {
+    probes[&request - requests] = finder.along_probes(request);
+  }
+  queue.flush();
+  for (TexelRequest& request : Requests(requests, which)) {
+    probes[&request - requests].divide(request.texel);
+  }
+  apply_swizzles(texture, requests, which);
+}
+
+template <Wrap kWrap, uint32_t kBytes>
 void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
                    uint32_t which, uint32_t operands) {
-  if ((operands & texel_operand::kGradients) != 0) {
+  using namespace texel_operand;
+  if ((operands & (kWrap == Wrap::kMirror ? kGradients | kOffset : kGradients)) != 0) {
     return sample_planar(texture, sampler, requests, which, operands);
+  }
+  if (sampler->max_anisotropy > 1 && (operands & kLod) == 0) {
+    if (sampler->address_modes[0] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER ||
+        texture->prepared.stored->is_integer()) {
+      return sample_planar(texture, sampler, requests, which, operands);
+    }
+    const uint32_t probed = find_requests_to_probe(requests, which, texture->levels[0]);
+    if (probed != 0)
+      sample_along_probes<kWrap, kBytes>(*texture, *sampler, requests, probed, operands);
+    if (probed == which) return;
+    which &= ~probed;
   }
   FootprintQueue::Room room;
   FootprintQueue queue(*texture, *sampler, operands, room);
@@ -256,18 +213,21 @@ void sample_nearest(const Texture* texture, const Sampler* sampler, TexelRequest
     Footprint& footprint = queue.add(request, Role::kWhole, 1.0F);
     footprint.access = Access::kScattered;
     footprint.single_texel = true;
-    CellOffsets(texture->levels[0].element_bytes, plane)
-        .of(texel[0] | texel[1] << 16)
-        .store(footprint.offsets[0]);
+    const U32 place = texel[0] | texel[1] << 16;
+    if (texture->prepared.in_cells) [[likely]] {
+      CellOffsets(texture->levels[0].element_bytes, plane).of(place).store(footprint.offsets[0]);
+    } else {
+      stage_corners(*texture, request.mask, Plane(plane), {place, place}, footprint);
+    }
   }
   queue.flush();
   apply_swizzles(*texture, requests, which);
 }
 
 template <Wrap kRepeating, uint32_t kBytes>
-constexpr RoutineTable kRoutines =
-    make_routine_table(sample_generally, sample_planar, sample_linear<kRepeating, kBytes>,
-                       sample_linear<Wrap::kClamp, kBytes>, sample_nearest);
+constexpr RoutineTable kRoutines = make_routine_table(
+    sample_generally, sample_planar, sample_linear<kRepeating, kBytes>,
+    sample_linear<Wrap::kClamp, kBytes>, sample_linear<Wrap::kMirror, kBytes>, sample_nearest);
 
 template <uint32_t kBytes>
 const RoutineTable* routines_for(const Surface& base) {
@@ -279,8 +239,10 @@ const RoutineTable* routines_for(const Surface& base) {
 }  // namespace
 
 const RoutineTable* find_direct_routines(const Texture& texture) {
-  if (!texture.prepared.in_cells) return nullptr;
   const Surface& base = texture.levels[0];
+  // So that a compressed texture gives the same bits with a decoded copy as without.
+  if (texture.prepared.stored->compressed) return routines_for<0>(base);
+  if (!texture.prepared.in_cells) return nullptr;
   if constexpr (kTier == Tier::kAvx512) {  // Windows depend on the size in many ways.
     if (base.element_bytes == 4) return routines_for<4>(base);
     if (base.element_bytes == 8) return routines_for<8>(base);

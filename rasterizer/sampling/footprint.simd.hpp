@@ -149,8 +149,8 @@ SCORIA_INLINE void scatter_corners(uint32_t texel_bytes, const Plane& plane, con
 }
 
 // Reads the texels now, for the textures that are not PreparedTexture::in_cells.
-void stage_corners(const Lookup& lookup, const Plane& plane, const Corners& corners,
-                   Footprint& footprint);
+void stage_corners(const Texture& texture, LaneMask wanted, const Plane& plane,
+                   const Corners& corners, Footprint& footprint);
 
 // Has the general filter settle the lanes that touch a border or a seam.
 void settle_lanes(const Lookup& lookup, const Site& site, Footprint& footprint);
@@ -171,7 +171,7 @@ SCORIA_INLINE void find_footprint(const Lookup& lookup, const Site& site, Footpr
 
   // Calls get copies, so that the originals can stay in registers.
   if (!texture.prepared.in_cells) [[unlikely]] {
-    stage_corners(Lookup(lookup), Plane(plane), Corners(corners), footprint);
+    stage_corners(texture, lookup.active, Plane(plane), Corners(corners), footprint);
   } else if (footprint.single_texel) {
     CellOffsets(bytes, plane).of(corners.first).store(footprint.offsets[0]);
   } else if (Windows windows; has_windows(bytes) &&

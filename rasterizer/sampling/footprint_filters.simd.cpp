@@ -1,6 +1,7 @@
 // The FootprintFilters, specialised by format: they read a footprint's texels and average them.
 #include <span>
 
+#include "common/unread_channels.hpp"
 #include "rasterizer/sampling/averaging.simd.hpp"
 #include "rasterizer/sampling/neighbours.simd.hpp"
 
@@ -74,9 +75,13 @@ SCORIA_INLINE Color average_patch(const Lookup& lookup, const std::byte* base,
     return permute(values, indices >> static_cast<int>(8 * t));
   };
   if constexpr (kIsUnorm8<Format>) {
+    // A channel of the patch is 16 bytes, so one shuffle picks it for all four texels of a lane.
+    const U32 by_channel = opaque(transpose_bytes(opaque(patch.word[0])));
     Words texels[4];
-    SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) texels[t].word[0] = pick(patch.word[0], t);
-    arrange_by_channel(texels);
+    SCORIA_UNROLL for (int32_t c = 0; c < 4; ++c) {
+      const U32 table = opaque(permute(by_channel, (I32::iota() & 3) * 4 + c));
+      texels[c].word[0] = shuffle_bytes(table, U32(footprint.offsets[0]));
+    }
     return average_texels<Format>(lookup, texels, U32(footprint.fractions));
   } else {
     const Color decoded = decode_as<Format>(*lookup.texture.prepared.decoded, patch);
@@ -93,30 +98,38 @@ SCORIA_INLINE Color average_patch(const Lookup& lookup, const std::byte* base,
   }
 }
 
-// Channel c of `color` goes to rgba[order[c]].
+// Channel c of `color` goes to rgba[order[c]], if kChannels has bit c. The compiler drops all work
+// on the others.
+template <uint32_t kChannels>
 SCORIA_INLINE void contribute(const Footprint& footprint, Color color, const uint32_t order[4]) {
   Register* rgba = footprint.request->texel;
+  const auto each = [](auto step) {
+    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+      if ((kChannels >> c & 1) != 0) step(c);
+    }
+  };
   if (footprint.settled_lanes != 0) [[unlikely]] {
     const Mask settled = to_mask(footprint.settled_lanes);
-    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+    each([&](uint32_t c) {
       color[c] = select(settled, F32(footprint.settled[order[c]]), color[c]);
-    }
+    });
   }
   if (footprint.role == Footprint::Role::kFirst) {
-    SCORIA_UNROLL for (F32& channel : color.channel) channel *= F32(footprint.share);
+    each([&](uint32_t c) { color[c] *= F32(footprint.share); });
   } else if (footprint.role == Footprint::Role::kNext) {
     const F32 share(footprint.share);
-    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+    each([&](uint32_t c) {
       const F32 sum(rgba[order[c]]);
       color[c] = select(share > 0.0F, mul_add(color[c], share, sum), sum);
-    }
+    });
   }
-  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) color[c].store(rgba[order[c]]);
+  each([&](uint32_t c) { color[c].store(rgba[order[c]]); });
 }
 
-template <VkFormat Format, uint32_t kBytes = kFormat<Format>.block_bytes>
-void filter_footprints(const Texture& texture, const Sampler& sampler, uint32_t operands,
-                       const Footprint* footprints, uint32_t count) {
+template <VkFormat Format, uint32_t kBytes, uint32_t kChannels>
+[[gnu::noinline]] void filter_channels(const Texture& texture, const Sampler& sampler,
+                                       uint32_t operands, const Footprint* footprints,
+                                       uint32_t count) {
   const Surface surface = texture.levels[0];
   const uint32_t first_place = place_of_first_channel<Format>(texture);
   const uint32_t order[4] = {first_place, 1, 2 - first_place, 3};
@@ -137,8 +150,26 @@ void filter_footprints(const Texture& texture, const Sampler& sampler, uint32_t 
       read_for_average<Format, kBytes>(surface.data, footprint, texels);
       color = average_texels<Format>(lookup, texels, U32(footprint.fractions));
     }
-    contribute(footprint, color, order);
+    contribute<kChannels>(footprint, color, order);
   }
+}
+
+template <VkFormat Format, uint32_t kBytes = kFormat<Format>.block_bytes>
+void filter_footprints(const Texture& texture, const Sampler& sampler, uint32_t operands,
+                       const Footprint* footprints, uint32_t count) {
+  FootprintFilter filter = filter_channels<Format, kBytes, 0b1111>;
+  if constexpr (Format != kAnyFormat && kFormat<Format>.channels[3].size_bits >= 8) {
+    const uint32_t read =
+        texture.prepared.swizzled ? 0b1111 : texel_operand::channels_read(operands);
+    if (read == 0b1000) {
+      filter = filter_channels<Format, kBytes, 0b1000>;
+    } else if (read == 0b0001 && place_of_first_channel<Format>(texture) == 0) {
+      filter = filter_channels<Format, kBytes, 0b0001>;
+    } else if (read <= 0b0111) {
+      filter = filter_channels<Format, kBytes, 0b0111>;
+    }
+  }
+  filter(texture, sampler, operands, footprints, count);
 }
 
 template <VkFormat... Formats>

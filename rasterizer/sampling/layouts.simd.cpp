@@ -77,6 +77,14 @@ SCORIA_INLINE void read_compressed(const Texture& texture, const Plane& plane, c
 
 }  // namespace
 
+void decode_levels(const PreparedTexture& prepared, const Register& levels) {
+  DecodedImage& image = *prepared.decoded_image;
+  for (const uint32_t level : levels.u) {
+    const uint32_t index = prepared.first_level + level;
+    if ((image.missing_levels() >> index & 1) != 0) image.decode_level(index);
+  }
+}
+
 void read_texels(const Texture& texture, const Plane& plane, const I32& x, const I32& y,
                  LaneMask wanted, Words& texels) {
   if (texture.prepared.vast) return read_vast(texture, plane, x, y, wanted, texels);
@@ -88,18 +96,18 @@ void read_texels(const Texture& texture, const Plane& plane, const I32& x, const
   texels = read_elements(surface.element_bytes, surface.data, offsets);
 }
 
-void stage_corners(const Lookup& lookup, const Plane& plane, const Corners& corners,
-                   Footprint& footprint) {
+void stage_corners(const Texture& texture, LaneMask wanted, const Plane& plane,
+                   const Corners& corners, Footprint& footprint) {
   const I32 x[2] = {low_halves(corners.first), low_halves(corners.second)};
   const I32 y[2] = {high_halves(corners.first), high_halves(corners.second)};
   auto* texels = reinterpret_cast<Words*>(footprint.staged);
   footprint.access = Footprint::Access::kStaged;
-  const PreparedTexture& prepared = lookup.texture.prepared;
+  const PreparedTexture& prepared = texture.prepared;
   if (prepared.stored->compressed && !prepared.vast && !footprint.single_texel) {
-    return read_compressed<2>(lookup.texture, plane, x, y, lookup.active, texels);
+    return read_compressed<2>(texture, plane, x, y, wanted, texels);
   }
   for (uint32_t t = 0; t < (footprint.single_texel ? 1 : 4); ++t) {
-    read_texels(lookup.texture, plane, x[t % 2], y[t / 2], lookup.active, texels[t]);
+    read_texels(texture, plane, x[t % 2], y[t / 2], wanted, texels[t]);
   }
 }
 

@@ -74,8 +74,9 @@ struct Footprint {
 enum class SamplerKind : uint32_t {
   kGeneral,
   kAveraging,     // Any but a minimum or maximum.
-  kLinearRepeat,  // Averaging, normalised, isotropic, linear, and repeating in u and v.
+  kLinearRepeat,  // Averaging, normalised, linear, and repeating in u and v.
   kLinearClamp,   // Likewise, but clamping to the edge or to the border.
+  kLinearMirror,  // Likewise, but mirrored as it repeats.
   kNearest,       // Averaging, normalised, isotropic, nearest, repeating or clamping to the edge.
   kCount,
 };

@@ -5,11 +5,13 @@
 #include <bit>
 #include <cstring>
 #include <span>
+#include <utility>
 
 #include "common/arithmetic.hpp"
 #include "rasterizer/preconditions.hpp"
 #include "rasterizer/sampling/routines.hpp"
 #include "rasterizer/texels/compressed/block_cache.hpp"
+#include "rasterizer/texels/compressed/decoded_image.hpp"
 
 namespace scoria::raster {
 namespace {
@@ -68,11 +70,14 @@ SamplerKind kind_of(const Sampler& sampler) {
   const VkSamplerAddressMode mode = sampler.address_modes[0];
   if (sampler.reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE) return SamplerKind::kGeneral;
   if (sampler.address_modes[1] != mode || sampler.min_filter != sampler.mag_filter ||
-      sampler.unnormalized || sampler.max_anisotropy > 1) {
+      sampler.unnormalized) {
     return SamplerKind::kAveraging;
   }
   const bool linear = sampler.mag_filter == VK_FILTER_LINEAR;
+  if (!linear && sampler.max_anisotropy > 1) return SamplerKind::kAveraging;
   switch (mode) {
+    case VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT:
+      return linear ? SamplerKind::kLinearMirror : SamplerKind::kAveraging;
     case VK_SAMPLER_ADDRESS_MODE_REPEAT:
       return linear ? SamplerKind::kLinearRepeat : SamplerKind::kNearest;
     case VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE:
@@ -119,6 +124,17 @@ constexpr auto kNullRoutines = [] {
   return routines;
 }();
 
+template <size_t kRoutine>
+void hand_on(const Texture* texture, const Sampler* sampler, TexelRequest* requests, uint32_t which,
+             uint32_t operands) {
+  const Texture* stand_in = texture->prepared.stand_in;
+  stand_in->sample_routines[kRoutine](stand_in, sampler, requests, which, operands);
+}
+
+constexpr auto kStandInRoutines = []<size_t... kRoutines>(std::index_sequence<kRoutines...>) {
+  return std::array<TexelRoutine, kSampleRoutineCount>{hand_on<kRoutines>...};
+}(std::make_index_sequence<kSampleRoutineCount>());
+
 constexpr Texture kNullTexture = {.sample_routines = kNullRoutines.data(),
                                   .fetch = give_zeroes,
                                   .write = write_nothing,
@@ -131,7 +147,8 @@ void prepare_texture(Texture& texture, Tier tier) {
   const VkFormat format = texture.levels[0].format;
   const bool converts = texture.ycbcr.format != VK_FORMAT_UNDEFINED;
   texture.prepared = {.stored = &format_info(format),
-                      .decoded = &format_info(decoded_format(format))};
+                      .decoded = &format_info(decoded_format(format)),
+                      .named = &format_info(format)};
   const FormatInfo& stored = *texture.prepared.stored;
   texture.prepared.vast = is_vast(texture);
   texture.prepared.in_cells = texture.levels[0].tiled && !texture.prepared.vast &&
@@ -142,6 +159,23 @@ void prepare_texture(Texture& texture, Tier tier) {
   texture.inline_texels = find_inline_texels(texture);
   SCORIA_FOR_TIER(tier, choose_sample_routines)(texture);
   SCORIA_FOR_TIER(tier, choose_storage_routines)(texture);
+}
+
+void sample_from_decoded(Texture& texture, Texture& stand_in, DecodedImage& image,
+                         uint32_t first_level, uint32_t first_layer, Tier tier) {
+  stand_in = texture;
+  for (uint32_t i = 0; i < texture.level_count; ++i) {
+    Surface& level = stand_in.levels[i] = image.level(first_level + i);
+    level.data += first_layer * level.slice_pitch;
+    level.slices = texture.levels[i].slices;
+    level.format = decoded_format(texture.levels[i].format);
+  }
+  prepare_texture(stand_in, tier);
+  stand_in.prepared.named = texture.prepared.named;
+  stand_in.prepared.decoded_image = &image;
+  stand_in.prepared.first_level = first_level;
+  texture.prepared.stand_in = &stand_in;
+  texture.sample_routines = kStandInRoutines.data();
 }
 
 void prepare_sampler(Sampler& sampler) {

@@ -21,8 +21,9 @@ using RoutineTable = std::array<TexelRoutine, kSampleRoutineCount>;
 
 constexpr RoutineTable make_routine_table(TexelRoutine general, TexelRoutine averaging,
                                           TexelRoutine linear_repeat, TexelRoutine linear_clamp,
-                                          TexelRoutine nearest) {
-  const TexelRoutine by_kind[] = {general, averaging, linear_repeat, linear_clamp, nearest};
+                                          TexelRoutine linear_mirror, TexelRoutine nearest) {
+  const TexelRoutine by_kind[] = {general,      averaging,     linear_repeat,
+                                  linear_clamp, linear_mirror, nearest};
   constexpr auto kOps = static_cast<uint32_t>(SampleOp::kCount);
   RoutineTable table{};
   for (uint32_t i = 0; i < kSampleRoutineCount; ++i) {

@@ -2,6 +2,7 @@
 #include "rasterizer/sampling/cube.simd.hpp"
 #include "rasterizer/sampling/detail.simd.hpp"
 #include "rasterizer/sampling/footprint.simd.hpp"
+#include "rasterizer/sampling/probes.simd.hpp"
 #include "rasterizer/sampling/routine_table.simd.hpp"
 #include "rasterizer/sampling/wrapping.simd.hpp"
 
@@ -35,16 +36,6 @@ class Average {
   FootprintQueue& queue_;
   TexelRequest& request_;
 };
-
-// The share of each of several probes: small enough that their sum cannot overflow, and exact.
-constexpr float kProbeShare = 1 / kMaxAnisotropy;
-
-SCORIA_INLINE void divide_by_probes(Register rgba[4], F32 probes) {
-  const Mask several = probes > 1.0F;
-  if (!any(several)) return;
-  for (uint32_t c = 0; c < 4; ++c)
-    select(several, F32(rgba[c]) / (probes * kProbeShare), F32(rgba[c])).store(rgba[c]);
-}
 
 // The same, through the general filter, and for minimums and maximums too.
 class Reduction {
@@ -110,14 +101,14 @@ class Sample {
     return clamp_lod(lod, sampler_, request_, lookup_.operands);
   }
 
-  // Adds every site to the sum, and gives the number of probes that it is still to be divided by.
+  // Adds every site to the sum, and gives the probes that it is still to be divided by.
   template <class Sum>
-  SCORIA_INLINE F32 filter(Sum sum) {
+  SCORIA_INLINE Probes filter(Sum sum) {
     const bool one_filter = sampler_.min_filter == sampler_.mag_filter;
     const bool one_level = !has_mipmaps(texture_, sampler_);
     if (kViews == Views::kPlanar && one_filter && one_level && !may_be_anisotropic()) {
       sum.add(lookup_, site_, Role::kWhole, 1.0F);
-      return 1.0F;
+      return {};
     }
 
     const F32 lod = clamped(biased_lod());
@@ -129,8 +120,7 @@ class Sample {
     for (int32_t probe = 0;; ++probe) {
       F32 share = 1.0F;
       if (probing_) {
-        share = select(probes_ > static_cast<float>(probe),
-                       select(probes_ > 1.0F, kProbeShare, share), 0.0F);
+        share = probes_.share(static_cast<float>(probe));
         if (!is_wanted(share)) break;
         move_to_probe(centre, static_cast<float>(probe));
       }
@@ -246,29 +236,21 @@ class Sample {
         kViews == Views::kPlanar && !has(kGradients)
             ? planar_steps(site_.coordinate[0], site_.coordinate[1], texture_.levels[0])
             : SquaredSteps{squared_step(0), squared_step(1)};
-    const F32 longer = max(steps.x, steps.y);
-    if (!may_be_anisotropic()) return lod_of_squared_scale(longer);
+    if (!may_be_anisotropic() || (to_bits(is_long_and_thin(steps)) & lookup_.active) == 0) {
+      return lod_of_squared_scale(max(steps.x, steps.y));
+    }
 
-    // A footprint is never narrower than a texel, so magnification needs no probes. Nor does a
-    // footprint that is all but round.
-    constexpr float kRoundEnough = 1.125F;
-    const F32 shorter = max(min(steps.x, steps.y), 1.0F);
-    const Mask long_and_thin = longer > shorter * (kRoundEnough * kRoundEnough);
-    if ((to_bits(long_and_thin) & lookup_.active) == 0) return lod_of_squared_scale(longer);
-
-    const F32 ratio =
-        select(long_and_thin, clamp(sqrt(longer / shorter), 1.0F, sampler_.max_anisotropy), 1.0F);
+    F32 lod;
     probing_ = true;
-    probes_ = ceil(ratio - (kRoundEnough - 1));
+    probes_ = Probes::over(steps, sampler_, lod);
     SCORIA_UNROLL for (uint32_t axis = 0; axis < 3; ++axis) {
       probe_line_[axis] = select(steps.x > steps.y, gradient(0, axis), gradient(1, axis));
     }
-    return lod_of_squared_scale(longer / (ratio * ratio));
+    return lod;
   }
 
-  // Probes are spaced evenly along the longer gradient.
   SCORIA_INLINE void move_to_probe(const F32 centre[3], float probe) {
-    const F32 position = (min(probe, probes_) + 0.5F) / probes_ - 0.5F;
+    const F32 position = probes_.position(probe);
     site_.coordinate[0] = moved(centre[0], probe_line_[0], position);
     site_.coordinate[1] = moved(centre[1], probe_line_[1], position);
     if (is_volume()) depth_ = moved(centre[2], probe_line_[2], position);
@@ -276,7 +258,7 @@ class Sample {
 
   SCORIA_INLINE F32 moved(F32 centre, F32 line, F32 position) const {
     const F32 place = mul_add(line, position, centre);
-    return select(probes_ > 1.0F, is_cube() ? clamp(place, 0.0F, 1.0F) : place, centre);
+    return select(probes_.are_several(), is_cube() ? clamp(place, 0.0F, 1.0F) : place, centre);
   }
 
   // A volume's sites are on the two slices around the place.
@@ -310,7 +292,7 @@ class Sample {
   F32 depth_ = 0.0F;     // The third coordinate of a volume.
   F32 gradients_[2][2];  // On a cube's face, along x and along y.
   bool probing_ = false;
-  F32 probes_ = 1.0F;
+  Probes probes_;
   F32 probe_line_[3];
 };
 
@@ -321,20 +303,20 @@ void average(const Texture* texture, const Sampler* sampler, TexelRequest* reque
              uint32_t operands) {
   FootprintQueue::Room room;
   FootprintQueue queue(*texture, *sampler, operands, room);
-  F32 probes[kMaxBatches];
+  Probes probes[kMaxBatches];
   for (TexelRequest& request : Requests(requests, which)) {
     probes[&request - requests] =
         Sample<kViews>(*texture, *sampler, request, operands).filter(Average(queue, request));
   }
   queue.flush();
   for (TexelRequest& request : Requests(requests, which)) {
-    divide_by_probes(request.texel, probes[&request - requests]);
+    probes[&request - requests].divide(request.texel);
     apply_swizzle(texture->prepared, request.texel);
   }
 }
 
 constexpr RoutineTable make_uniform_table(TexelRoutine general, TexelRoutine averaging) {
-  return make_routine_table(general, averaging, averaging, averaging, averaging);
+  return make_routine_table(general, averaging, averaging, averaging, averaging, averaging);
 }
 
 const RoutineTable& find_routines(const Texture& texture) {
@@ -362,10 +344,10 @@ const RoutineTable& find_routines(const Texture& texture) {
 void sample_generally(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
                       uint32_t which, uint32_t operands) {
   for (TexelRequest& request : Requests(requests, which)) {
-    const F32 probes =
+    const Probes probes =
         GeneralSample(*texture, *sampler, request, operands).filter(Reduction(request.texel));
     if (sampler->reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE) {
-      divide_by_probes(request.texel, probes);
+      probes.divide(request.texel);
     }
     apply_swizzle(texture->prepared, request.texel);
   }

@@ -161,6 +161,32 @@ TEST_CASE("A compressed image is sampled, and its blocks can be copied out as te
   CHECK(device.read<uint64_t>(words) == red_and_blue);
 }
 
+TEST_CASE("A compressed image that has been sampled shows later copies, with or without a budget") {
+  const ScopedVariable budget("SCORIA_DECODED_MAX", GENERATE("256M", "off"));
+  TestDevice device;
+  const Image image =
+      device.image({.format = VK_FORMAT_BC1_RGB_UNORM_BLOCK, .width = 6, .height = 3});
+  const auto at = [&](const std::string& u) {
+    return sample(device, "sampler2D", image.view, device.sampler(VK_FILTER_LINEAR),
+                  "textureLod(t, vec2(" + u + ", 0.5), 0)");
+  };
+  device.write(image, std::vector<uint64_t>{0xf800, 0xf800});
+  CHECK(near(at("1.0 / 6"), {1, 0, 0, 1}));
+  device.write(image, std::vector<uint64_t>{0x001f, 0x001f});
+  CHECK(near(at("1.0 / 6"), {0, 0, 1, 1}));
+
+  const Image words = device.image({.format = VK_FORMAT_R32G32_UINT, .width = 2});
+  device.write(words, std::vector<uint64_t>{0x07e0, 0x07e0});
+  const VkImageSubresourceLayers color = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+  const VkImageCopy second_block = {color, {}, color, {4, 0, 0}, {1, 1, 1}};
+  device.run([&](Commands commands) {
+    vkCmdCopyImage(commands, words, VK_IMAGE_LAYOUT_GENERAL, image, VK_IMAGE_LAYOUT_GENERAL, 1,
+                   &second_block);
+  });
+  CHECK(near(at("1.0 / 6"), {0, 0, 1, 1}));
+  CHECK(near(at("5.0 / 6"), {0, 1, 0, 1}));
+}
+
 TEST_CASE("A two-plane YCbCr image is converted to RGB") {
   TestDevice device;
   constexpr VkFormat kFormat = VK_FORMAT_G8_B8R8_2PLANE_420_UNORM;

@@ -1,6 +1,9 @@
 // Every routine that samples, and every form of footprint, against the scalar model.
 #include <cfloat>
 
+#include "common/unread_channels.hpp"
+#include "rasterizer/texels/compressed/block_cache.hpp"
+#include "rasterizer/texels/compressed/decoded_image.hpp"
 #include "tests/properties/guarded_image.hpp"
 #include "tests/properties/models.hpp"
 #include "tests/support/catch.hpp"
@@ -233,6 +236,126 @@ TEST_CASE("A texture of one color gives that color, whatever the operands are") 
         }
       });
     }
+  });
+}
+
+// Each quad has steps of its own, from magnified to long and thin.
+TexelRequest slanted_request(Trial& trial, const Shape& shape) {
+  TexelRequest request = {.mask = kAllLanes};
+  for (uint32_t quad = 0; quad < kLanes; quad += 4) {
+    const float lengths[2] = {trial.among({0.5F, 1.5F, 9.0F}), trial.among({0.5F, 1.5F, 20.0F})};
+    for (uint32_t axis = 0; axis < 2; ++axis) {
+      const auto size = static_cast<float>(axis == 0 ? shape.width : shape.height);
+      const float start = trial.fraction() * 3 - 1;
+      const float across = (trial.fraction() * 2 - 1) * lengths[0] / size;
+      const float down = (trial.fraction() * 2 - 1) * lengths[1] / size;
+      for (uint32_t i = 0; i < 4; ++i) {
+        request.coordinate[axis].f[quad + i] =
+            start + ((i & 1) != 0 ? across : 0) + ((i & 2) != 0 ? down : 0);
+      }
+    }
+  }
+  return request;
+}
+
+bool same_bits(const TexelRequest& one, const TexelRequest& other, LaneMask lanes,
+               uint32_t channels = 0xf) {
+  bool same = true;
+  for_each_bit(lanes, [&](uint32_t lane) {
+    for_each_bit(channels,
+                 [&](uint32_t c) { same &= one.texel[c].u[lane] == other.texel[c].u[lane]; });
+  });
+  return same;
+}
+
+TEST_CASE("Anisotropic probes agree with the general routine, and depend on no other quad") {
+  run_trials(500, [](Trial& trial) {
+    Shape shape = {VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_VIEW_TYPE_2D, trial.among({32U, 45U}), 64};
+    shape.levels = trial.among({1U, 6U});
+    const GuardedImage image(trial, shape);
+    const Texture texture = image.view(trial.tier);
+    Sampler sampler =
+        make_sampler(VK_FILTER_LINEAR, static_cast<VkSamplerAddressMode>(trial.below(4)));
+    sampler.max_anisotropy = trial.among({2.0F, 5.5F, 16.0F});
+    raster::prepare_sampler(sampler);
+
+    std::vector<TexelRequest> chosen(1 + trial.below(kMaxBatches));
+    for (TexelRequest& request : chosen) request = slanted_request(trial, shape);
+    std::vector<TexelRequest> general = chosen;
+    std::vector<TexelRequest> first_quad = {chosen[0]};
+    for (Register& axis : first_quad[0].coordinate) {
+      for (uint32_t lane = 4; lane < kLanes; ++lane) axis.f[lane] = axis.f[lane % 4];
+    }
+    call(texture, sampler, sampler.routine_row, SampleOp::kImplicitLod, chosen, 0);
+    call(texture, sampler, sampler.routine_row, SampleOp::kImplicitLod, first_quad, 0);
+    call(texture, sampler, 0, SampleOp::kImplicitLod, general, 0);
+
+    trial.expect(same_bits(chosen[0], first_quad[0], 0xf), "the first quad alone");
+    for (size_t i = 0; i < chosen.size(); ++i) {
+      for (uint32_t k = 0; k < 4 * kLanes; ++k) {
+        const float one = chosen[i].texel[k / kLanes].f[k % kLanes];
+        const float other = general[i].texel[k / kLanes].f[k % kLanes];
+        // A place may round to the next subtexel, along each axis.
+        trial.expect(std::abs(one - other) <= 2.0F / 256, "value", k, "is", one, "not", other);
+      }
+    }
+  });
+}
+
+TEST_CASE("The channels that a shader reads do not depend on those that it leaves") {
+  run_trials(800, [](Trial& trial) {
+    const VkFormat format = trial.among({VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM,
+                                         VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8G8B8A8_SRGB});
+    const Shape shape = any_shape(trial, format, VK_IMAGE_VIEW_TYPE_2D);
+    const GuardedImage image(trial, shape);
+    Texture texture = image.view(trial.tier);
+    if (trial.one_in(4)) texture.swizzle.r = VK_COMPONENT_SWIZZLE_A;
+    raster::prepare_texture(texture, trial.tier);
+    const Sampler sampler = any_sampler(trial, format_info(format));
+    const uint32_t read = trial.among({0b0001U, 0b1000U, 0b0111U, trial.below(16)});
+
+    std::vector<TexelRequest> all = {any_request(trial, shape)};
+    std::vector<TexelRequest> some = all;
+    call(texture, sampler, sampler.routine_row, SampleOp::kExplicitLod, all, kLod);
+    call(texture, sampler, sampler.routine_row, SampleOp::kExplicitLod, some,
+         kLod | reading_only(read));
+    trial.expect(same_bits(all[0], some[0], all[0].mask, read), "channels", read);
+  });
+}
+
+TEST_CASE("A decoded copy gives the same bits as the blocks") {
+  run_trials(600, [](Trial& trial) {
+    const VkFormat format = trial.among({VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC3_UNORM_BLOCK,
+                                         VK_FORMAT_BC4_SNORM_BLOCK, VK_FORMAT_BC6H_UFLOAT_BLOCK,
+                                         VK_FORMAT_BC7_SRGB_BLOCK, VK_FORMAT_EAC_R11_UNORM_BLOCK,
+                                         VK_FORMAT_ASTC_10x6_UNORM_BLOCK});
+    Shape shape = {format, trial.among({VK_IMAGE_VIEW_TYPE_2D_ARRAY, VK_IMAGE_VIEW_TYPE_3D}),
+                   trial.among({16U, 4 + trial.below(40)}), trial.among({16U, 4 + trial.below(40)}),
+                   1 + trial.below(3)};
+    shape.levels = 1 + trial.below(3);
+    const GuardedImage blocks(trial, shape);
+    shape.format = raster::decoded_format(format);
+    const GuardedImage room(trial, shape);
+    const Texture plain = blocks.view(trial.tier);
+    const Texture decoded = room.view(trial.tier);
+    raster::DecodedImage copy({plain.levels, shape.levels}, {decoded.levels, shape.levels});
+    Texture with_copy = plain;
+    Texture stand_in;
+    if (decoded.prepared.vast) return;  // The driver makes no copy so large.
+    raster::sample_from_decoded(with_copy, stand_in, copy, 0, 0, trial.tier);
+
+    Sampler sampler = any_sampler(trial, format_info(format));
+    sampler.max_anisotropy = trial.among({1.0F, 8.0F});
+    raster::prepare_sampler(sampler);
+    const bool gathers = shape.type != VK_IMAGE_VIEW_TYPE_3D && trial.one_in(6);
+    const SampleOp op = gathers ? SampleOp::kGather : SampleOp::kGeneral;
+    const uint32_t operands = gathers ? 0 : trial.among({0U, kLod, kLod | kOffset});
+    std::vector<TexelRequest> one = {any_request(trial, shape), slanted_request(trial, shape)};
+    std::vector<TexelRequest> other = one;
+    call(plain, sampler, sampler.routine_row, op, one, operands);
+    call(with_copy, sampler, sampler.routine_row, op, other, operands);
+    for (size_t i = 0; i < one.size(); ++i)
+      trial.expect(same_bits(one[i], other[i], one[i].mask), "request", i, "operands", operands);
   });
 }
 

@@ -66,6 +66,13 @@ VkFormat decoded_format(VkFormat format) {
   return bc6h || is_astc(format) ? VK_FORMAT_R16G16B16A16_SFLOAT : VK_FORMAT_R8G8B8A8_UNORM;
 }
 
+bool decode_alike(VkFormat one, VkFormat other) {
+  const auto gives_bytes = [](VkFormat format) {
+    return format_info(decoded_format(format)).channels[0].size_bits == 8;
+  };
+  return one == other || (gives_bytes(one) && gives_bytes(other));
+}
+
 const uint32_t* find_decoded_block(VkFormat format, const std::byte* block, uint32_t block_bytes) {
   return is_astc(format) ? astc_blocks.find(format, block, block_bytes)
                          : small_blocks.find(format, block, block_bytes);
