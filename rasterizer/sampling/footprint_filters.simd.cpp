@@ -187,7 +187,8 @@ FootprintFilter find_footprint_filter(const FormatInfo& decoded) {
                    VK_FORMAT_R8G8_UNORM, VK_FORMAT_R16_UNORM, VK_FORMAT_R16G16_UNORM,
                    VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_A2B10G10R10_UNORM_PACK32,
                    VK_FORMAT_R32_SFLOAT, VK_FORMAT_R16G16_SFLOAT, VK_FORMAT_R16G16B16A16_SFLOAT,
-                   VK_FORMAT_B10G11R11_UFLOAT_PACK32>(representative_of(decoded.planes[0].format));
+                   VK_FORMAT_R32G32B32A32_SFLOAT, VK_FORMAT_B10G11R11_UFLOAT_PACK32>(
+          representative_of(decoded.planes[0].format));
   if (specialised != nullptr) return specialised;
   // A size that is no power of two is always staged.
   switch (decoded.block_bytes) {

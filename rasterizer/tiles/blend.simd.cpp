@@ -262,8 +262,10 @@ void ColorWriter::bind(const Tile& tile, const BlendState& state, const ColorPla
     }
   }
   choose_routines<VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,
-                  VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R16G16B16A16_SFLOAT>(*this,
-                                                                          target.surface.format);
+                  VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R16G16B16A16_SFLOAT,
+                  VK_FORMAT_R32G32B32A32_SFLOAT, VK_FORMAT_R32_SFLOAT, VK_FORMAT_R16G16_SFLOAT,
+                  VK_FORMAT_B10G11R11_UFLOAT_PACK32, VK_FORMAT_A2B10G10R10_UNORM_PACK32,
+                  VK_FORMAT_R8_UNORM>(*this, target.surface.format);
 }
 
 SCORIA_TIER_END

@@ -57,6 +57,7 @@ def compare_frames(title: str, pair: Pair) -> str:
     milliseconds = []
 
     def draw(driver: Driver) -> Picture:
+        godot.run(renderer, driver, [*options, "frames=4"])  # It fills the caches.
         run = godot.run(renderer, driver, [*options, f"frames={STEADY_FRAMES}"], "1280x720")
         milliseconds.append(number_after("frame time", run.output))
         return run.picture

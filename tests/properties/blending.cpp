@@ -32,11 +32,13 @@ struct Mosaic {
 
   static Shape any_shape(Trial& trial, const std::vector<VkFormat>& formats) {
     const VkFormat format =
-        trial.one_in(2)
-            ? trial.among(formats)
-            : trial.among({VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM,
-                           VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_B8G8R8A8_SRGB,
-                           VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R32G32B32A32_SFLOAT});
+        trial.one_in(2) ? trial.among(formats)
+                        : trial.among({VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM,
+                                       VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_B8G8R8A8_SRGB,
+                                       VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R32G32B32A32_SFLOAT,
+                                       VK_FORMAT_R32_SFLOAT, VK_FORMAT_R16G16_SFLOAT,
+                                       VK_FORMAT_B10G11R11_UFLOAT_PACK32,
+                                       VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_FORMAT_R8_UNORM});
     const VkExtent2D size = any_size(trial, 24, 130);
     const auto samples = trial.among<uint8_t>({1, 1, 1, 4});
     return {format,  VK_IMAGE_VIEW_TYPE_2D,          size.width, size.height, 1, 1,

@@ -22,7 +22,7 @@ VkFormat any_sampled_format(Trial& trial) {
                       VK_FORMAT_R16G16_UNORM, VK_FORMAT_X8_D24_UNORM_PACK32,
                       VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_FORMAT_D32_SFLOAT,
                       VK_FORMAT_R32_SFLOAT, VK_FORMAT_R16G16_SFLOAT, VK_FORMAT_R16G16B16A16_SFLOAT,
-                      VK_FORMAT_B10G11R11_UFLOAT_PACK32});
+                      VK_FORMAT_R32G32B32A32_SFLOAT, VK_FORMAT_B10G11R11_UFLOAT_PACK32});
 }
 
 Shape any_shape(Trial& trial, VkFormat format, VkImageViewType type) {
