@@ -158,16 +158,18 @@ template <VkFormat Format, uint32_t kBytes = kFormat<Format>.block_bytes>
 void filter_footprints(const Texture& texture, const Sampler& sampler, uint32_t operands,
                        const Footprint* footprints, uint32_t count) {
   FootprintFilter filter = filter_channels<Format, kBytes, 0b1111>;
-  if constexpr (Format != kAnyFormat && kFormat<Format>.channels[3].size_bits >= 8) {
-    const uint32_t read =
-        texture.prepared.swizzled ? 0b1111 : texel_operand::channels_read(operands);
-    if (read == 0b1000) {
-      filter = filter_channels<Format, kBytes, 0b1000>;
-    } else if (read == 0b0001 && place_of_first_channel<Format>(texture) == 0) {
+  const uint32_t read = texture.prepared.swizzled ? 0b1111 : texel_operand::channels_read(operands);
+  // Each of these takes long to compile, so only the common ones that save much are here.
+  if constexpr (Format == VK_FORMAT_R8G8B8A8_UNORM || Format == VK_FORMAT_R8G8B8A8_SRGB) {
+    if (read == 0b1000) filter = filter_channels<Format, kBytes, 0b1000>;
+  }
+  if constexpr (Format == VK_FORMAT_R8G8B8A8_UNORM) {
+    if (read == 0b0001 && place_of_first_channel<Format>(texture) == 0) {
       filter = filter_channels<Format, kBytes, 0b0001>;
-    } else if (read <= 0b0111) {
-      filter = filter_channels<Format, kBytes, 0b0111>;
     }
+  }
+  if constexpr (Format == VK_FORMAT_R16G16B16A16_SFLOAT) {
+    if (read <= 0b0111) filter = filter_channels<Format, kBytes, 0b0111>;
   }
   filter(texture, sampler, operands, footprints, count);
 }

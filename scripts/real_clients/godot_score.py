@@ -13,7 +13,7 @@ from real_clients.pictures import Picture
 
 COLD_RUNS = 3
 STEADY_FRAMES = 40
-SCENES = {
+SCENES: dict[str, tuple[str, list[str]]] = {
     "2D sprites": ("Forward+", ["sprites"]),
     "Mobile": ("Forward Mobile", []),
     "Forward+": ("Forward+", []),

@@ -305,7 +305,7 @@ TEST_CASE("Anisotropic probes agree with the general routine, and depend on no o
 TEST_CASE("The channels that a shader reads do not depend on those that it leaves") {
   run_trials(800, [](Trial& trial) {
     const VkFormat format = trial.among({VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM,
-                                         VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8G8B8A8_SRGB});
+                                         VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R16G16B16A16_SFLOAT});
     const Shape shape = any_shape(trial, format, VK_IMAGE_VIEW_TYPE_2D);
     const GuardedImage image(trial, shape);
     Texture texture = image.view(trial.tier);
