@@ -11,6 +11,7 @@
 
 #include "common/descriptor.hpp"
 #include "common/lanes.hpp"
+#include "common/matrices.hpp"
 #include "common/slots.hpp"
 #include "common/stage_binary.hpp"
 
@@ -98,6 +99,7 @@ struct ComputeBatch {
   std::byte* shared;   // StageInfo::shared_bytes, aligned to 64.
   std::byte* scratch;  // StageCode::scratch_bytes, aligned to 64.
   DeferredAdditions* additions;
+  const MatrixRoutine* matrix_routines;  // Indexed by MatrixOp.
 };
 
 // A stage's last argument is what its entry was found in. Only the interpreter looks at it.

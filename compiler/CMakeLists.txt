@@ -14,7 +14,7 @@ ask_llvm_config(llvm_libraries --link-static --libfiles x86codegen x86disassembl
 # order in which they evaluate operands, and so in the order of the IR that they build.
 file(GLOB_RECURSE identity_inputs CONFIGURE_DEPENDS *.cpp *.hpp)
 list(FILTER identity_inputs EXCLUDE REGEX "/compiler/validator/")
-foreach(name descriptor.hpp lanes.hpp limits.hpp shader_abi.hpp slots.hpp stage_binary.hpp
+foreach(name descriptor.hpp lanes.hpp limits.hpp matrices.hpp shader_abi.hpp slots.hpp stage_binary.hpp
              stage_binary.cpp stage_key.hpp surface.hpp texture.hpp tier.hpp)
   list(APPEND identity_inputs ${PROJECT_SOURCE_DIR}/common/${name})
 endforeach()
@@ -28,14 +28,14 @@ target_link_libraries(scoria_compiler_identity PUBLIC scoria_common)
 
 # SPIR-V to optimised, analysed IR, and the interpreter. It needs no LLVM.
 file(GLOB front_sources CONFIGURE_DEPENDS
-     front_end.cpp ir/*.cpp spirv/*.cpp passes/*.cpp interpreter/*.cpp)
+     front_end.cpp ir/*.cpp spirv/*.cpp spirv/*/*.cpp passes/*.cpp interpreter/*.cpp)
 add_library(scoria_compiler_front STATIC ${front_sources})
 target_link_libraries(scoria_compiler_front PUBLIC scoria_common)
 # Tuned for x86-64-v2, their AVX2 versions would split each unaligned load and store in two.
 file(GLOB kernel_sources CONFIGURE_DEPENDS interpreter/*_kernels.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -mtune=haswell)
 
-file(GLOB module_sources CONFIGURE_DEPENDS module.cpp codegen/*.cpp)
+file(GLOB module_sources CONFIGURE_DEPENDS module.cpp codegen/*.cpp codegen/*/*.cpp)
 add_library(scoria_compiler_module MODULE ${module_sources})
 set_target_properties(scoria_compiler_module PROPERTIES OUTPUT_NAME scoria_compiler
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

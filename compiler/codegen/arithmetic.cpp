@@ -1,5 +1,7 @@
 #include "compiler/codegen/arithmetic.hpp"
 
+#include <llvm/Analysis/VectorUtils.h>
+
 namespace scoria::compiler::codegen {
 namespace {
 
@@ -41,6 +43,27 @@ Value* divide(Lanes& lanes, const ir::Node& node, Value* a, Value* b) {
   }
   if (wants_remainder) return is_signed ? lanes.CreateSRem(a, b) : lanes.CreateURem(a, b);
   return is_signed ? lanes.CreateSDiv(a, b) : lanes.CreateUDiv(a, b);
+}
+
+// Even and odd bytes widen in place. LLVM knows the rest as a multiplication and addition of pairs.
+Value* dot_bytes(Lanes& lanes, Op op, Value* a, Value* b) {
+  const uint32_t count = Lanes::is_vector(a) ? kLanes : 1;
+  auto* halves = llvm::FixedVectorType::get(lanes.getInt16Ty(), 2 * count);
+  const auto widen = [&](Value* word, bool is_odd, bool is_signed) {
+    Value* bytes = lanes.CreateBitCast(word, halves);
+    if (!is_odd) bytes = lanes.CreateShl(bytes, 8);
+    bytes = is_signed ? lanes.CreateAShr(bytes, 8) : lanes.CreateLShr(bytes, 8);
+    return lanes.CreateSExt(bytes, halves->getWithNewType(lanes.getInt32Ty()));
+  };
+  const auto sum_pairs = [&](bool is_odd) {
+    Value* left = widen(a, is_odd, op != Op::kUDotBytes);
+    Value* products = lanes.CreateMul(left, widen(b, is_odd, op == Op::kSDotBytes));
+    Value* first = lanes.CreateShuffleVector(products, llvm::createStrideMask(0, 2, count));
+    return lanes.CreateAdd(
+        first, lanes.CreateShuffleVector(products, llvm::createStrideMask(1, 2, count)));
+  };
+  Value* even = sum_pairs(false);
+  return lanes.CreateBitCast(lanes.CreateAdd(even, sum_pairs(true)), a->getType());
 }
 
 Value* convert(Lanes& lanes, const ir::Node& node, Value* a) {
@@ -88,6 +111,9 @@ Value* emit_arithmetic(Lanes& lanes, const ir::Node& node, llvm::ArrayRef<Value*
     case Op::kSMax: return call(intrinsic::smax);
     case Op::kUMin: return call(intrinsic::umin);
     case Op::kUMax: return call(intrinsic::umax);
+    case Op::kSDotBytes:
+    case Op::kUDotBytes:
+    case Op::kSUDotBytes: return dot_bytes(lanes, node.op, a, b);
     case Op::kAnd: return lanes.CreateAnd(a, b);
     case Op::kOr: return lanes.CreateOr(a, b);
     case Op::kXor: return lanes.CreateXor(a, b);

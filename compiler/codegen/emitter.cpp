@@ -13,6 +13,7 @@ Emitter::Emitter(const ir::Function& source, llvm::Function& target)
     : lanes(target, source.stage.tier),
       source(source),
       shapes(source),
+      patterns(source, shapes),
       variables(source),
       arguments(lanes, target, source.stage),
       lowered_(source.node_count) {}
@@ -33,6 +34,11 @@ bool Emitter::may_pool_batches() const {
   const StageInfo& info = source.stage.info;
   return source.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT && !info.has_side_effects &&
          !info.calls_interpolate && variables.bytes() <= kMaxPooledVariableBytes;
+}
+
+bool Emitter::may_unroll_accesses() const {
+  constexpr uint32_t kMostInstructions = 20'000;
+  return source.stage.info.instruction_count <= kMostInstructions;
 }
 
 Value* Emitter::value(const Node* node) {

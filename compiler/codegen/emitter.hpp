@@ -6,7 +6,7 @@
 
 #include "compiler/codegen/arguments.hpp"
 #include "compiler/codegen/batch_loop.hpp"
-#include "compiler/passes/shapes.hpp"
+#include "compiler/passes/patterns.hpp"
 #include "compiler/passes/variable_layout.hpp"
 
 namespace scoria::compiler::codegen {
@@ -18,6 +18,7 @@ class Emitter {
   Lanes lanes;
   const ir::Function& source;
   const passes::Shapes shapes;
+  const passes::Patterns patterns;
   const passes::VariableLayout variables;
   Arguments arguments;
 
@@ -30,6 +31,8 @@ class Emitter {
   Value* batch();
   // The other fragment shaders are given one batch at a time.
   bool may_pool_batches() const;
+  // Whether the shader is small enough for accesses that are written out lane by lane.
+  bool may_unroll_accesses() const;
 
   const Values& results(const ir::Node* node) const { return lowered_[node->id].results; }
   Value* value(const ir::Node* node);

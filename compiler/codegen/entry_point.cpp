@@ -5,8 +5,8 @@
 #include "common/arithmetic.hpp"
 #include "common/shader_abi.hpp"
 #include "compiler/codegen/control_flow.hpp"
+#include "compiler/codegen/memory/variables.hpp"
 #include "compiler/codegen/subgroup_loop.hpp"
-#include "compiler/codegen/variables.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler::codegen {

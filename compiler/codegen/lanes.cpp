@@ -105,6 +105,10 @@ Value* Lanes::any(Value* mask) {
   return CreateIsNotNull(CreateBitCast(CreateIsNeg(halves), getInt8Ty()));
 }
 
+Value* Lanes::all(Value* mask) {
+  return is_full(mask) ? getTrue() : CreateNot(any(CreateNot(mask)));
+}
+
 Value* Lanes::both(Value* mask, Value* other) {
   return is_full(mask) ? other : is_full(other) ? mask : CreateAnd(mask, other);
 }
@@ -209,6 +213,7 @@ void Lanes::when(Value* condition, Code then, Code otherwise) {
 
 Values Lanes::either(Value* condition, llvm::function_ref<Values()> then,
                      llvm::function_ref<Values()> otherwise) {
+  if (is_full(condition)) return then();
   llvm::BasicBlock* arms[] = {add_block(), add_block()};
   llvm::BasicBlock* after = add_block();
   CreateCondBr(condition, arms[0], arms[1],

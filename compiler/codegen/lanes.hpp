@@ -55,6 +55,7 @@ class Lanes : public llvm::IRBuilder<> {
   Value* to_bits(Value* mask);  // An i32.
   Value* from_bits(Value* bits);
   Value* any(Value* mask);
+  Value* all(Value* mask);
   Value* both(Value* mask, Value* other);
   Value* select(Value* boolean, Value* if_true, Value* if_false);
   Value* full_mask() { return splat(getTrue()); }

@@ -4,7 +4,7 @@
 
 #include "common/shader_abi.hpp"
 #include "compiler/codegen/arithmetic.hpp"
-#include "compiler/codegen/memory.hpp"
+#include "compiler/codegen/memory/access.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -84,6 +84,27 @@ Value* Nodes::interpolate(const Node& node) {
                            lanes_.offset(request, offsetof(InterpolationRequest, result)));
 }
 
+Values Nodes::call_matrix_routine(const Node& node) {
+  if (matrix_request_ == nullptr) matrix_request_ = lanes_.add_registers(sizeof(MatrixRequest));
+  uint64_t place = offsetof(MatrixRequest, operands);
+  for (const Node* row : node.operands.subspan(2)) {
+    lanes_.CreateStore(emitter_.vector(row), lanes_.offset(matrix_request_, place));
+    place += sizeof(Register);
+  }
+  Value* routines = emitter_.arguments.batch_pointer(offsetof(ComputeBatch, matrix_routines));
+  Value* routine = lanes_.load_invariant(
+      lanes_.getPtrTy(), lanes_.offset(routines, node.immediate * sizeof(MatrixRoutine)));
+  lanes_.call(routine, {matrix_request_, emitter_.lane_value(node.operands[0], 0),
+                        emitter_.lane_value(node.operands[1], 0)});
+  Values results;
+  for (uint32_t i = 0; node.type != ir::Type::kVoid && i < node.count; ++i) {
+    place = offsetof(MatrixRequest, result) + i * sizeof(Register);
+    results.push_back(
+        lanes_.CreateLoad(lanes_.vector_type(node.type), lanes_.offset(matrix_request_, place)));
+  }
+  return results;
+}
+
 void Nodes::call_geometry(const Node& node) {
   const size_t field = node.op == Op::kEmitVertex ? offsetof(GraphicsBatch, emit_vertex)
                                                   : offsetof(GraphicsBatch, end_primitive);
@@ -110,6 +131,7 @@ void Nodes::emit(const Node& node) {
     case Op::kAtomic: return emitter_.define(node, {emit_atomic(emitter_, node)});
     case Op::kReadTexel:
     case Op::kWriteTexel: return texels_.emit(node);
+    case Op::kMatrix: return emitter_.define(node, call_matrix_routine(node));
     case Op::kInterpolate: return emitter_.define(node, {interpolate(node)});
     case Op::kEmitVertex:
     case Op::kEndPrimitive: return call_geometry(node);

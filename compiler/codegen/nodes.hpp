@@ -1,8 +1,8 @@
 // Emits each node that is not control flow.
 #pragma once
 
+#include "compiler/codegen/memory/variables.hpp"
 #include "compiler/codegen/texel_calls.hpp"
-#include "compiler/codegen/variables.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -20,6 +20,7 @@ class Nodes {
   void emit_pure(const ir::Node& node);
   Value* compute(const ir::Node& node);
   Value* interpolate(const ir::Node& node);
+  Values call_matrix_routine(const ir::Node& node);
   void call_geometry(const ir::Node& node);
 
   Emitter& emitter_;
@@ -27,6 +28,7 @@ class Nodes {
   Variables variables_;
   TexelCalls texels_;
   Value* interpolation_request_ = nullptr;
+  Value* matrix_request_ = nullptr;
 };
 
 }  // namespace scoria::compiler::codegen

@@ -114,6 +114,22 @@ void interpolate(Step step) {
   }
 }
 
+void call_matrix_routine(Step step) {
+  const auto& batch = *static_cast<const ComputeBatch*>(step.machine().first_batch);
+  const uint32_t first_result = 2 + step.number(1);
+  for (const Runner runner : step.runners()) {
+    MatrixRequest request;
+    for (uint32_t i = 2; i < first_result; ++i) {
+      std::memcpy(&request.operands[i - 2], step[i].address(runner), sizeof(Register));
+    }
+    batch.matrix_routines[step.number()](&request, step[0].lane<std::byte*>(runner, 0),
+                                         step[1].lane<uint32_t>(runner, 0));
+    for (uint32_t i = first_result; i < step.places(); ++i) {
+      std::memcpy(step[i].address(runner), &request.result[i - first_result], sizeof(Register));
+    }
+  }
+}
+
 template <auto kCallback>
 void call_geometry(Step step) {
   const Runner runner = step.runners()[0];
@@ -126,6 +142,7 @@ void call_geometry(Step step) {
 void add_call_kernels(Kernels& kernels) {
   kernels.add<texels_by_batch>(kernel_id(Action::kTexelsByBatch));
   kernels.add<texels_by_lane>(kernel_id(Action::kTexelsByLane));
+  kernels.add<call_matrix_routine>(kernel_id(Action::kMatrix));
   kernels.add<interpolate>(kernel_id(Action::kInterpolate));
   kernels.add<call_geometry<&GraphicsBatch::emit_vertex>>(kernel_id(Action::kEmitVertex));
   kernels.add<call_geometry<&GraphicsBatch::end_primitive>>(kernel_id(Action::kEndPrimitive));

@@ -38,8 +38,14 @@ class Access {
   std::byte* address(uint32_t lane) const { return address(lane, offset(lane)); }
   uint32_t offset(uint32_t lane) const { return step_[1].lane<uint32_t>(runner_, lane); }
 
-  bool is_inside(uint32_t lane, uint32_t bytes) const {
-    return uint64_t{offset(lane) + how.constant_offset} + bytes <= size(lane);
+  bool is_inside(uint32_t lane, uint32_t bytes, uint32_t further = 0) const {
+    return uint64_t{offset(lane) + how.constant_offset + further} + bytes <= size(lane);
+  }
+
+  // Robust access checks each scalar by itself.
+  template <class T>
+  bool has_scalar(uint32_t lane, uint32_t index) const {
+    return !how.is_checked || is_inside(lane, sizeof(T), index * sizeof(T));
   }
 
   LaneMask allowed() const {
@@ -89,10 +95,9 @@ struct LoadUniform {
     const uint32_t count = step.places() - kFirstValue;
     for (const Runner runner : step.runners()) {
       const Access access(step, runner, count * sizeof(T));
-      const bool is_allowed = !access.how.is_checked || access.is_inside(0, count * sizeof(T));
       const std::byte* address = access.address(0);
       for (uint32_t k = 0; k < count; ++k) {
-        const T value = is_allowed ? read<T>(address + k * sizeof(T)) : 0;
+        const T value = access.has_scalar<T>(0, k) ? read<T>(address + k * sizeof(T)) : 0;
         step[kFirstValue + k].fill(runner, [&](uint32_t) { return value; });
       }
     }
@@ -101,12 +106,26 @@ struct LoadUniform {
 
 template <class T>
 struct Load {
+  static void load_what_fits(Step step, Runner runner, const Access& access) {
+    const LaneMask active = access.active();
+    for (uint32_t k = 0; k < step.places() - kFirstValue; ++k) {
+      step[kFirstValue + k].fill(runner, [&](uint32_t i) {
+        const bool is_read = (active >> i & 1) != 0 && access.has_scalar<T>(i, k);
+        return is_read ? read<T>(access.address(i) + k * sizeof(T)) : T{0};
+      });
+    }
+  }
+
   static void run(Step step) {
     const uint32_t count = step.places() - kFirstValue;
     for (const Runner runner : step.runners()) {
       const Access access(step, runner, count * sizeof(T));
       const LaneMask allowed = access.allowed();
       LaneMask lanes = access.active() & allowed;
+      if (count > 1 && lanes != access.active()) {
+        load_what_fits(step, runner, access);
+        continue;
+      }
       const bool in_rows = access.lies_in_rows(lanes);
       if (in_rows) lanes = access.whole_rows(lanes) & allowed;
       Lanes<const std::byte*> addresses;
@@ -129,9 +148,11 @@ struct Store {
     const uint32_t count = step.places() - kFirstValue;
     for (const Runner runner : step.runners()) {
       const Access access(step, runner, count * sizeof(T));
-      for_each_bit(access.active() & access.allowed(), [&](uint32_t i) {
+      const LaneMask allowed = access.how.is_checked ? kAllLanes : access.allowed();
+      for_each_bit(access.active() & allowed, [&](uint32_t i) {
         std::byte* address = access.address(i);
         for (uint32_t k = 0; k < count; ++k) {
+          if (!access.has_scalar<T>(i, k)) continue;
           const T value = step[kFirstValue + k].lane<T>(runner, i);
           std::memcpy(address + k * sizeof value, &value, sizeof value);
         }

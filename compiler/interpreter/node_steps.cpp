@@ -174,6 +174,15 @@ void NodeSteps::access_texels(const Node& node) {
                      gathered_, words_of(node.immediate));
 }
 
+void NodeSteps::call_matrix_routine(const Node& node) {
+  gathered_.clear();
+  for (const Node* operand : node.operands) gathered_.push_back(slot_of(operand));
+  if (node.type != Type::kVoid) define(&node, add_results(node, node.count));
+  assembler.add_step(
+      kernel_id(Action::kMatrix), gathered_,
+      {static_cast<uint32_t>(node.immediate), static_cast<uint32_t>(node.operands.size() - 2)});
+}
+
 void NodeSteps::add(const Node& node) {
   const auto operand = [&](size_t i) { return slot_of(node.operands[i]); };
   const auto number = static_cast<uint32_t>(node.immediate);
@@ -187,6 +196,7 @@ void NodeSteps::add(const Node& node) {
     case Op::kAtomic: return access_memory(node);
     case Op::kReadTexel:
     case Op::kWriteTexel: return access_texels(node);
+    case Op::kMatrix: return call_matrix_routine(node);
     case Op::kInterpolate:
       define(&node, assembler.add_slot(node.type));
       return assembler.add_step(kernel_id(Action::kInterpolate),

@@ -42,6 +42,7 @@ class NodeSteps {
   void access_variable(const ir::Node& node);
   void access_memory(const ir::Node& node);
   void access_texels(const ir::Node& node);
+  void call_matrix_routine(const ir::Node& node);
 
   const ir::Function& function_;
   std::vector<Slot> slots_;  // By node id; that of the first result.

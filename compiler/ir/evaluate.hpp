@@ -30,6 +30,15 @@ constexpr T reverse_bits(T bits) {
   return bits;
 }
 
+template <class Left, class Right>
+[[gnu::always_inline]] inline int32_t dot_bytes(uint32_t a, uint32_t b) {
+  int32_t sum = 0;
+  for (int shift = 0; shift < 32; shift += 8) {
+    sum += static_cast<Left>(a >> shift) * static_cast<Right>(b >> shift);
+  }
+  return sum;
+}
+
 template <Op kOp, class T>
 [[gnu::always_inline]] inline auto evaluate_integer(T a, T b) {
   using enum Op;
@@ -53,6 +62,9 @@ template <Op kOp, class T>
   if constexpr (kOp == kSMax) return std::max(signed_a, signed_b);
   if constexpr (kOp == kUMin) return std::min(a, b);
   if constexpr (kOp == kUMax) return std::max(a, b);
+  if constexpr (kOp == kSDotBytes) return dot_bytes<int8_t, int8_t>(a, b);
+  if constexpr (kOp == kUDotBytes) return dot_bytes<uint8_t, uint8_t>(a, b);
+  if constexpr (kOp == kSUDotBytes) return dot_bytes<int8_t, uint8_t>(a, b);
   if constexpr (kOp == kAnd) return a & b;
   if constexpr (kOp == kOr) return a | b;
   if constexpr (kOp == kXor) return a ^ b;

@@ -36,8 +36,8 @@ struct Operation {
 };
 
 struct Node : Operation {
-  uint32_t id = 0;           // Below Function::node_count.
-  uint8_t used_results = 0;  // A bit for each, as of the last remove_dead_code().
+  uint32_t id = 0;            // Below Function::node_count.
+  uint16_t used_results = 0;  // A bit for each, as of the last remove_dead_code().
   std::span<Node*> operands;
   Block* block = nullptr;
   Construct* construct = nullptr;  // Its own, an Exit's target, or a Phi's owner.

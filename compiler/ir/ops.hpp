@@ -41,6 +41,7 @@ enum class Effect : uint8_t {
 enum class Signature : uint8_t {
   kInteger1,
   kInteger2,
+  kWord2,    // 32-bit integers.
   kBitwise,  // Integers or booleans.
   kFloat1,
   kFloat2,
@@ -78,6 +79,9 @@ enum class Signature : uint8_t {
   X(SMax, Pure, Integer2)                                                                        \
   X(UMin, Pure, Integer2)                                                                        \
   X(UMax, Pure, Integer2)                                                                        \
+  X(SDotBytes, Pure, Word2) /* The sum of the products of four pairs of bytes. */                \
+  X(UDotBytes, Pure, Word2)                                                                      \
+  X(SUDotBytes, Pure, Word2)                                                                     \
   X(And, Pure, Bitwise)                                                                          \
   X(Or, Pure, Bitwise)                                                                           \
   X(Xor, Pure, Bitwise)                                                                          \
@@ -130,6 +134,7 @@ enum class Signature : uint8_t {
   X(Atomic, Writes, Other)        /* base, offset, size, value, comparator */                    \
   X(ReadTexel, Reads, Other)      /* image and sampler descriptors, registers... */              \
   X(WriteTexel, Writes, Other)                                                                   \
+  X(Matrix, Writes, Other)     /* address, stride, rows...; the immediate is a MatrixOp */       \
   X(Interpolate, Reads, Other) /* two operands; the immediate is InterpolateAt << 32 | slot */   \
   X(Output, Writes, Other)     /* value; the immediate is the slot */                            \
   X(EmitVertex, Writes, Other) /* The immediate is the stream. */                                \
@@ -187,6 +192,7 @@ constexpr bool suits(Op op, Type operands, Type result) {
   switch (traits(op).signature) {
     case Signature::kInteger1:
     case Signature::kInteger2: return is_integer(operands) && result == operands;
+    case Signature::kWord2: return operands == Type::kI32 && result == operands;
     case Signature::kBitwise:
       return (is_integer(operands) || operands == Type::kBool) && result == operands;
     case Signature::kIntegerCompare: return is_integer(operands) && result == Type::kBool;

@@ -13,6 +13,7 @@ struct AccessPlan {
   Shape shape;     // Of the address.
   bool is_checked;
   bool may_be_null;  // Then it must not write, though it is not checked.
+  bool is_padded;    // Whole vectors may be read from any place in it.
   // Whether each row is one short stretch of memory, which may be read past its active lanes.
   bool has_dense_rows;
   bool has_unpadded_rows;  // They must be tested against the buffer's size first.

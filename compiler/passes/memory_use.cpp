@@ -58,6 +58,7 @@ void plan_deferred_additions(Function& function) {
   std::set<uint64_t> otherwise_used;
   bool is_plain = true;
   for_each_node(function.body, [&](const Node& node) {
+    is_plain &= node.op != Op::kMatrix;
     if (!is_access(node) || node.space != Space::kStorageBuffer) return;
     const std::optional<uint64_t> binding = binding_of(node);
     const bool is_blind_addition =

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "compiler/ir/builder.hpp"
+#include "compiler/passes/merging.hpp"
 #include "compiler/passes/open_blocks.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/passes/promotion.hpp"
@@ -15,6 +16,7 @@ class Rebuilder {
   Rebuilder(const Function& source, Function& target)
       : source_(source),
         plan_(plan_promotion(source)),
+        merges_(plan_merges(source)),
         builder_(target),
         copies_(source.node_count),
         targets_(source.node_count),
@@ -83,7 +85,31 @@ class Rebuilder {
     }
   }
 
+  void copy_merged(const MergedAccess& merged) {
+    const Node& first = *merged.parts[0];
+    std::vector<Node*> operands = copies_of(first.operands.first(3));
+    Operation operation = first;
+    if (first.op == Op::kStore) {
+      for (const Node* part : merged.parts) {
+        for (const Node* value : part->operands.subspan(3)) operands.push_back(copy_of(*value));
+      }
+      return void(builder_.emit(operation, operands));
+    }
+    operation.count = static_cast<uint8_t>(merged.parts.size());
+    Node* whole = builder_.emit(operation, operands);
+    for (uint32_t i = 0; i < operation.count; ++i) {
+      define(*merged.parts[i],
+             builder_.emit({.op = Op::kResult, .type = first.type, .immediate = i}, {whole}));
+    }
+  }
+
   void copy_node(const Node& node) {
+    if (node.op == Op::kLoad || node.op == Op::kStore) {
+      if (const auto merged = merges_.find(node.id); merged != merges_.end()) {
+        if (merged->second->place == &node) copy_merged(*merged->second);
+        return;
+      }
+    }
     switch (node.op) {
       case Op::kScope:
       case Op::kIf: return copy_branch(*node.construct);
@@ -207,6 +233,7 @@ class Rebuilder {
 
   const Function& source_;
   const Promotion plan_;
+  const Merges merges_;
   Builder builder_;
   std::vector<Node*> copies_;        // By node id.
   std::vector<Construct*> targets_;  // By node id; null for a loop that is being unrolled.

@@ -22,6 +22,7 @@ uint32_t cost_of(const Node& node) {
     case Op::kBarrier: return kMaxCostWithArrays;
     case Op::kReadTexel:
     case Op::kWriteTexel:
+    case Op::kMatrix:
     case Op::kAtomic: return 20;
     case Op::kExit:
     case Op::kResult: return 0;

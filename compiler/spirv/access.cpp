@@ -50,9 +50,8 @@ class RunFinder {
     }
   }
 
-  // Robust access checks each scalar by itself.
   bool extends_last_run(const Type& type, uint64_t offset) const {
-    if (runs.empty() || context_.stage.robust_buffers || type.kind != Kind::kScalar) return false;
+    if (runs.empty() || type.kind != Kind::kScalar) return false;
     const Run& last = runs.back();
     return last.type == &type && last.count < ir::kMaxRunLength &&
            last.offset_bytes + last.count * type.size_bytes == offset;

@@ -26,6 +26,8 @@ Part find_part(const Type& whole, std::span<const uint32_t> indices) {
 Scalars construct(Context& context, const Instruction& instruction) {
   Scalars result;
   for (const Id part : instruction.operands) result.append(context.scalars(part));
+  const Type& type = context.types[instruction.type];
+  if (type.is_cooperative) result.resize(type.length, result[0]);
   return result;
 }
 

@@ -102,7 +102,7 @@ void Context::translate(const Instruction& instruction) {
   for (const auto group :
        {translate_access, translate_pointer, translate_large_composite, translate_composite,
         translate_arithmetic, translate_conversion, translate_linear_algebra, translate_extended,
-        translate_image, translate_cross_lane, translate_signal}) {
+        translate_image, translate_cross_lane, translate_cooperative_matrix, translate_signal}) {
     if (group(*this, instruction)) return;
   }
   if (!means_nothing(instruction.op)) {
@@ -185,7 +185,9 @@ bool Context::translate_constant(const Instruction& instruction) {
     default: return false;
   }
   return translate_composite(*this, equivalent) || translate_arithmetic(*this, equivalent) ||
-         translate_conversion(*this, equivalent);
+         translate_conversion(*this, equivalent) ||
+         (equivalent.op == spv::OpCooperativeMatrixLengthKHR &&
+          translate_cooperative_matrix(*this, equivalent));
 }
 
 // A pointer that goes on through a select or a variable no longer shows that it is at a descriptor.

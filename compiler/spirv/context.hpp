@@ -90,6 +90,7 @@ bool translate_arithmetic(Context& context, const Instruction& instruction);
 bool translate_composite(Context& context, const Instruction& instruction);
 bool translate_conversion(Context& context, const Instruction& instruction);
 bool translate_linear_algebra(Context& context, const Instruction& instruction);
+bool translate_cooperative_matrix(Context& context, const Instruction& instruction);
 bool translate_pointer(Context& context, const Instruction& instruction);
 bool translate_access(Context& context, const Instruction& instruction);
 bool translate_image(Context& context, const Instruction& instruction);

@@ -33,12 +33,22 @@ Scalar integer_dot(Context& context, const Instruction& instruction) {
   const bool right_is_signed = op == spv::OpSDot || op == spv::OpSDotAccSat;
   const auto widened = [&](Id id, bool is_signed) {
     Scalars vector = context.scalars(id);
-    if (vector.size() == 1) vector = reinterpret(vector, ir::Type::kI8);
     for (Scalar& component : vector) component = resize(component, type, is_signed);
     return vector;
   };
-  const Scalars left = widened(instruction[0], left_is_signed);
-  const Scalar sum = dot(left, widened(instruction[1], right_is_signed));
+  const Scalars left = context.scalars(instruction[0]);
+  Scalar sum;
+  if (left.size() == 1 || (left.size() == 4 && left[0].type() == ir::Type::kI8)) {
+    const ir::Op of_bytes = right_is_signed  ? ir::Op::kSDotBytes
+                            : left_is_signed ? ir::Op::kSUDotBytes
+                                             : ir::Op::kUDotBytes;
+    const Scalar word = reinterpret(left, ir::Type::kI32)[0];
+    const Scalar other = reinterpret(context.scalars(instruction[1]), ir::Type::kI32)[0];
+    sum = resize(word.apply(of_bytes, other), type, true);
+  } else {
+    const Scalars first = widened(instruction[0], left_is_signed);
+    sum = dot(first, widened(instruction[1], right_is_signed));
+  }
   if (op < spv::OpSDotAccSat) return sum;
   return saturating_add(sum, context.scalar(instruction[2]), left_is_signed);
 }

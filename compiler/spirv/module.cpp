@@ -12,6 +12,7 @@ constexpr uint32_t kStepsPerDecoration = 4;
 bool is_about_subgroups(uint32_t capability) {
   return (capability >= spv::CapabilityGroupNonUniform &&
           capability <= spv::CapabilityGroupNonUniformQuad) ||
+         capability == spv::CapabilityCooperativeMatrixKHR ||
          capability == spv::CapabilitySubgroupBallotKHR ||
          capability == spv::CapabilitySubgroupVoteKHR;
 }

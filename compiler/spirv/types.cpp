@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/arithmetic.hpp"
+#include "common/matrices.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -91,6 +92,7 @@ Type Types::read(const Instruction& instruction) {
     case spv::OpTypeMatrix:
     case spv::OpTypeArray:
     case spv::OpTypeRuntimeArray: return read_sequence(instruction);
+    case spv::OpTypeCooperativeMatrixKHR: return read_cooperative_matrix(instruction);
     case spv::OpTypeStruct: return read_struct(instruction);
     case spv::OpTypePointer:
       return {.kind = Kind::kPointer,
@@ -134,6 +136,23 @@ Type Types::read_sequence(const Instruction& instruction) {
     type.is_signed = element.is_signed;
   }
   type.scalar_count = saturate(element.scalar_count * type.length);
+  return type;
+}
+
+Type Types::read_cooperative_matrix(const Instruction& instruction) {
+  const Type& element = (*this)[instruction[0]];
+  require(element.kind == Kind::kScalar && element.scalar != ir::Type::kBool &&
+              element.size_bytes <= sizeof(uint32_t),
+          "a cooperative matrix has an unsupported component type");
+  require(constant_integer_(instruction[1]) == spv::ScopeSubgroup &&
+              constant_integer_(instruction[2]) == kMatrixSize &&
+              constant_integer_(instruction[3]) == kMatrixSize,
+          "a cooperative matrix is not 16 by 16, or not a subgroup's");
+  Type type = element;
+  type.kind = Kind::kVector;
+  type.is_cooperative = true;
+  type.element = &element;
+  type.scalar_count = type.length = kMatrixSize;
   return type;
 }
 

@@ -47,6 +47,7 @@ struct Type {
   ir::Type scalar = ir::Type::kVoid;
   bool is_half = false;
   bool is_signed = false;
+  bool is_cooperative = false;  // A matrix, of which each invocation has a column, as a vector.
 
   const Type* element = nullptr;  // Component, column, array element, or a sampled image's image.
   uint32_t length = 0;            // Zero for a runtime array.
@@ -84,6 +85,7 @@ class Types {
  private:
   Type read(const Instruction& instruction);
   Type read_sequence(const Instruction& instruction);
+  Type read_cooperative_matrix(const Instruction& instruction);
   Type read_struct(const Instruction& instruction);
 
   const Module& module_;

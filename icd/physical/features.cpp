@@ -144,6 +144,7 @@ void enable_extensions(Features& f) {
   f.colorWriteEnable = VK_TRUE;
   f.conditionalRendering = VK_TRUE;
   f.inheritedConditionalRendering = VK_TRUE;
+  f.cooperativeMatrix = VK_TRUE;
   f.customBorderColors = VK_TRUE;
   f.customBorderColorWithoutFormat = VK_TRUE;
   f.depthClipControl = VK_TRUE;

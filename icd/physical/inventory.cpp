@@ -1,6 +1,7 @@
 // The physical device's extensions, queue families and memory.
 #include <vector>
 
+#include "common/matrices.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/generated/extensions.hpp"
 #include "icd/instance.hpp"
@@ -78,6 +79,27 @@ void api::GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle,
     const PhysicalDevice& physical = *PhysicalDevice::from(handle);
     *budget = {budget->sType, budget->pNext, {physical.heap_bytes}, {physical.allocated_bytes}};
   }
+}
+
+VkResult api::GetPhysicalDeviceCooperativeMatrixPropertiesKHR(
+    VkPhysicalDevice, uint32_t* count, VkCooperativeMatrixPropertiesKHR* properties) {
+  struct Product {
+    VkComponentTypeKHR factors;
+    VkComponentTypeKHR sum;
+  };
+  static constexpr Product kProducts[] = {
+      {VK_COMPONENT_TYPE_FLOAT16_KHR, VK_COMPONENT_TYPE_FLOAT32_KHR},
+      {VK_COMPONENT_TYPE_FLOAT16_KHR, VK_COMPONENT_TYPE_FLOAT16_KHR},
+      {VK_COMPONENT_TYPE_FLOAT32_KHR, VK_COMPONENT_TYPE_FLOAT32_KHR},
+      {VK_COMPONENT_TYPE_SINT8_KHR, VK_COMPONENT_TYPE_SINT32_KHR},
+      {VK_COMPONENT_TYPE_UINT8_KHR, VK_COMPONENT_TYPE_UINT32_KHR}};
+  return enumerate(kProducts, count, properties, [](auto& out, Product product) {
+    out.MSize = out.NSize = out.KSize = kMatrixSize;
+    out.AType = out.BType = product.factors;
+    out.CType = out.ResultType = product.sum;
+    out.saturatingAccumulation = VK_FALSE;
+    out.scope = VK_SCOPE_SUBGROUP_KHR;
+  });
 }
 
 void api::GetDeviceGroupPeerMemoryFeatures(VkDevice, uint32_t, uint32_t, uint32_t,

@@ -170,6 +170,11 @@ void describe_shaders(Properties& p) {
                                   VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT;
   p.subgroupQuadOperationsInAllStages = VK_TRUE;
   p.maxComputeWorkgroupSubgroups = kMaxWorkgroupInvocations / kLanes;
+  p.cooperativeMatrixSupportedStages = VK_SHADER_STAGE_COMPUTE_BIT;
+  p.integerDotProduct4x8BitPackedSignedAccelerated = VK_TRUE;
+  p.integerDotProduct4x8BitPackedUnsignedAccelerated = VK_TRUE;
+  p.integerDotProduct4x8BitPackedMixedSignednessAccelerated = VK_TRUE;
+
   p.denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
   p.roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
   p.shaderSignedZeroInfNanPreserveFloat16 = p.shaderRoundingModeRTEFloat16 = VK_TRUE;

@@ -7,6 +7,7 @@
 #include "common/arithmetic.hpp"
 #include "common/assert.hpp"
 #include "common/shader_abi.hpp"
+#include "rasterizer/compute/matrices.hpp"
 #include "rasterizer/threads/interruption.hpp"
 
 namespace scoria::raster {
@@ -56,11 +57,13 @@ uint64_t groups_per_task(const StageInfo& info, uint64_t groups, uint32_t thread
 
 struct Dispatcher::State {
   ThreadPool& pool;
+  const MatrixRoutine* matrix_routines;
   std::vector<WorkerMemory> memories;
 };
 
 Dispatcher::Dispatcher(Engine engine)
-    : state_(new State{engine.pool, std::vector<WorkerMemory>(engine.pool.size())}) {}
+    : state_(new State{engine.pool, SCORIA_FOR_TIER(engine.tier, matrix_routines)(),
+                       std::vector<WorkerMemory>(engine.pool.size())}) {}
 
 Dispatcher::~Dispatcher() = default;
 
@@ -76,7 +79,8 @@ void Dispatcher::dispatch(const StageProgram& program, const StageResources& res
   const uint64_t per_task = groups_per_task(program.info, groups, state_->pool.size());
 
   state_->pool.for_each(divide_up(groups, per_task), [&](uint32_t task, uint32_t worker) {
-    ComputeBatch batch{.workgroup_count = {group_count[0], group_count[1], group_count[2]}};
+    ComputeBatch batch{.workgroup_count = {group_count[0], group_count[1], group_count[2]},
+                       .matrix_routines = state_->matrix_routines};
     const StageCode* attached = nullptr;
     const uint64_t first = task * per_task;
     const uint64_t line = first / group_count[0];

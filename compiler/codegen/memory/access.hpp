@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/codegen/emitter.hpp"
-#include "compiler/codegen/scattered.hpp"
+#include "compiler/codegen/memory/scattered.hpp"
 #include "compiler/passes/access_plan.hpp"
 
 namespace scoria::compiler::codegen {
@@ -13,10 +13,22 @@ class Access {
   Access(Emitter& emitter, const ir::Node& node);
 
  protected:
+  static constexpr uint32_t kSizesTemporary = AddressReader::kTemporaries + ir::kMaxRunLength;
+  static constexpr uint32_t kSpareTemporary = kSizesTemporary + 1;
+
   llvm::Type* vector_of(uint32_t length) { return llvm::FixedVectorType::get(element_, length); }
   Addresses addresses() { return {base_, emitter_.value(node_.operands[1])}; }
   Value* row_address(uint32_t row);
+  Value* has_shape(Value* mask);
+
+  // Whether `bytes` bytes are inside the buffer, from `further` bytes after an offset's place.
+  Value* fits(Value* offset, int32_t further, uint32_t bytes, Value* size);
+  // These two ask it of all of a lane's scalars.
   Value* within_bounds(Value* mask);
+  Value* stays_in_bounds(Value* mask);
+  // Robust access checks each scalar by itself. One that is outside gets `stand_in` as its pointer.
+  using ScalarVisitor = llvm::function_ref<void(Value* lane, uint32_t index, Value* pointer)>;
+  void for_each_scalar(Value* mask, Value* stand_in, ScalarVisitor visit);
   // False for a null descriptor, which must not be written. Null if there is no need to ask.
   Value* buffer_exists();
 
@@ -30,9 +42,6 @@ class Access {
   const passes::Shape shape_;
   Value* base_ = nullptr;
   Value* in_bounds_ = nullptr;  // Null if the access is not checked.
-
- private:
-  Value* check_bounds();
 };
 
 Values emit_load(Emitter& emitter, const ir::Node& load);

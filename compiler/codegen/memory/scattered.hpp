@@ -23,6 +23,7 @@ class AddressReader {
     Value* base = bases_[lane];
     return lanes_.offset(base, offsets_[lane]);
   }
+  Value* offset(Value* lane) const { return offsets_[lane]; }
 
  private:
   Lanes& lanes_;

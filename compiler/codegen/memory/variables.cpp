@@ -1,9 +1,9 @@
-#include "compiler/codegen/variables.hpp"
+#include "compiler/codegen/memory/variables.hpp"
 
 #include <cstddef>
 
 #include "common/shader_abi.hpp"
-#include "compiler/codegen/scattered.hpp"
+#include "compiler/codegen/memory/unrolled.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
@@ -28,6 +28,18 @@ Value* from_word(Lanes& lanes, Value* word, ir::Type type) {
 
 Value* times(Lanes& lanes, Value* index, uint32_t factor) {
   return lanes.CreateMul(index, Lanes::number_like(index, factor));
+}
+
+// Lanes outside the mask give zero.
+Value* gather_words(Emitter& emitter, ir::Type word, Addresses addresses, Value* mask) {
+  Lanes& lanes = emitter.lanes;
+  llvm::Type* element = lanes.scalar_type(word);
+  if (!emitter.may_unroll_accesses() || !is_unrollable(element, 1)) {
+    return gather(lanes, element, 1, addresses, mask)[0];
+  }
+  addresses.offset = lanes.select(mask, addresses.offset, lanes.splat(lanes.getInt32(0)));
+  Value* words = gather_all(lanes, element, 1, addresses)[0];
+  return lanes.select(mask, words, Lanes::zero(words->getType()));
 }
 
 Addresses interleaved(Lanes& lanes, Value* array, Value* indices, uint32_t bytes) {
@@ -60,9 +72,7 @@ Value* Variables::load(const Node& load) {
   Value* index = emitter_.value(load.operands[0]);
   if (Lanes::is_vector(index)) {
     const Addresses addresses = interleaved(lanes_, array, index, bytes);
-    return from_word(lanes_,
-                     gather(lanes_, lanes_.scalar_type(word), 1, addresses, emitter_.mask)[0],
-                     load.type);
+    return from_word(lanes_, gather_words(emitter_, word, addresses, emitter_.mask), load.type);
   }
   Value* address = lanes_.offset(array, times(lanes_, index, bytes * kLanes));
   return from_word(lanes_,
@@ -92,14 +102,15 @@ Value* Variables::load_table(const Node& load) {
   Value*& table = tables_[load.immediate];
   if (table == nullptr)
     table = lanes_.constant_data(llvm::ConstantDataArray::get(lanes_.getContext(), contents));
-  llvm::Type* word = bit_width(load.type) == 64 ? lanes_.getInt64Ty() : lanes_.getInt32Ty();
+  const ir::Type word = bit_width(load.type) == 64 ? ir::Type::kI64 : ir::Type::kI32;
   Value* index = emitter_.value(load.operands[0]);
   index = lanes_.CreateBinaryIntrinsic(llvm::Intrinsic::umin, index,
                                        Lanes::number_like(index, contents.size() - 1));
   const Addresses addresses{table, times(lanes_, index, sizeof(uint64_t))};
-  Value* words = Lanes::is_vector(index)
-                     ? gather(lanes_, word, 1, addresses, lanes_.full_mask())[0]
-                     : lanes_.CreateLoad(word, lanes_.offset(table, addresses.offset));
+  Value* words =
+      Lanes::is_vector(index)
+          ? gather_words(emitter_, word, addresses, lanes_.full_mask())
+          : lanes_.CreateLoad(lanes_.scalar_type(word), lanes_.offset(table, addresses.offset));
   return from_word(lanes_, words, load.type);
 }
 

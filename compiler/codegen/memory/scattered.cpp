@@ -1,6 +1,6 @@
 // Without an instruction for it, LLVM would unroll an access into a block for each lane. A loop
 // compiles far sooner, and skips inactive lanes.
-#include "compiler/codegen/scattered.hpp"
+#include "compiler/codegen/memory/scattered.hpp"
 
 #include <llvm/Analysis/VectorUtils.h>
 

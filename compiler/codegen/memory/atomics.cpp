@@ -4,7 +4,7 @@
 #include <cstddef>
 
 #include "common/shader_abi.hpp"
-#include "compiler/codegen/memory.hpp"
+#include "compiler/codegen/memory/access.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {

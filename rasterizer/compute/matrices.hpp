@@ -1,0 +1,12 @@
+// The kernels for cooperative matrices.
+#pragma once
+
+#include "common/matrices.hpp"
+#include "rasterizer/simd/tier_dispatch.hpp"
+
+namespace scoria::raster {
+
+// Indexed by MatrixOp.
+SCORIA_DECLARE_PER_TIER(const MatrixRoutine* matrix_routines())
+
+}  // namespace scoria::raster
