@@ -1,6 +1,6 @@
 // The entry point of the compiler module.
-#include "compiler/codegen/backend.hpp"
-#include "compiler/codegen/disassembler.hpp"
+#include "compiler/codegen/machine/backend.hpp"
+#include "compiler/codegen/machine/disassembler.hpp"
 #include "compiler/front_end.hpp"
 
 namespace scoria::compiler {

@@ -86,9 +86,11 @@ Value* Nodes::interpolate(const Node& node) {
 
 Values Nodes::call_matrix_routine(const Node& node) {
   if (matrix_request_ == nullptr) matrix_request_ = lanes_.add_registers(sizeof(MatrixRequest));
+  // LLVM would take long to find that these many accesses are best left in their order.
+  constexpr bool kIsVolatile = true;
   uint64_t place = offsetof(MatrixRequest, operands);
   for (const Node* row : node.operands.subspan(2)) {
-    lanes_.CreateStore(emitter_.vector(row), lanes_.offset(matrix_request_, place));
+    lanes_.CreateStore(emitter_.vector(row), lanes_.offset(matrix_request_, place), kIsVolatile);
     place += sizeof(Register);
   }
   Value* routines = emitter_.arguments.batch_pointer(offsetof(ComputeBatch, matrix_routines));
@@ -99,8 +101,8 @@ Values Nodes::call_matrix_routine(const Node& node) {
   Values results;
   for (uint32_t i = 0; node.type != ir::Type::kVoid && i < node.count; ++i) {
     place = offsetof(MatrixRequest, result) + i * sizeof(Register);
-    results.push_back(
-        lanes_.CreateLoad(lanes_.vector_type(node.type), lanes_.offset(matrix_request_, place)));
+    results.push_back(lanes_.CreateLoad(lanes_.vector_type(node.type),
+                                        lanes_.offset(matrix_request_, place), kIsVolatile));
   }
   return results;
 }

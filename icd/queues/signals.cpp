@@ -6,6 +6,7 @@
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/queues/executor.hpp"
+#include "icd/queues/polling.hpp"
 #include "icd/queues/waiting.hpp"
 #include "icd/structures.hpp"
 
@@ -86,7 +87,7 @@ VkResult api::WaitForFences(VkDevice device, uint32_t count, const VkFence* fenc
 
 VkResult api::GetFenceStatus(VkDevice device, VkFence fence) {
   const VkResult result =
-      Device::from(device)->wait([&] { return Fence::from(fence)->point().is_reached(); }, 0);
+      poll(*Device::from(device), [&] { return Fence::from(fence)->point().is_reached(); });
   return result == VK_TIMEOUT ? VK_NOT_READY : result;
 }
 

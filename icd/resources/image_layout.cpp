@@ -4,6 +4,7 @@
 #include "icd/error.hpp"
 #include "icd/physical/capabilities.hpp"
 #include "icd/structures.hpp"
+#include "icd/wsi/swapchain.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -14,11 +15,13 @@ uint32_t spread_over_cache_sets(uint32_t pitch) {
   return pitch < 2048 ? pitch : align_up(pitch, 256) | 256;
 }
 
-// An image that will alias a swapchain's must be linear as they are.
+// An image that will alias a swapchain's must lie as they do.
 bool is_tiled(const VkImageCreateInfo& info) {
   const auto* alias = find_in_chain<VkImageSwapchainCreateInfoKHR>(info.pNext);
-  return info.tiling != VK_IMAGE_TILING_LINEAR && info.imageType != VK_IMAGE_TYPE_1D &&
-         (alias == nullptr || alias->swapchain == VK_NULL_HANDLE);
+  if (alias != nullptr && alias->swapchain != VK_NULL_HANDLE) {
+    return Swapchain::from(alias->swapchain)->is_tiled();
+  }
+  return info.tiling != VK_IMAGE_TILING_LINEAR && info.imageType != VK_IMAGE_TYPE_1D;
 }
 
 // An imported host pointer has none of its own.

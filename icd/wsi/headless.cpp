@@ -19,6 +19,7 @@ class HeadlessCanvas : public Canvas {
 class HeadlessWindow : public NativeWindow {
  public:
   bool is_presentable() override { return true; }
+  VkImageTiling tiling() override { return VK_IMAGE_TILING_OPTIMAL; }
 
   std::vector<VkFormat> formats() override {
     return {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,

@@ -52,6 +52,8 @@ class NativeWindow {
   virtual bool is_presentable() = 0;
   // None if the window takes the size of its swapchain.
   virtual std::optional<VkExtent2D> extent() { return std::nullopt; }
+  // A window system reads rows of pixels. Without one, drawing can keep to its own layout.
+  virtual VkImageTiling tiling() { return VK_IMAGE_TILING_LINEAR; }
   // The best first.
   virtual std::vector<VkFormat> formats() = 0;
   virtual VkCompositeAlphaFlagsKHR alpha_modes() = 0;

@@ -37,7 +37,7 @@ Swapchain::Swapchain(const HostAllocator& allocator, Device& device,
                                         .mipLevels = 1,
                                         .arrayLayers = 1,
                                         .samples = VK_SAMPLE_COUNT_1_BIT,
-                                        .tiling = VK_IMAGE_TILING_LINEAR};
+                                        .tiling = window_of(info.surface).tiling()};
   const Surface picture = ImageLayout(image_info).surface(0, 0);
   canvas_ = window_of(info.surface)
                 .make_canvas({picture, info.minImageCount,
@@ -66,6 +66,10 @@ Swapchain::~Swapchain() {
 VkResult Swapchain::list_images(uint32_t* count, VkImage* images) const {
   return enumerate(slots_, count, images,
                    [](VkImage& out, const Slot& slot) { out = slot.image->handle(); });
+}
+
+bool Swapchain::is_tiled() const {
+  return slots_[0].image->surface(VK_IMAGE_ASPECT_COLOR_BIT, 0).tiled;
 }
 
 std::byte* Swapchain::memory(uint32_t index) const {

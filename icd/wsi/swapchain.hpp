@@ -18,6 +18,7 @@ class Swapchain : public Object<Swapchain, VkSwapchainKHR> {
   ~Swapchain();
 
   VkResult list_images(uint32_t* count, VkImage* images) const;
+  bool is_tiled() const;
   std::byte* memory(uint32_t index) const;
 
   VkResult acquire(const VkAcquireNextImageInfoKHR& info, uint32_t& index);

@@ -86,7 +86,8 @@ class Neighbours {
     LaneMask corners = 0;
     if (is_seamless() && any(beyond_x | beyond_y)) {
       corners = to_bits(beyond_x & beyond_y);
-      plane = cross_seam(beyond_x ^ beyond_y, x, y);
+      plane = find_plane(lookup_.texture, site_.levels,
+                         cross_edge(beyond_x ^ beyond_y, size_[0], site_.layer, x, y));
     }
     LaneMask border = 0;
     if (modes[0] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) border |= to_bits(beyond_x);
@@ -160,18 +161,6 @@ class Neighbours {
   }
 
   bool is_seamless() const { return lookup_.address_modes[0] == kAddressNextFace; }
-
-  Plane cross_seam(Mask crossing, F32& x, F32& y) const {
-    const I32 layer = site_.layer;
-    const I32 first_face = truncate_to_int((to_float(layer) + 0.5F) * (1.0F / 6)) * 6;
-    I32 face = layer - first_face;
-    F32 folded_x = x;
-    F32 folded_y = y;
-    fold_over_edge(size_[0], face, folded_x, folded_y);
-    x = select(crossing, folded_x, x);
-    y = select(crossing, folded_y, y);
-    return find_plane(lookup_.texture, site_.levels, select(crossing, first_face + face, layer));
-  }
 
   const Lookup& lookup_;
   const Site& site_;

@@ -1,7 +1,7 @@
 // Between directions and the faces of a cube: Vulkan, "Cube Map Face Selection".
 #pragma once
 
-#include "rasterizer/simd/vector.simd.hpp"
+#include "rasterizer/sampling/detail.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -48,6 +48,50 @@ class CubeFace {
   Mask negative_;
 };
 
+// Where a request's directions meet a cube.
+class CubePlace {
+ public:
+  SCORIA_INLINE CubePlace(const Texture& texture, const TexelRequest& request)
+      : direction_{F32(request.coordinate[0]), F32(request.coordinate[1]),
+                   F32(request.coordinate[2])},
+        face_(direction_),
+        on_face_(face_.to_face(direction_)),
+        scale_(0.5F / on_face_.major) {
+    u = clamp(mul_add(on_face_.s, scale_, 0.5F), 0.0F, 1.0F);
+    v = clamp(mul_add(on_face_.t, scale_, 0.5F), 0.0F, 1.0F);
+    layer = face_.index();
+    if (const uint32_t cubes = texture.levels[0].slices / 6; cubes > 1) {
+      layer += nearest_layer(request.coordinate[3], cubes) * 6;
+    }
+  }
+
+  // How u and v change along x or y, by the quotient rule. A cube's level differs from lane to lane
+  // anyway, so it takes fine derivatives, and matches textureGrad's exactly.
+  SCORIA_INLINE void find_gradient(const TexelRequest& request, bool is_given, uint32_t along,
+                                   F32 gradient[2]) const {
+    F32 step[3];
+    SCORIA_UNROLL for (uint32_t axis = 0; axis < 3; ++axis) {
+      step[axis] = is_given     ? F32(along == 0 ? request.ddx[axis] : request.ddy[axis])
+                   : along == 0 ? fine_derivative_x(direction_[axis])
+                                : fine_derivative_y(direction_[axis]);
+    }
+    const FaceVector change = face_.to_face(step);
+    const F32 growth = change.major * (scale_ + scale_);
+    gradient[0] = (change.s - on_face_.s * growth) * scale_;
+    gradient[1] = (change.t - on_face_.t * growth) * scale_;
+  }
+
+  F32 u;
+  F32 v;
+  I32 layer;
+
+ private:
+  F32 direction_[3];
+  CubeFace face_;
+  FaceVector on_face_;
+  F32 scale_;
+};
+
 // A texel one step beyond an edge of its face becomes the texel on the other side of that edge.
 // Texels within the face stay. Measured in half texels from the cube's centre, all is exact.
 SCORIA_INLINE void fold_over_edge(F32 size, I32& face, F32& x, F32& y) {
@@ -62,6 +106,18 @@ SCORIA_INLINE void fold_over_edge(F32 size, I32& face, F32& x, F32& y) {
   face = next.index();
   x = (folded.s + size - 1.0F) * 0.5F;
   y = (folded.t + size - 1.0F) * 0.5F;
+}
+
+// The layer of a texel in the `crossing` lanes, which lie beyond one edge; x and y move there too.
+SCORIA_INLINE I32 cross_edge(Mask crossing, F32 size, I32 layer, F32& x, F32& y) {
+  const I32 first_face = truncate_to_int((to_float(layer) + 0.5F) * (1.0F / 6)) * 6;
+  I32 face = layer - first_face;
+  F32 folded_x = x;
+  F32 folded_y = y;
+  fold_over_edge(size, face, folded_x, folded_y);
+  x = select(crossing, folded_x, x);
+  y = select(crossing, folded_y, y);
+  return select(crossing, first_face + face, layer);
 }
 
 SCORIA_TIER_END

@@ -28,6 +28,7 @@ class FootprintQueue {
     footprint.request = &request;
     footprint.role = role;
     footprint.single_texel = false;
+    footprint.keeps_part = false;
     footprint.settled_lanes = 0;
     if (role != Footprint::Role::kWhole) share.store(footprint.share);
     return footprint;

@@ -110,8 +110,11 @@ SCORIA_INLINE void contribute(const Footprint& footprint, Color color, const uin
   };
   if (footprint.settled_lanes != 0) [[unlikely]] {
     const Mask settled = to_mask(footprint.settled_lanes);
+    const F32 kept = footprint.keeps_part ? F32(footprint.kept) : 0.0F;
     each([&](uint32_t c) {
-      color[c] = select(settled, F32(footprint.settled[order[c]]), color[c]);
+      const F32 given(footprint.settled[order[c]]);
+      color[c] =
+          select(settled, select(kept > 0.0F, mul_add(color[c], kept, given), given), color[c]);
     });
   }
   if (footprint.role == Footprint::Role::kFirst) {

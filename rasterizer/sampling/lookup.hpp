@@ -59,6 +59,7 @@ struct Footprint {
   Access access;
   Role role;
   bool single_texel;       // No lane needs more than texel 0.
+  bool keeps_part;         // Settled lanes add `kept` of their texels' average to that colour.
   LaneMask settled_lanes;  // These touch a border or a seam, and have their colour already.
   uint32_t corner[2];      // In subtexels from the centre of the first texel.
   int32_t plane_offset;    // These two go with `corner`.
@@ -66,6 +67,7 @@ struct Footprint {
   Register share;      // Of the result, unless the role is kWhole.
   Register fractions;  // Subtexels towards the second column and row, a half each.
   Register offsets[4];
+  Register kept;
   Register settled[4];
   Register staged[4][4];
 };

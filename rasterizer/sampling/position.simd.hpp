@@ -1,12 +1,13 @@
 // Where one request lies on one level of a 2D texture, and the cheapest footprint that fits it.
 #pragma once
 
+#include "rasterizer/sampling/edges.simd.hpp"
 #include "rasterizer/sampling/footprint.simd.hpp"
 #include "rasterizer/sampling/neighbours.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
-enum class Wrap { kRepeatPowerOfTwo, kRepeat, kClamp, kMirror };
+enum class Wrap { kRepeatPowerOfTwo, kRepeat, kClamp, kMirror, kNextFace };
 
 // Byte t of each lane is the index of texel t in its own cell.
 SCORIA_INLINE U32 indices_in_cell(const Corners& corners) {
@@ -33,7 +34,12 @@ class Position {
   }
 
   SCORIA_INLINE bool is_clamped() const {
-    return kWrap == Wrap::kClamp && (to_bits(clamped_[0] | clamped_[1]) & request_.mask) != 0;
+    return (to_bits((beyond_[0] != 0.0F) | (beyond_[1] != 0.0F)) & request_.mask) != 0;
+  }
+
+  // What clamping took off. Calls get copies, so that the originals can stay in registers.
+  SCORIA_INLINE Overhang overhang() const {
+    return {plane_, {x_.as<int32_t>(), y_.as<int32_t>()}, {beyond_[0], beyond_[1]}};
   }
 
   // As in post-processing.
@@ -122,9 +128,9 @@ class Position {
     if (kWrap == Wrap::kRepeat) coordinate -= floor(coordinate);
     if (kWrap == Wrap::kMirror) coordinate = abs(without_periods<2>(coordinate));
     F32 position = mul_add(coordinate, size, start);
-    if (kWrap == Wrap::kClamp || kWrap == Wrap::kMirror) {
+    if (kWrap >= Wrap::kClamp) {
       const F32 inside = clamp(position, 0.0F, size - float{kSubtexels});
-      clamped_[axis] = inside != position;
+      beyond_[axis] = position - inside;
       position = inside;
     }
     return round_to_int(position).as<uint32_t>();
@@ -134,7 +140,7 @@ class Position {
   const Plane plane_;
   U32 x_;
   U32 y_;
-  Mask clamped_[2];
+  F32 beyond_[2];
 };
 
 SCORIA_TIER_END

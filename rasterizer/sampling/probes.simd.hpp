@@ -29,15 +29,20 @@ struct Probes {
                clamp(sqrt(longer / squared_width(steps)), 1.0F, sampler.max_anisotropy), 1.0F);
     lod = lod_of_squared_scale(longer / (ratio * ratio));
     const F32 count = ceil(ratio - (kRoundEnough - 1));
-    return {count, 1.0F / count};
+    return {count, 1.0F / count, select(count > 1.0F, F32(kShare), 1.0F)};
   }
 
   SCORIA_INLINE Mask are_several() const { return count > 1.0F; }
 
-  // Zero in the lanes that have no such probe.
-  SCORIA_INLINE F32 share(float probe) const {
-    return select(count > probe, select(are_several(), F32(kShare), 1.0F), 0.0F);
+  // The next level's texels are twice as wide, so half as many probes cover the line there.
+  SCORIA_INLINE Probes on_next_level() const {
+    const F32 fewer = ceil(count * 0.5F);
+    const F32 wider = 1.0F / fewer;
+    return {fewer, wider, each_share * count * wider};
   }
+
+  // Zero in the lanes that have no such probe.
+  SCORIA_INLINE F32 share(float probe) const { return select(count > probe, each_share, 0.0F); }
 
   // They are spaced evenly along the longer gradient, from -0.5 to 0.5 of it.
   SCORIA_INLINE F32 position(float probe) const {
@@ -47,13 +52,15 @@ struct Probes {
   // Turns the sum of their shares into an average.
   SCORIA_INLINE void divide(Register rgba[4]) const {
     if (!any(are_several())) return;
+    const F32 total = count * each_share;
     for (uint32_t c = 0; c < 4; ++c) {
-      select(are_several(), F32(rgba[c]) / (count * kShare), F32(rgba[c])).store(rgba[c]);
+      select(are_several(), F32(rgba[c]) / total, F32(rgba[c])).store(rgba[c]);
     }
   }
 
   F32 count = 1.0F;
   F32 spacing = 1.0F;
+  F32 each_share = 1.0F;
 };
 
 // Of a 2D texture's requests without given gradients, those with a quad that may need probes.

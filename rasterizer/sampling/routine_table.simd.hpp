@@ -12,6 +12,8 @@ using RoutineFunction = std::remove_pointer_t<TexelRoutine>;
 
 RoutineFunction sample_generally;  // For any view and sampler.
 RoutineFunction sample_planar;     // For 2D views, and samplers that average.
+RoutineFunction sample_spatial;    // The same for cubes and volumes.
+RoutineFunction sample_cube;       // For samplers that are linear too.
 RoutineFunction sample_ycbcr;
 RoutineFunction gather_components;
 RoutineFunction query_lod;

@@ -117,27 +117,26 @@ class Sample {
     const bool two_levels = is_wanted(mip.next_weight);
     const F32 centre[3] = {site_.coordinate[0], site_.coordinate[1], depth_};
     Role role = two_levels || probing_ || is_volume() ? Role::kFirst : Role::kWhole;
-    for (int32_t probe = 0;; ++probe) {
-      F32 share = 1.0F;
-      if (probing_) {
-        share = probes_.share(static_cast<float>(probe));
-        if (!is_wanted(share)) break;
-        move_to_probe(centre, static_cast<float>(probe));
-      }
-      site_.levels = Levels::of(mip.first);
-      F32 level_share = two_levels ? share * (1.0F - mip.next_weight) : share;
-      for (bool last = !two_levels;; last = true) {
+    for (uint32_t level = 0; level < (two_levels ? 2 : 1); ++level) {
+      site_.levels = level == 0 ? Levels::of(mip.first) : next_levels(mip.first, texture_);
+      const F32 weight = level == 0 ? 1.0F - mip.next_weight : mip.next_weight;
+      const Probes probes = level != 0 && probing_ ? probes_.on_next_level() : probes_;
+      for (int32_t probe = 0;; ++probe) {
+        F32 share = weight;
+        if (probing_) {
+          share = probes.share(static_cast<float>(probe));
+          if (!is_wanted(share)) break;
+          share *= weight;
+          move_to_probe(centre, probes.position(static_cast<float>(probe)));
+        }
         if (is_volume()) {
-          add_slices(sum, role, level_share, probing_ || two_levels);
+          add_slices(sum, role, share, probing_ || two_levels);
         } else {
-          sum.add(lookup_, site_, role, level_share);
+          sum.add(lookup_, site_, role, share);
         }
         role = Role::kNext;
-        if (last) break;
-        site_.levels = next_levels(mip.first, texture_);
-        level_share = share * mip.next_weight;
+        if (!probing_) break;
       }
-      if (!probing_) break;
     }
     return probes_;
   }
@@ -179,40 +178,24 @@ class Sample {
   }
 
   SCORIA_INLINE void place_on_cube() {
-    const Register* given = request_.coordinate;
-    const F32 direction[3] = {F32(given[0]), F32(given[1]), F32(given[2])};
-    const CubeFace face(direction);
-    const FaceVector on_face = face.to_face(direction);
-    const F32 scale = 0.5F / on_face.major;
-    site_.coordinate[0] = clamp(mul_add(on_face.s, scale, 0.5F), 0.0F, 1.0F);
-    site_.coordinate[1] = clamp(mul_add(on_face.t, scale, 0.5F), 0.0F, 1.0F);
-    site_.layer = face.index();
-    if (const uint32_t cubes = texture_.levels[0].slices / 6; cubes > 1) {
-      site_.layer += nearest_layer(given[3], cubes) * 6;
-    }
+    const CubePlace place(texture_, request_);
+    site_.coordinate[0] = place.u;
+    site_.coordinate[1] = place.v;
+    site_.layer = place.layer;
     if (sampler_.seamless_cube) {
       lookup_.address_modes[0] = kAddressNextFace;
       lookup_.address_modes[1] = kAddressNextFace;
     }
     if (has(kLod)) return;
 
-    // The quotient rule, on s / major and t / major.
     SCORIA_UNROLL for (uint32_t along = 0; along < 2; ++along) {
-      const F32 step[3] = {given_gradient(along, 0), given_gradient(along, 1),
-                           given_gradient(along, 2)};
-      const FaceVector change = face.to_face(step);
-      const F32 growth = change.major * (scale + scale);
-      gradients_[along][0] = (change.s - on_face.s * growth) * scale;
-      gradients_[along][1] = (change.t - on_face.t * growth) * scale;
+      place.find_gradient(request_, has(kGradients), along, gradients_[along]);
     }
   }
 
   SCORIA_INLINE F32 given_gradient(uint32_t along, uint32_t axis) const {
     if (has(kGradients)) return F32(along == 0 ? request_.ddx[axis] : request_.ddy[axis]);
     const F32 coordinate(request_.coordinate[axis]);
-    // A cube's level differs from lane to lane anyway, and so can match textureGrad's exactly.
-    if (is_cube())
-      return along == 0 ? fine_derivative_x(coordinate) : fine_derivative_y(coordinate);
     return along == 0 ? derivative_x(coordinate) : derivative_y(coordinate);
   }
 
@@ -249,8 +232,7 @@ class Sample {
     return lod;
   }
 
-  SCORIA_INLINE void move_to_probe(const F32 centre[3], float probe) {
-    const F32 position = probes_.position(probe);
+  SCORIA_INLINE void move_to_probe(const F32 centre[3], F32 position) {
     site_.coordinate[0] = moved(centre[0], probe_line_[0], position);
     site_.coordinate[1] = moved(centre[1], probe_line_[1], position);
     if (is_volume()) depth_ = moved(centre[2], probe_line_[2], position);
@@ -323,9 +305,9 @@ const RoutineTable& find_routines(const Texture& texture) {
   static constexpr RoutineTable kYcbcr = make_uniform_table(sample_ycbcr, sample_ycbcr);
   static constexpr RoutineTable kLine = make_uniform_table(sample_generally, sample_generally);
   static constexpr RoutineTable kPlanar = make_uniform_table(sample_generally, sample_planar);
-  static constexpr RoutineTable kCubeOrVolume =
-      make_uniform_table(sample_generally, average<Views::kAll>);
-
+  static constexpr RoutineTable kVolume = make_uniform_table(sample_generally, sample_spatial);
+  static constexpr RoutineTable kCube = make_routine_table(
+      sample_generally, sample_spatial, sample_cube, sample_cube, sample_cube, sample_spatial);
   if (texture.ycbcr.format != VK_FORMAT_UNDEFINED) return kYcbcr;
   switch (texture.type) {
     case VK_IMAGE_VIEW_TYPE_1D:
@@ -335,7 +317,8 @@ const RoutineTable& find_routines(const Texture& texture) {
       const RoutineTable* direct = find_direct_routines(texture);
       return direct != nullptr ? *direct : kPlanar;
     }
-    default: return kCubeOrVolume;
+    case VK_IMAGE_VIEW_TYPE_3D: return kVolume;
+    default: return kCube;
   }
 }
 
@@ -356,6 +339,11 @@ void sample_generally(const Texture* texture, const Sampler* sampler, TexelReque
 void sample_planar(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
                    uint32_t which, uint32_t operands) {
   average<Views::kPlanar>(texture, sampler, requests, which, operands);
+}
+
+void sample_spatial(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                    uint32_t which, uint32_t operands) {
+  average<Views::kAll>(texture, sampler, requests, which, operands);
 }
 
 void gather_components(const Texture* texture, const Sampler* sampler, TexelRequest* requests,

@@ -147,9 +147,8 @@ struct ColorRoutines {
     }
   }
 
-  SCORIA_INLINE static void blend_by_source_alpha(const ColorWriter& writer,
-                                                  const Register* outputs, const Placement& place,
-                                                  Coverage coverage) {
+  SCORIA_INLINE static void blend_by_alpha(const ColorWriter& writer, const Register* outputs,
+                                           const Placement& place, Coverage coverage) {
     const FormatInfo& format = constant_or<Format>(*writer.format_);
     const TexelAccess access(writer.target_, format.block_bytes, place);
     const Color source = clamp_to_range(format, Color::load(outputs + writer.first_slot_));
@@ -165,6 +164,12 @@ struct ColorRoutines {
     for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
       const Words old = access.load(sample);
       Color color = decode_as<Format>(format, old);
+      if (writer.target_alpha_factors_ != 0) [[unlikely]] {
+        SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
+          if ((writer.target_alpha_factors_ >> i & 1) == 0) continue;
+          factors[i] = mul_add(color[3], writer.factors_[i].scale, writer.factors_[i].constant);
+        }
+      }
       SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
         if constexpr (is_unorm8(Format)) {
           color[c] =
@@ -221,8 +226,8 @@ struct ColorRoutines {
     const bool is_plain = !plan.logic_op && !plan.keeps_bits;
     writer.write_ = for_each<combine>;
     if (is_plain && plan.blending == Blending::kNone) writer.write_ = for_each<replace>;
-    if (is_plain && plan.blending == Blending::kBySourceAlpha) {
-      writer.write_ = for_each<blend_by_source_alpha>;
+    if (is_plain && plan.blending == Blending::kByAlpha) {
+      writer.write_ = for_each<blend_by_alpha>;
     }
   }
 };
@@ -248,11 +253,16 @@ void ColorWriter::bind(const Tile& tile, const BlendState& state, const ColorPla
   const VkPipelineColorBlendAttachmentState& blend = state.attachments[plan.target];
   const VkBlendFactor factors[4] = {blend.srcColorBlendFactor, blend.dstColorBlendFactor,
                                     blend.srcAlphaBlendFactor, blend.dstAlphaBlendFactor};
+  target_alpha_factors_ = 0;
   for (uint32_t i = 0; i < 4; ++i) {
-    factors_[i] = factors[i] == VK_BLEND_FACTOR_ZERO        ? AlphaFactor{0, 0, 0, 0}
-                  : factors[i] == VK_BLEND_FACTOR_ONE       ? AlphaFactor{1, 0, 0}
-                  : factors[i] == VK_BLEND_FACTOR_SRC_ALPHA ? AlphaFactor{0, 1, -1}
-                                                            : AlphaFactor{1, -1, -1};
+    switch (factors[i]) {
+      case VK_BLEND_FACTOR_ZERO: factors_[i] = {0, 0, 0, 0}; break;
+      case VK_BLEND_FACTOR_ONE: factors_[i] = {1, 0, 0}; break;
+      case VK_BLEND_FACTOR_SRC_ALPHA:
+      case VK_BLEND_FACTOR_DST_ALPHA: factors_[i] = {0, 1, -1}; break;
+      default: factors_[i] = {1, -1, -1};
+    }
+    if (factors[i] >= VK_BLEND_FACTOR_DST_ALPHA) target_alpha_factors_ |= 1U << i;
   }
   if (is_unorm8(target.surface.format)) {
     // These blend in units of their codes.

@@ -41,7 +41,8 @@ class ColorWriter {
   const BlendState* state_ = nullptr;
   const ColorPlan* plan_ = nullptr;
   uint32_t first_slot_ = 0;
-  AlphaFactor factors_[4] = {};  // Source and destination for color, then for alpha.
+  uint32_t target_alpha_factors_ = 0;  // A bit for each factor whose alpha is the destination's.
+  AlphaFactor factors_[4] = {};        // Source and destination for color, then for alpha.
 };
 
 SCORIA_TIER_END

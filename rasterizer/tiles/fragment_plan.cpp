@@ -51,8 +51,8 @@ Blending classify(const VkPipelineColorBlendAttachmentState& blend) {
   }
   for (const VkBlendFactor factor : {blend.srcColorBlendFactor, blend.dstColorBlendFactor,
                                      blend.srcAlphaBlendFactor, blend.dstAlphaBlendFactor}) {
-    if (factor != VK_BLEND_FACTOR_ZERO && factor != VK_BLEND_FACTOR_ONE &&
-        factor != VK_BLEND_FACTOR_SRC_ALPHA && factor != VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA) {
+    if (factor > VK_BLEND_FACTOR_ONE &&
+        (factor < VK_BLEND_FACTOR_SRC_ALPHA || factor > VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA)) {
       return Blending::kGeneral;
     }
   }
@@ -60,7 +60,7 @@ Blending classify(const VkPipelineColorBlendAttachmentState& blend) {
                         blend.srcAlphaBlendFactor == VK_BLEND_FACTOR_ONE &&
                         blend.dstColorBlendFactor == VK_BLEND_FACTOR_ZERO &&
                         blend.dstAlphaBlendFactor == VK_BLEND_FACTOR_ZERO;
-  return replaces ? Blending::kNone : Blending::kBySourceAlpha;
+  return replaces ? Blending::kNone : Blending::kByAlpha;
 }
 
 std::span<const ColorPlan> plan_colors(const BlendState& blend, const StageInfo& shader,

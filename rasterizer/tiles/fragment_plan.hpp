@@ -46,7 +46,7 @@ struct DepthPlan {
 
 enum class Blending : uint8_t {
   kNone,
-  kBySourceAlpha,  // Addition, and every factor is zero, one, source alpha or its complement.
+  kByAlpha,  // Addition, and every factor is zero, one, an alpha or its complement.
   kGeneral,
 };
 

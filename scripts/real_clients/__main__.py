@@ -33,7 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     only.add_argument("--webgl-score", action="store_true",
                       help="only WebGL's speed, which takes a minute and an idle machine")
     only.add_argument("--godot-score", action="store_true",
-                      help="only Godot's speed, which takes six minutes and an idle machine")
+                      help="only Godot's cold start, which takes two minutes and an idle machine")
     parser.add_argument("--llama-ops", metavar="OP,...",
                         help="only these operations of llama.cpp, such as ADD,MUL_MAT")
     parser.add_argument("--icd", type=Path, default=BUILD / "scoria_icd.json", metavar="MANIFEST",

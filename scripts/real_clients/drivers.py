@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import subprocess
+import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable, Mapping, Optional, Sequence
@@ -41,6 +42,22 @@ SWIFTSHADER = Peer("SwiftShader", "SwiftShader", "chromium",
                    "/usr/lib/chromium/vk_swiftshader_icd.json")
 
 
+def wait_for(process: "subprocess.Popen[bytes]", program: str, timeout_seconds: int) -> float:
+    """Gives the peak of its resident memory, in MiB."""
+    deadline = time.monotonic() + timeout_seconds
+    try:
+        while time.monotonic() < deadline:
+            ended, status, usage = os.wait4(process.pid, os.WNOHANG)
+            if ended:
+                process.returncode = os.waitstatus_to_exitcode(status)
+                return usage.ru_maxrss / 1024
+            time.sleep(0.02)
+        raise Failure(f"{program} ran for over {timeout_seconds} seconds")
+    finally:
+        process.kill()
+        process.wait()
+
+
 @dataclass
 class Driver:
     name: str
@@ -49,6 +66,7 @@ class Driver:
     folder: Path  # For its log and its pictures.
     cache: Path  # For its shader caches and its clients', which outlast a run.
     tree: Optional[Tree] = None
+    peak_mib: float = 0  # Of the last command that it ran.
 
     def run(self, command: Sequence[str], variables: Variables = None, *,
             cwd: Optional[Path] = None, timeout_seconds: int = TIMEOUT_SECONDS,
@@ -68,13 +86,13 @@ class Driver:
             print(f"$ {shlex.join(command)}", file=file, flush=True)
             start = file.tell()
             try:
-                status = subprocess.run(command, env={**environment, **(variables or {})}, cwd=cwd,
-                                        stdin=subprocess.DEVNULL, stdout=file, stderr=file,
-                                        timeout=timeout_seconds).returncode
-            except subprocess.TimeoutExpired:
-                raise Failure(f"{program} ran for over {timeout_seconds} seconds") from None
+                process = subprocess.Popen(command, env={**environment, **(variables or {})},
+                                           cwd=cwd, stdin=subprocess.DEVNULL, stdout=file,
+                                           stderr=file)
             except OSError as error:
                 raise Failure(f"cannot run {command[0]}: {error.strerror}") from None
+            self.peak_mib = wait_for(process, program, timeout_seconds)
+            status = process.returncode
             file.seek(start)
             output = file.read()
         if status not in ((0, 1) if may_fail else (0,)):

@@ -1,24 +1,15 @@
-"""Godot's speed beside lavapipe's: from a cold start, and in the steady frames of four scenes."""
+"""Godot's speed beside lavapipe's, from a cold start."""
 
 import re
 import shutil
 import time
 from dataclasses import replace
-from functools import partial
 from statistics import median
 
 from real_clients import Failure, godot
 from real_clients.drivers import Check, Driver, Pair
-from real_clients.pictures import Picture
 
 COLD_RUNS = 3
-STEADY_FRAMES = 40
-SCENES: dict[str, tuple[str, list[str]]] = {
-    "2D sprites": ("Forward+", ["sprites"]),
-    "Mobile": ("Forward Mobile", []),
-    "Forward+": ("Forward+", []),
-    "Forward+ with effects": ("Forward+", ["effects"]),
-}
 
 
 def number_after(label: str, output: str) -> float:
@@ -52,26 +43,4 @@ def compare_cold_starts(pair: Pair) -> str:
             f"saved at exit, {our_end:.1f} s against {their_end:.1f} s")
 
 
-def compare_frames(title: str, pair: Pair) -> str:
-    renderer, options = SCENES[title]
-    milliseconds = []
-
-    def draw(driver: Driver) -> Picture:
-        godot.run(renderer, driver, [*options, "frames=4"])  # It fills the caches.
-        run = godot.run(renderer, driver, [*options, f"frames={STEADY_FRAMES}"], "1280x720")
-        milliseconds.append(number_after("frame time", run.output))
-        return run.picture
-
-    try:
-        likeness = pair.compare_pictures(title, draw)
-    except Failure as difference:
-        if len(milliseconds) < 2:
-            raise
-        likeness = f"pictures differ: {difference}"
-    ours, theirs = milliseconds
-    return f"{ours:.0f} ms against {theirs:.0f} ms: {theirs / ours:.1f}x; {likeness}"
-
-
-SCORE = replace(godot.CLIENT, checks=[
-    Check("cold start", compare_cold_starts),
-    *(Check(title, partial(compare_frames, title)) for title in SCENES)])
+SCORE = replace(godot.CLIENT, checks=[Check("cold start", compare_cold_starts)])

@@ -30,15 +30,15 @@ class Picture:
         return Picture(width, height, bytes(rgb))
 
     @staticmethod
-    def take_png(path: Path) -> "Picture":
-        """Reads the file as it looks over black, and removes it."""
+    def take_png(path: Path, over_black: bool = True) -> "Picture":
+        """Reads the file as it looks over black or else without its alpha, and removes it."""
         try:
             file = path.read_bytes()
         except OSError:
             raise Failure(f"the program did not write {path}") from None
         path.unlink()
         width, height, order, data = png.decode(file)
-        if order == "rgba":
+        if order == "rgba" and over_black:
             data = bytes((value * data[index | 3] + 127) // 255 for index, value in enumerate(data))
         return Picture.from_channels(width, height, data, order)
 

@@ -11,7 +11,7 @@ from real_clients import Failure
 MAKER = Path(__file__).resolve().parents[1] / "debian-tree"
 LIBRARIES = "usr/lib/x86_64-linux-gnu"
 # Links and run paths lead to these by absolute names, which would lead out of the tree.
-PRIVATE_LIBRARIES = ("blas", "lapack", "pulseaudio", "libproxy")
+PRIVATE_LIBRARIES = ("blas", "lapack", "pulseaudio", "libproxy", "llama")
 
 
 @dataclass(frozen=True)

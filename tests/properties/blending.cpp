@@ -93,7 +93,8 @@ VkPipelineColorBlendAttachmentState any_blend(Trial& trial) {
     if (!by_source_alpha)
       return static_cast<VkBlendFactor>(trial.below(VK_BLEND_FACTOR_SRC1_COLOR));
     return trial.among({VK_BLEND_FACTOR_ZERO, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_SRC_ALPHA,
-                        VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA});
+                        VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA, VK_BLEND_FACTOR_DST_ALPHA,
+                        VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA});
   };
   const auto op = [&] {
     return by_source_alpha ? VK_BLEND_OP_ADD : static_cast<VkBlendOp>(trial.below(5));

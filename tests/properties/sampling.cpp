@@ -302,6 +302,39 @@ TEST_CASE("Anisotropic probes agree with the general routine, and depend on no o
   });
 }
 
+TEST_CASE("A cube's own routine agrees with the general one, across seams and corners too") {
+  run_trials(600, [](Trial& trial) {
+    const VkFormat format = trial.among({VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R16G16_UNORM});
+    const Shape shape = any_shape(trial, format, VK_IMAGE_VIEW_TYPE_CUBE_ARRAY);
+    const GuardedImage image(trial, shape);
+    const Texture texture = image.view(trial.tier);
+    Sampler sampler = make_sampler(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE);
+    sampler.max_anisotropy = trial.among({1.0F, 8.0F});
+    raster::prepare_sampler(sampler);
+
+    std::vector<TexelRequest> chosen(1 + trial.below(kMaxBatches), {.mask = kAllLanes});
+    for (TexelRequest& request : chosen) {
+      const float spread = trial.among({0.01F, 0.3F});
+      for (Register& axis : request.coordinate) {
+        const float middle = trial.among({-1.0F, 1.0F, trial.fraction()});
+        std::ranges::generate(axis.f, [&] { return middle + (trial.fraction() - 0.5F) * spread; });
+      }
+      fill(request.lod, trial.fraction() * 3);
+    }
+    std::vector<TexelRequest> general = chosen;
+    const uint32_t operands = trial.among({0U, kLod, kBias});
+    call(texture, sampler, sampler.routine_row, SampleOp::kGeneral, chosen, operands);
+    call(texture, sampler, 0, SampleOp::kGeneral, general, operands);
+    for (size_t i = 0; i < chosen.size(); ++i) {
+      for (uint32_t k = 0; k < 4 * kLanes; ++k) {
+        const float one = chosen[i].texel[k / kLanes].f[k % kLanes];
+        const float other = general[i].texel[k / kLanes].f[k % kLanes];
+        trial.expect(std::abs(one - other) <= 2.0F / 256, "value", k, "is", one, "not", other);
+      }
+    }
+  });
+}
+
 TEST_CASE("The channels that a shader reads do not depend on those that it leaves") {
   run_trials(800, [](Trial& trial) {
     const VkFormat format = trial.among({VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM,

@@ -79,8 +79,9 @@ class Load : Access {
   }
 
   std::optional<passes::Pattern> find_pattern() const {
-    if (!plan_.is_padded || Lanes::is_vector(base_) ||
-        !emitter_.shapes[node_.operands[2]].is_uniform()) {
+    const ir::Node* size = node_.operands[2];
+    const bool may_overrun = plan_.is_padded || !size->is_constant();
+    if (!may_overrun || Lanes::is_vector(base_) || !emitter_.shapes[size].is_uniform()) {
       return std::nullopt;
     }
     const std::optional<passes::Pattern> pattern = emitter_.patterns[node_.operands[1]];
@@ -107,8 +108,9 @@ class Load : Access {
         expected, llvm::ConstantDataVector::get(lanes_.getContext(), llvm::ArrayRef(distances)));
     Value* matches = lanes_.from_predicate(lanes_.CreateICmpEQ(addresses().offset, expected));
     Value* all_match = lanes_.all(lanes_.both(emitter_.mask, matches));
-    if (in_bounds_ == nullptr) return all_match;
-    const uint32_t span = most - least + count_ * element_bytes_;
+    if (in_bounds_ == nullptr && plan_.is_padded) return all_match;
+    const uint32_t span =
+        most - least + count_ * element_bytes_ + (plan_.is_padded ? 0 : kPatternOverrunBytes);
     Value* size = emitter_.value(node_.operands[2]);
     return lanes_.CreateAnd(all_match, fits(first_offset(), least, span, size));
   }

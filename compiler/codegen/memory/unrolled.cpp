@@ -11,7 +11,8 @@ namespace {
 
 constexpr uint32_t kHalf = kLanes / 2;
 constexpr uint32_t kWordBytes = 4;
-using Pointers = std::array<Value*, kLanes>;
+// Asked just before each load, since sixteen addresses at once would not fit in registers.
+using Pointers = llvm::function_ref<Value*(uint32_t lane)>;
 using Order = llvm::SmallVector<int, kLanes>;
 
 uint32_t bytes_of(const llvm::Type* type) { return type->getScalarSizeInBits() / 8; }
@@ -42,21 +43,21 @@ Values transpose_quads(Lanes& lanes, const Values& rows) {
   return columns;
 }
 
-Value* load_word(Lanes& lanes, const Pointers& pointers, uint32_t bytes) {
+Value* load_word(Lanes& lanes, Pointers pointers, uint32_t bytes) {
   Value* words = llvm::PoisonValue::get(lanes.vector_type(ir::Type::kI32));
   for (uint32_t lane = 0; lane < kLanes; ++lane) {
-    Value* piece = lanes.CreateAlignedLoad(lanes.getIntNTy(bytes * 8), pointers[lane], kUnaligned);
+    Value* piece = lanes.CreateAlignedLoad(lanes.getIntNTy(bytes * 8), pointers(lane), kUnaligned);
     words = lanes.CreateInsertElement(words, lanes.CreateZExt(piece, lanes.getInt32Ty()), lane);
   }
   return words;
 }
 
-Values load_two_words(Lanes& lanes, const Pointers& pointers) {
+Values load_two_words(Lanes& lanes, Pointers pointers) {
   Values rows;
   for (const uint32_t start : {0, 2}) {
     Value* pairs = llvm::PoisonValue::get(vector_of(lanes.getDoubleTy(), kHalf));
     for (uint32_t i = 0; i < kHalf; ++i) {
-      Value* pointer = pointers[i / 2 * 4 + start + i % 2];
+      Value* pointer = pointers(i / 2 * 4 + start + i % 2);
       pairs = lanes.CreateInsertElement(
           pairs, lanes.CreateAlignedLoad(lanes.getDoubleTy(), pointer, kUnaligned), i);
     }
@@ -66,13 +67,13 @@ Values load_two_words(Lanes& lanes, const Pointers& pointers) {
           shuffle_quads(lanes, rows[0], rows[1], 1, 3)};
 }
 
-Values load_more_words(Lanes& lanes, const Pointers& pointers, uint32_t count) {
+Values load_more_words(Lanes& lanes, Pointers pointers, uint32_t count) {
   Values rows;
   for (uint32_t k = 0; k < 4; ++k) {
     Values quads;
     for (uint32_t lane = k; lane < kLanes; lane += 4) {
       Value* piece =
-          lanes.CreateAlignedLoad(vector_of(lanes.getFloatTy(), count), pointers[lane], kUnaligned);
+          lanes.CreateAlignedLoad(vector_of(lanes.getFloatTy(), count), pointers(lane), kUnaligned);
       quads.push_back(count == 4 ? piece : lanes.CreateShuffleVector(piece, Order{0, 1, 2, -1}));
     }
     rows.push_back(lanes.concatenate(quads));
@@ -80,7 +81,7 @@ Values load_more_words(Lanes& lanes, const Pointers& pointers, uint32_t count) {
   return transpose_quads(lanes, rows);
 }
 
-Values load_pieces(Lanes& lanes, llvm::Type* element, uint32_t count, const Pointers& pointers) {
+Values load_pieces(Lanes& lanes, llvm::Type* element, uint32_t count, Pointers pointers) {
   const uint32_t bytes = bytes_of(element) * count;
   const Values words = bytes <= kWordBytes       ? Values{load_word(lanes, pointers, bytes)}
                        : bytes == 2 * kWordBytes ? load_two_words(lanes, pointers)
@@ -174,9 +175,8 @@ Values gather_all(Lanes& lanes, llvm::Type* element, uint32_t count, Addresses a
     return gather(lanes, element, 1, addresses, lanes.full_mask());
   }
   const AddressReader address(lanes, addresses);
-  Pointers pointers;
-  for (uint32_t lane = 0; lane < kLanes; ++lane) pointers[lane] = address[lanes.getInt32(lane)];
-  return load_pieces(lanes, element, count, pointers);
+  return load_pieces(lanes, element, count,
+                     [&](uint32_t lane) { return address[lanes.getInt32(lane)]; });
 }
 
 void scatter_all(Lanes& lanes, llvm::ArrayRef<Value*> values, Addresses addresses) {
@@ -218,11 +218,9 @@ Values load_by_pattern(Lanes& lanes, llvm::Type* element, uint32_t count, Value*
                        const passes::Pattern& pattern) {
   const Windows halves[] = {{element, count, pattern, 0}, {element, count, pattern, 1}};
   if (!halves[0].pay() || !halves[1].pay()) {
-    Pointers pointers;
-    for (uint32_t lane = 0; lane < kLanes; ++lane) {
-      pointers[lane] = lanes.offset(first, lanes.getInt32(pattern.from_first(lane)));
-    }
-    return load_pieces(lanes, element, count, pointers);
+    return load_pieces(lanes, element, count, [&](uint32_t lane) {
+      return lanes.offset(first, lanes.getInt32(pattern.from_first(lane)));
+    });
   }
   Values results;
   for (uint32_t i = 0; i < count; ++i) {

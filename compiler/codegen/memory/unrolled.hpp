@@ -17,7 +17,8 @@ Values gather_all(Lanes& lanes, llvm::Type* element, uint32_t count, Addresses a
 void scatter_all(Lanes& lanes, llvm::ArrayRef<Value*> values, Addresses addresses);
 
 // For lanes that lie at known distances from the first one's address. Where they are close
-// together, it takes a few whole vectors apart, and so reads up to 32 bytes past the last.
+// together, it takes a few whole vectors apart, and so reads up to kPatternOverrunBytes too far.
+inline constexpr uint32_t kPatternOverrunBytes = 32;
 Values load_by_pattern(Lanes& lanes, llvm::Type* element, uint32_t count, Value* first,
                        const passes::Pattern& pattern);
 

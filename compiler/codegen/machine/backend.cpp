@@ -1,4 +1,4 @@
-#include "compiler/codegen/backend.hpp"
+#include "compiler/codegen/machine/backend.hpp"
 
 #include <llvm-c/Target.h>
 #include <llvm/Analysis/TargetLibraryInfo.h>
@@ -19,7 +19,7 @@
 
 #include "common/stopwatch.hpp"
 #include "compiler/codegen/entry_point.hpp"
-#include "compiler/codegen/linker.hpp"
+#include "compiler/codegen/machine/linker.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler::codegen {

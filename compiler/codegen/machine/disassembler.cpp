@@ -1,4 +1,4 @@
-#include "compiler/codegen/disassembler.hpp"
+#include "compiler/codegen/machine/disassembler.hpp"
 
 #include <llvm-c/Disassembler.h>
 
@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <memory>
 
-#include "compiler/codegen/backend.hpp"
+#include "compiler/codegen/machine/backend.hpp"
 
 namespace scoria::compiler::codegen {
 

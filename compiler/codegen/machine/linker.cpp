@@ -1,4 +1,4 @@
-#include "compiler/codegen/linker.hpp"
+#include "compiler/codegen/machine/linker.hpp"
 
 #include <elf.h>
 

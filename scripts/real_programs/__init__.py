@@ -1,0 +1,1 @@
+"""The benchmark of other people's programs; docs/benchmarks.md has the method."""
