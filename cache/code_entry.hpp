@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cache/entry.hpp"
-#include "common/stage_binary.hpp"
-#include "common/stage_key.hpp"
+#include "common/abi/stage_binary.hpp"
+#include "common/abi/stage_key.hpp"
 
 namespace scoria::cache {
 

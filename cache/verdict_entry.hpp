@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cache/entry.hpp"
-#include "common/verdict.hpp"
+#include "common/abi/verdict.hpp"
 
 namespace scoria::cache {
 

@@ -5,8 +5,8 @@
 #include "cli/cache/commands.hpp"
 #include "cli/driver/commands.hpp"
 #include "cli/output.hpp"
-#include "common/quantities.hpp"
-#include "common/spelling.hpp"
+#include "common/settings/quantities.hpp"
+#include "common/settings/spelling.hpp"
 
 namespace scoria::cli {
 namespace {

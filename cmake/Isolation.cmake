@@ -4,7 +4,7 @@ function(scoria_isolate target)
   # The loader closes a driver after each instance, but threads may still run its code, and LLVM
   # cannot be set up twice without leaking.
   target_link_options(${target} PRIVATE LINKER:-z,nodelete)
-  # See common/static_destructors.cpp.
+  # See common/system/static_destructors.cpp.
   target_link_options(${target} PRIVATE LINKER:--wrap=__cxa_atexit
                                         LINKER:--undefined=__wrap___cxa_atexit)
   target_link_libraries(${target} PRIVATE scoria_common)

@@ -1,3 +1,3 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(scoria_common STATIC ${sources})
 target_link_libraries(scoria_common PUBLIC Khronos::Headers Threads::Threads)

@@ -7,9 +7,9 @@
 #include <span>
 #include <string>
 
+#include "common/abi/stage_binary.hpp"
+#include "common/abi/stage_key.hpp"
 #include "common/hash.hpp"
-#include "common/stage_binary.hpp"
-#include "common/stage_key.hpp"
 
 namespace scoria::compiler {
 

@@ -4,8 +4,8 @@
 #include <new>
 
 #include "common/assert.hpp"
-#include "common/float_state.hpp"
-#include "common/stopwatch.hpp"
+#include "common/system/float_state.hpp"
+#include "common/system/stopwatch.hpp"
 #include "compiler/interpreter/interpreter.hpp"
 #include "compiler/own_stack.hpp"
 #include "compiler/passes/passes.hpp"

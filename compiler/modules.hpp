@@ -3,7 +3,7 @@
 
 #include <atomic>
 
-#include "common/lazy_module.hpp"
+#include "common/system/lazy_module.hpp"
 #include "compiler/compiler_api.hpp"
 #include "compiler/validator/validator_api.hpp"
 

@@ -5,7 +5,7 @@
 #include <exception>
 #include <optional>
 
-#include "common/thread.hpp"
+#include "common/system/thread.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler {

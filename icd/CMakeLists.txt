@@ -28,7 +28,7 @@ set_source_files_properties(physical/properties.cpp PROPERTIES COMPILE_DEFINITIO
 add_dependencies(vulkan_scoria scoria_compiler_module scoria_validator_module)
 
 function(write_manifest path library_folder)
-  set(api_version 1.3.239)
+  set(api_version 1.4.348)
   configure_file(${PROJECT_SOURCE_DIR}/icd.json.in ${path} @ONLY)
 endfunction()
 write_manifest(${PROJECT_BINARY_DIR}/scoria_icd.json .)

@@ -2,10 +2,11 @@
 #include <cstdio>
 #include <string>
 
-#include "common/race_detector.hpp"
+#include "common/system/race_detector.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/instance.hpp"
-#include "icd/pipeline.hpp"
+#include "icd/pipelines/pipeline.hpp"
+#include "icd/pipelines/shader_object.hpp"
 #include "icd/structures.hpp"
 
 namespace scoria::icd {
@@ -70,11 +71,14 @@ void api::SubmitDebugUtilsMessageEXT(VkInstance instance,
   Instance::from(instance)->notify(severity, types, *data);
 }
 
-// A pipeline's name is kept for the message of a timeout.
+// The name of a pipeline or a shader object is kept for the message of a timeout.
 VkResult api::SetDebugUtilsObjectNameEXT(VkDevice, const VkDebugUtilsObjectNameInfoEXT* info) {
-  if (info->objectType == VK_OBJECT_TYPE_PIPELINE && info->objectHandle != 0) {
-    Pipeline::from(reinterpret_cast<VkPipeline>(info->objectHandle))
-        ->set_name(info->pObjectName != nullptr ? info->pObjectName : "");
+  const char* name = info->pObjectName != nullptr ? info->pObjectName : "";
+  if (info->objectHandle == 0) return VK_SUCCESS;
+  if (info->objectType == VK_OBJECT_TYPE_PIPELINE) {
+    Pipeline::from(reinterpret_cast<VkPipeline>(info->objectHandle))->stages().set_name(name);
+  } else if (info->objectType == VK_OBJECT_TYPE_SHADER_EXT) {
+    ShaderObject::from(reinterpret_cast<VkShaderEXT>(info->objectHandle))->stages.set_name(name);
   }
   return VK_SUCCESS;
 }

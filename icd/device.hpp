@@ -8,7 +8,8 @@
 #include <thread>
 #include <vector>
 
-#include "common/settings.hpp"
+#include "common/settings/settings.hpp"
+#include "icd/descriptors/texel_textures.hpp"
 #include "icd/extension_set.hpp"
 #include "icd/generated/capabilities.hpp"
 #include "icd/instance.hpp"
@@ -37,6 +38,7 @@ class Device : public Object<Device, VkDevice> {
 
   raster::ThreadPool& pool() { return pool_; }
   raster::Engine engine() { return {pool_, settings().tier, &interrupt_}; }
+  TexelTextures& texel_textures() { return texel_textures_; }
   ShaderServices& shaders() { return shaders_; }
 
   // Guards the state of every fence, semaphore and event, and the availability of queries.
@@ -105,6 +107,7 @@ class Device : public Object<Device, VkDevice> {
   std::atomic<uint32_t> working_queues_{0};
   std::atomic<bool> lost_{false};
   bool orphan_ = false;
+  TexelTextures texel_textures_;
   ShaderServices shaders_;
   HostVector<std::unique_ptr<Queue, QueueDeleter>> queues_;
   std::optional<raster::ForkHook> fork_hook_;

@@ -42,9 +42,14 @@ PFN_vkVoidFunction api::GetInstanceProcAddr(VkInstance instance, const char* nam
 PFN_vkVoidFunction api::GetDeviceProcAddr(VkDevice device, const char* name) {
   const EntryPoint* entry = find_entry_point(name);
   if (entry == nullptr || entry->level != CommandLevel::kDevice) return nullptr;
+  // Only with maintenance5 must a program not find what is newer than it asked for.
+  const Device& owner = *Device::from(device);
+  if (owner.features().maintenance5 &&
+      entry->core_version > owner.physical().instance.api_version())
+    return nullptr;
   const bool enabled =
       entry->extensions[0].empty() || std::ranges::any_of(entry->extensions, [&](auto extension) {
-        return Device::from(device)->has_extension(extension);
+        return owner.has_extension(extension);
       });
   return enabled ? entry->function : nullptr;
 }

@@ -7,7 +7,7 @@
 #include <span>
 #include <string_view>
 
-#include "common/race_detector.hpp"
+#include "common/system/race_detector.hpp"
 
 namespace scoria::icd {
 
@@ -16,6 +16,7 @@ enum class CommandLevel { kGlobal, kInstance, kPhysicalDevice, kDevice };
 struct EntryPoint {
   std::string_view name;
   std::array<std::string_view, 2> extensions;  // Either provides it; none for a core command.
+  uint32_t core_version;
   CommandLevel level;
   PFN_vkVoidFunction function;
 };

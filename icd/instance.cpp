@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "common/machine.hpp"
+#include "common/system/machine.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/generated/extensions.hpp"
 #include "icd/physical/capabilities.hpp"
@@ -15,6 +15,9 @@ PhysicalDevice::PhysicalDevice(const HostAllocator& allocator, Instance& owner)
 
 Instance::Instance(const HostAllocator& allocator, const VkInstanceCreateInfo& info)
     : Object(allocator),
+      api_version_(
+          std::max(info.pApplicationInfo != nullptr ? info.pApplicationInfo->apiVersion : 0,
+                   VK_API_VERSION_1_0)),
       extensions_(kInstanceExtensions, {info.ppEnabledExtensionNames, info.enabledExtensionCount}),
       settings_(read_settings()),
       physical_device_(allocator, *this),

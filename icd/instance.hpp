@@ -6,7 +6,7 @@
 #include <mutex>
 #include <string_view>
 
-#include "common/settings.hpp"
+#include "common/settings/settings.hpp"
 #include "icd/extension_set.hpp"
 #include "icd/generated/capabilities.hpp"
 #include "icd/object.hpp"
@@ -37,6 +37,7 @@ class Instance : public Object<Instance, VkInstance> {
  public:
   Instance(const HostAllocator& allocator, const VkInstanceCreateInfo& info);
 
+  uint32_t api_version() const { return api_version_; }  // The one that the application asked for.
   const Settings& settings() const { return settings_; }
   const ExtensionSet& extensions() const { return extensions_; }
   PhysicalDevice& physical_device() { return physical_device_; }
@@ -53,6 +54,7 @@ class Instance : public Object<Instance, VkInstance> {
   void report(VkDebugUtilsMessageSeverityFlagBitsEXT severity, std::string_view message);
 
  private:
+  uint32_t api_version_;
   ExtensionSet extensions_;
   Settings settings_;
   PhysicalDevice physical_device_;

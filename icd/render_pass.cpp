@@ -20,11 +20,12 @@ void read_extensions(const VkRenderPassCreateInfo2& info, uint32_t index, Subpas
   subpass.view_mask = info.pSubpasses[index].viewMask;
   const auto* resolve =
       find_in_chain<VkSubpassDescriptionDepthStencilResolve>(info.pSubpasses[index].pNext);
-  if (resolve != nullptr && resolve->pDepthStencilResolveAttachment != nullptr) {
+  subpass.least_samples = least_samples_in(info.pSubpasses[index].pNext);
+  if (resolve == nullptr) return;
+  subpass.depth_resolve_mode = resolve->depthResolveMode;
+  subpass.stencil_resolve_mode = resolve->stencilResolveMode;
+  if (resolve->pDepthStencilResolveAttachment != nullptr)
     subpass.depth_stencil_resolve = resolve->pDepthStencilResolveAttachment->attachment;
-    subpass.depth_resolve_mode = resolve->depthResolveMode;
-    subpass.stencil_resolve_mode = resolve->stencilResolveMode;
-  }
 }
 
 template <class Reference>
@@ -57,11 +58,21 @@ void add_feedback_loops(const Reference* references, uint32_t count, Subpass& su
 
 }  // namespace
 
+uint32_t least_samples_in(const void* chain) {
+  const auto* info = find_in_chain<VkMultisampledRenderToSingleSampledInfoEXT>(chain);
+  return info != nullptr && info->multisampledRenderToSingleSampledEnable
+             ? info->rasterizationSamples
+             : 1;
+}
+
 template <class CreateInfo>
 RenderPass::RenderPass(const HostAllocator& allocator, const CreateInfo& info)
     : Object(allocator), attachments(this->allocator()), subpasses(this->allocator()) {
   for (const auto& each : std::span(info.pAttachments, info.attachmentCount)) {
-    attachments.push_back({{each.loadOp, each.storeOp}, {each.stencilLoadOp, each.stencilStoreOp}});
+    attachments.push_back(
+        {{each.loadOp, each.storeOp},
+         {each.stencilLoadOp, each.stencilStoreOp},
+         (each.flags & VK_ATTACHMENT_DESCRIPTION_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR) != 0});
   }
   for (uint32_t i = 0; i < info.subpassCount; ++i) {
     const auto& each = info.pSubpasses[i];

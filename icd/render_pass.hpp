@@ -12,6 +12,9 @@ namespace scoria::icd {
 inline constexpr VkImageLayout kFeedbackLoopLayout =
     VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT;
 
+// What a chain asks single-sampled attachments to be drawn with.
+uint32_t least_samples_in(const void* chain);
+
 struct Subpass {
   using Attachments = std::array<uint32_t, kMaxColorAttachments>;
   Attachments colors;
@@ -21,6 +24,7 @@ struct Subpass {
   VkResolveModeFlagBits depth_resolve_mode = VK_RESOLVE_MODE_NONE;
   VkResolveModeFlagBits stencil_resolve_mode = VK_RESOLVE_MODE_NONE;
   uint32_t view_mask = 0;
+  uint32_t least_samples = 1;   // As in raster::Pass.
   HostVector<uint32_t> inputs;  // And attachments in a feedback loop, which shaders read too.
 
   bool renders_to(uint32_t attachment) const {
@@ -41,6 +45,7 @@ struct AttachmentOps {
 struct AttachmentDescription {
   AttachmentOps color_or_depth;
   AttachmentOps stencil;
+  bool resolves_encoded = false;
 
   const AttachmentOps& ops(VkImageAspectFlagBits aspect) const {
     return aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? stencil : color_or_depth;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <iterator>
 
 #include "icd/generated/structure_types.hpp"
@@ -37,6 +38,19 @@ VkResult enumerate(const Items& items, uint32_t* count, Out* out, Fill fill) {
 template <class Items, class Out>
 VkResult enumerate(const Items& items, uint32_t* count, Out* out) {
   return enumerate(items, count, out, [](Out& to, const Out& from) { to = from; });
+}
+
+// For the application's data, which need not be aligned.
+template <class T>
+T read_as(const void* data) {
+  T value;
+  std::memcpy(&value, data, sizeof value);
+  return value;
+}
+
+// Device addresses are those of the host.
+inline std::byte* host_address(VkDeviceAddress address) {
+  return reinterpret_cast<std::byte*>(address);
 }
 
 }  // namespace scoria::icd

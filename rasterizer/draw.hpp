@@ -12,9 +12,9 @@
 #include <cstdint>
 #include <span>
 
-#include "common/descriptor.hpp"
+#include "common/abi/descriptor.hpp"
+#include "common/abi/stage_binary.hpp"
 #include "common/limits.hpp"
-#include "common/stage_binary.hpp"
 
 namespace scoria::raster {
 
@@ -57,10 +57,14 @@ struct AssemblyState {
   bool primitive_restart = false;  // For lists too.
   bool lower_left_domain_origin = false;
   bool provoking_vertex_last = false;
+  uint32_t restart_index = ~0U;  // All ones stands for the largest index of any type.
 };
 
 struct DepthBias {
   bool enable = false;
+  bool is_exact = false;
+  VkDepthBiasRepresentationEXT representation =
+      VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT;
   float constant = 0;
   float clamp = 0;
   float slope = 0;
@@ -78,6 +82,7 @@ struct RasterState {
   bool discard = false;
   bool depth_clamp = false;
   bool depth_clip = true;
+  bool depth_clip_is_given = false;  // If not, the driver sets it to the opposite of the clamp.
   bool negative_one_to_one = false;
   uint32_t stream = 0;
   VkPolygonMode polygon_mode = VK_POLYGON_MODE_FILL;
@@ -87,12 +92,21 @@ struct RasterState {
   LineState line;
 };
 
+// From the pixel's corner, in steps of kSampleLocationBits.
+struct SampleLocation {
+  uint8_t x = 0;
+  uint8_t y = 0;
+};
+using SampleLocations = std::array<SampleLocation, kMaxSamples>;
+
 struct MultisampleState {
   uint32_t samples = 1;  // May differ between draws only in a pass without attachments.
   uint32_t sample_mask = ~0U;
   float min_sample_shading = 0;  // Zero when sample shading is off.
   bool alpha_to_coverage = false;
   bool alpha_to_one = false;
+  bool has_locations = false;
+  SampleLocations locations = {};
 };
 
 struct DepthStencilState {
@@ -108,12 +122,27 @@ struct DepthStencilState {
   StencilFace back;
 };
 
+struct AdvancedBlend {
+  VkBlendOverlapEXT overlap = VK_BLEND_OVERLAP_UNCORRELATED_EXT;
+  bool source_premultiplied = true;
+  bool destination_premultiplied = true;
+  bool clamps = false;
+};
+
+constexpr bool is_advanced(VkBlendOp op) { return op >= VK_BLEND_OP_ZERO_EXT; }
+
+// For each color attachment, the shader's output that it takes; any other number for none.
+using OutputLocations = std::array<uint8_t, kMaxColorAttachments>;
+inline constexpr OutputLocations kOwnLocations = {0, 1, 2, 3, 4, 5, 6, 7};
+
 struct BlendState {
   bool logic_op_enable = false;
   VkLogicOp logic_op = VK_LOGIC_OP_COPY;
   uint32_t write_enable_mask = ~0U;  // A bit for each attachment.
   std::array<float, 4> constants = {};
   std::array<VkPipelineColorBlendAttachmentState, kMaxColorAttachments> attachments = {};
+  std::array<AdvancedBlend, kMaxColorAttachments> advanced = {};
+  OutputLocations locations = kOwnLocations;
 };
 
 // The shaders and the fixed-function state, whether it was static or dynamic.
@@ -124,6 +153,7 @@ struct GraphicsState {
   MultisampleState multisample;
   DepthStencilState depth_stencil;
   BlendState blend;
+  bool reads_earlier_fragments = false;   // Through input attachments, with no barrier between.
   std::span<const VkViewport> viewports;  // At least one, and as many scissors.
   std::span<const VkRect2D> scissors;
 };

@@ -1,8 +1,8 @@
 // What rasterizer work runs on. The caller of any such work has denormals flushed.
 #pragma once
 
-#include "common/descriptor.hpp"
-#include "common/tier.hpp"
+#include "common/abi/descriptor.hpp"
+#include "common/system/tier.hpp"
 #include "rasterizer/threads/thread_pool.hpp"
 
 namespace scoria::raster {

@@ -7,6 +7,8 @@
 namespace scoria::raster {
 namespace {
 
+bool is_sample_count(uint32_t count) { return std::has_single_bit(count) && count <= kMaxSamples; }
+
 VkExtent3D elements_of(const Surface& surface) {
   const FormatInfo& info = format_info(surface.format);
   return {divide_up(surface.width, info.block_width), divide_up(surface.height, info.block_height),
@@ -37,7 +39,7 @@ void assert_sound(const Surface& surface) {
   SCORIA_ASSERT(surface.data != nullptr);
   SCORIA_ASSERT(surface.element_bytes != 0 &&
                 surface.element_bytes == format_info(surface.format).block_bytes);
-  SCORIA_ASSERT(surface.samples == 1 || surface.samples == kMaxSamples);
+  SCORIA_ASSERT(is_sample_count(surface.samples));
 
   const VkExtent3D elements = elements_of(surface);
   const uint32_t cell = surface.tiled ? kCellSize : 1;
@@ -99,7 +101,7 @@ void assert_sound(const Draw& draw) {
                 (state.stages[kEvaluationStage] == nullptr));
   SCORIA_ASSERT(state.viewports.size() == state.scissors.size() &&
                 state.viewports.size() <= kMaxViewports);
-  SCORIA_ASSERT(state.multisample.samples == 1 || state.multisample.samples == kMaxSamples);
+  SCORIA_ASSERT(is_sample_count(state.multisample.samples));
   SCORIA_ASSERT(state.raster.stream < kMaxStreams);
   SCORIA_ASSERT(draw.indices.index_bytes <= 2 || draw.indices.index_bytes == 4);
   SCORIA_ASSERT(draw.indices.count == 0 || draw.indices.data != nullptr);

@@ -2,8 +2,8 @@
 // each entry, and in a release these functions do nothing.
 #pragma once
 
+#include "common/abi/texture.hpp"
 #include "common/assert.hpp"
-#include "common/texture.hpp"
 #include "rasterizer/renderer.hpp"
 #include "rasterizer/transfer/transfer.hpp"
 

@@ -6,11 +6,12 @@
 #include <vector>
 
 #include "common/arithmetic.hpp"
+#include "rasterizer/binning/work_queue.hpp"
 #include "rasterizer/geometry/front_end.hpp"
-#include "rasterizer/geometry/work_queue.hpp"
 #include "rasterizer/preconditions.hpp"
 #include "rasterizer/threads/interruption.hpp"
 #include "rasterizer/tiles/back_end.hpp"
+#include "rasterizer/tiles/output/stand_ins.hpp"
 
 namespace scoria::raster {
 namespace {
@@ -48,6 +49,7 @@ struct Renderer::State {
 
   Engine engine;
   PassPlan pass;
+  StandIns stand_ins;
   BinGrid grid;
   BlockPool blocks;         // For the queue.
   BlockPool binned_blocks;  // For the front ends.
@@ -61,7 +63,7 @@ struct Renderer::State {
 
 void Renderer::State::begin(const Pass& next) {
   const bool was_abandoned = std::exchange(in_pass, true);
-  pass.assign(next, engine.tier);
+  pass.assign(next.least_samples > 1 ? stand_ins.substitute(engine, next) : next, engine.tier);
   grid = BinGrid::covering(pass.area, pass.layers);
   visited.assign(grid.size(), 0);
   all_visited = false;

@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <memory>
 
+#include "common/abi/surface.hpp"
 #include "common/limits.hpp"
-#include "common/surface.hpp"
 #include "rasterizer/draw.hpp"
 #include "rasterizer/engine.hpp"
 
@@ -21,6 +21,7 @@ struct Attachment {
   VkClearColorValue clear = {};  // Depth is float32[0], and stencil is uint32[0].
   VkResolveModeFlagBits resolve_mode = VK_RESOLVE_MODE_NONE;
   Surface resolve;
+  bool resolves_encoded = false;  // sRGB is averaged as it is stored.
 };
 
 // Colors are any format with the attachment feature, tiled or not. Depth is D16_UNORM,
@@ -29,6 +30,9 @@ struct Pass {
   VkRect2D area = {};
   uint32_t layers = 1;
   uint32_t view_mask = 0;  // If not zero, draws and clears go to these layers.
+  // An attachment of one sample is drawn with this many, and is its own resolve attachment.
+  uint32_t least_samples = 1;
+  bool unrestricted_depth = false;  // Depths that are stored as floats may leave the range 0 to 1.
   std::array<Attachment, kMaxColorAttachments> colors;
   Attachment depth;
   Attachment stencil;

@@ -13,8 +13,8 @@
 #include "cli/cache/entry_facts.hpp"
 #include "cli/cache/rewrite.hpp"
 #include "cli/output.hpp"
-#include "common/settings.hpp"
-#include "common/spelling.hpp"
+#include "common/settings/settings.hpp"
+#include "common/settings/spelling.hpp"
 #include "compiler/modules.hpp"
 
 namespace scoria::cli {

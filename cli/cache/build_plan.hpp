@@ -4,7 +4,7 @@
 #include <span>
 
 #include "cli/cache/collection.hpp"
-#include "common/stage_key.hpp"
+#include "common/abi/stage_key.hpp"
 
 namespace scoria::cli {
 

@@ -11,7 +11,7 @@
 #include "cache/files.hpp"
 #include "cache/size_tally.hpp"
 #include "cli/output.hpp"
-#include "common/settings.hpp"
+#include "common/settings/settings.hpp"
 
 namespace scoria::cli {
 namespace {

@@ -8,8 +8,8 @@
 #include "cli/cache/commands.hpp"
 #include "cli/cache/entry_facts.hpp"
 #include "cli/output.hpp"
-#include "common/settings.hpp"
-#include "common/stage_name.hpp"
+#include "common/abi/stage_name.hpp"
+#include "common/settings/settings.hpp"
 
 namespace scoria::cli {
 namespace {

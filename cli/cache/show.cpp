@@ -7,7 +7,7 @@
 #include "cli/cache/commands.hpp"
 #include "cli/cache/entry_facts.hpp"
 #include "cli/output.hpp"
-#include "common/stage_name.hpp"
+#include "common/abi/stage_name.hpp"
 #include "compiler/modules.hpp"
 
 namespace scoria::cli {

@@ -8,8 +8,8 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "common/lazy_module.hpp"
-#include "common/spelling.hpp"
+#include "common/settings/spelling.hpp"
+#include "common/system/lazy_module.hpp"
 
 namespace scoria::cli {
 

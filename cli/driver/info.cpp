@@ -11,7 +11,7 @@
 #include "cli/driver/probe.hpp"
 #include "cli/driver/unknown_settings.hpp"
 #include "cli/output.hpp"
-#include "common/settings.hpp"
+#include "common/settings/settings.hpp"
 
 namespace scoria::cli {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "cli/driver/environment.hpp"
 #include "cli/output.hpp"
-#include "common/settings.hpp"
-#include "common/spelling.hpp"
+#include "common/settings/settings.hpp"
+#include "common/settings/spelling.hpp"
 
 namespace scoria::cli {
 namespace {

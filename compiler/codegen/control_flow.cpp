@@ -4,7 +4,7 @@
 
 #include <cstddef>
 
-#include "common/descriptor.hpp"
+#include "common/abi/descriptor.hpp"
 #include "compiler/codegen/nodes.hpp"
 
 namespace scoria::compiler::codegen {

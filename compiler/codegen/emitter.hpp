@@ -5,7 +5,7 @@
 #pragma once
 
 #include "compiler/codegen/arguments.hpp"
-#include "compiler/codegen/batch_loop.hpp"
+#include "compiler/codegen/turns/batch_loop.hpp"
 #include "compiler/passes/patterns.hpp"
 #include "compiler/passes/variable_layout.hpp"
 

@@ -2,11 +2,11 @@
 
 #include <cstddef>
 
+#include "common/abi/shader_abi.hpp"
 #include "common/arithmetic.hpp"
-#include "common/shader_abi.hpp"
 #include "compiler/codegen/control_flow.hpp"
 #include "compiler/codegen/memory/variables.hpp"
-#include "compiler/codegen/subgroup_loop.hpp"
+#include "compiler/codegen/turns/subgroup_loop.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler::codegen {

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "common/lanes.hpp"
-#include "common/tier.hpp"
+#include "common/system/tier.hpp"
 #include "compiler/ir/ops.hpp"
 
 namespace scoria::compiler::codegen {

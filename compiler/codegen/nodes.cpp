@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "common/shader_abi.hpp"
+#include "common/abi/shader_abi.hpp"
 #include "compiler/codegen/arithmetic.hpp"
 #include "compiler/codegen/memory/access.hpp"
 
@@ -126,6 +126,9 @@ void Nodes::emit(const Node& node) {
     case Op::kIsHelper:
       return emitter_.define(
           node, {lanes_.CreateNot(covered != nullptr ? lanes_.read(covered) : lanes_.full_mask())});
+    case Op::kClock:
+      return emitter_.define(
+          node, {lanes_.splat(lanes_.CreateIntrinsic(llvm::Intrinsic::readcyclecounter, {}, {}))});
     case Op::kLoadVariable: return emitter_.define(node, {variables_.load(node)});
     case Op::kStoreVariable: return variables_.store(node);
     case Op::kLoad: return emitter_.define(node, emit_load(emitter_, node));

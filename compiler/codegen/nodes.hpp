@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/codegen/memory/variables.hpp"
-#include "compiler/codegen/texel_calls.hpp"
+#include "compiler/codegen/texels/texel_calls.hpp"
 
 namespace scoria::compiler::codegen {
 

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <span>
 
-#include "common/descriptor.hpp"
-#include "common/stage_binary.hpp"
+#include "common/abi/descriptor.hpp"
+#include "common/abi/stage_binary.hpp"
 #include "compiler/ir/ir.hpp"
 
 namespace scoria::compiler::interpreter {

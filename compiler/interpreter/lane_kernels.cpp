@@ -36,6 +36,11 @@ void last_descriptor(Step step) {
 
 void subgroup_id(Step step) { broadcast(step, step.runners()[0].index); }
 
+void read_clock(Step step) {
+  const uint64_t now = __builtin_ia32_rdtsc();
+  for (const Runner runner : step.runners()) step[0].fill(runner, [&](uint32_t) { return now; });
+}
+
 void invocations(Step step) {
   const uint32_t count =
       reinterpret_cast<const ProgramHeader*>(step.machine().program)->invocations;
@@ -129,6 +134,7 @@ void add_lane_kernels(Kernels& kernels) {
   kernels.add<address>(kernel_id(Action::kAddress));
   kernels.add<last_descriptor>(kernel_id(Action::kLastDescriptor));
   kernels.add<subgroup_id>(kernel_id(Action::kSubgroupId));
+  kernels.add<read_clock>(kernel_id(Action::kClock));
   kernels.add<invocations>(kernel_id(Action::kInvocations));
   kernels.add<coverage>(kernel_id(Action::kCoverage));
   kernels.add<keep_coverage>(kernel_id(Action::kKeepCoverage));

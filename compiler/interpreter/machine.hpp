@@ -6,8 +6,8 @@
 #include <memory>
 #include <span>
 
-#include "common/shader_abi.hpp"
-#include "common/tier.hpp"
+#include "common/abi/shader_abi.hpp"
+#include "common/system/tier.hpp"
 #include "compiler/interpreter/program.hpp"
 
 namespace scoria::compiler::interpreter {

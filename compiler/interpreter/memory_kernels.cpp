@@ -184,6 +184,12 @@ T combine(AtomicOp op, T old, T value, T comparator) {
   }
 }
 
+// The translator makes the arithmetic on halves of comparisons and exchanges.
+template <>
+uint16_t combine(AtomicOp op, uint16_t old, uint16_t value, uint16_t comparator) {
+  return op != AtomicOp::kCompareExchange || old == comparator ? value : old;
+}
+
 template <class T>
 void atomic(Step step) {
   const Operand result = step[kFirstValue];
@@ -263,6 +269,7 @@ void add_memory_kernels(Kernels& kernels) {
   kernels.add_by_size<LoadUniform>(Action::kLoadUniform);
   kernels.add_by_size<Load>(Action::kLoad);
   kernels.add_by_size<Store>(Action::kStore);
+  kernels.add<atomic<uint16_t>>(kernel_id(Action::kAtomic, kI16));
   for (const auto type : {kI32, kF32})
     kernels.add<atomic<uint32_t>>(kernel_id(Action::kAtomic, type));
   for (const auto type : {kI64, kF64})

@@ -189,6 +189,7 @@ void NodeSteps::add(const Node& node) {
   switch (node.op) {
     case Op::kIsActive: return define(&node, mask);
     case Op::kIsHelper: return define(&node, covered ? negate(*covered) : zero());
+    case Op::kClock: return define(&node, compute(kernel_id(Action::kClock), node.type, {}));
     case Op::kLoadVariable:
     case Op::kStoreVariable: return access_variable(node);
     case Op::kLoad:

@@ -40,6 +40,7 @@ enum class Action : uint8_t {
   kAddress,         // result; the leaf's ir::Op, a binding's index
   kLastDescriptor,  // result; a binding's index
   kSubgroupId,      // result
+  kClock,           // result
   kInvocations,     // result: the lanes that the subgroup has
   kCoverage,        // result: the batch's mask; whether to widen it to whole quads
   kKeepCoverage,    // mask

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "common/stage_binary.hpp"
-#include "common/stage_key.hpp"
+#include "common/abi/stage_binary.hpp"
+#include "common/abi/stage_key.hpp"
 #include "compiler/ir/ops.hpp"
 
 namespace scoria::compiler::ir {
@@ -88,6 +88,7 @@ struct Stage {
   bool has_aliases = false;   // By its own word, or through a texel buffer.
   bool sees_subgroups = false;
   bool lanes_in_cells = false;  // A subgroup is a 4x4 square of its workgroup, in Z order.
+  bool lanes_in_quads = false;  // Each four lanes are a 2x2 square of their workgroup.
   bool zeroes_shared_memory = false;
   bool unpadded_buffers = false;
   uint32_t invocations = 0;  // Of a workgroup or a patch. Zero in stages that get a lane mask.

@@ -127,6 +127,7 @@ enum class Signature : uint8_t {
   X(LoadTable, Pure, Other) /* index; the immediate is the variable */                           \
   X(IsActive, Reads, Other)                                                                      \
   X(IsHelper, Reads, Other)                                                                      \
+  X(Clock, Reads, Other)                                                                         \
   X(LoadVariable, Reads, Other)   /* index */                                                    \
   X(StoreVariable, Writes, Other) /* index, value */                                             \
   X(Load, Reads, Other)           /* base, offset, size; the immediate adds to the offset */     \

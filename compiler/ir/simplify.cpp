@@ -3,7 +3,7 @@
 #include <bit>
 #include <cmath>
 
-#include "common/descriptor.hpp"
+#include "common/abi/descriptor.hpp"
 #include "compiler/ir/builder.hpp"
 #include "compiler/ir/fold.hpp"
 

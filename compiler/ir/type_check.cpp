@@ -8,7 +8,9 @@ namespace {
 
 bool is_valid_atomic(const Operation& operation, Operands operands) {
   const Type type = operation.type;
-  if (bit_width(type) < 32 || operands[3]->type != type || operands[4]->type != type) return false;
+  const uint32_t least_bits = operation.atomic <= AtomicOp::kCompareExchange ? 16 : 32;
+  if (bit_width(type) < least_bits || operands[3]->type != type || operands[4]->type != type)
+    return false;
   if (operation.atomic <= AtomicOp::kExchange) return true;
   return is_float(type) == (operation.atomic >= AtomicOp::kFAdd);
 }

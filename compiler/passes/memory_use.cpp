@@ -3,7 +3,7 @@
 #include <optional>
 #include <set>
 
-#include "common/surface.hpp"
+#include "common/abi/surface.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/passes/shapes.hpp"
 

@@ -1,4 +1,4 @@
-// Loads, stores and atomics.
+// Loads and stores.
 
 #include "common/limits.hpp"
 #include "compiler/spirv/interface.hpp"
@@ -8,7 +8,7 @@ namespace scoria::compiler::spirv {
 namespace {
 
 using Kind = Type::Kind;
-using ir::AtomicOp;
+
 using ir::Op;
 
 // Neighbouring scalars that one Load or Store moves, or one pointer.
@@ -111,52 +111,6 @@ Scalars load_handles(Context& context, const Pointer& pointer) {
   return addresses;
 }
 
-std::optional<AtomicOp> atomic_op(spv::Op op) {
-  switch (op) {
-    case spv::OpAtomicLoad: return AtomicOp::kLoad;
-    case spv::OpAtomicStore: return AtomicOp::kStore;
-    case spv::OpAtomicExchange: return AtomicOp::kExchange;
-    case spv::OpAtomicCompareExchange:
-    case spv::OpAtomicCompareExchangeWeak: return AtomicOp::kCompareExchange;
-    case spv::OpAtomicIIncrement:
-    case spv::OpAtomicIDecrement:
-    case spv::OpAtomicISub:
-    case spv::OpAtomicIAdd: return AtomicOp::kAdd;
-    case spv::OpAtomicAnd: return AtomicOp::kAnd;
-    case spv::OpAtomicOr: return AtomicOp::kOr;
-    case spv::OpAtomicXor: return AtomicOp::kXor;
-    case spv::OpAtomicSMin: return AtomicOp::kSMin;
-    case spv::OpAtomicSMax: return AtomicOp::kSMax;
-    case spv::OpAtomicUMin: return AtomicOp::kUMin;
-    case spv::OpAtomicUMax: return AtomicOp::kUMax;
-    case spv::OpAtomicFAddEXT: return AtomicOp::kFAdd;
-    case spv::OpAtomicFMinEXT: return AtomicOp::kFMin;
-    case spv::OpAtomicFMaxEXT: return AtomicOp::kFMax;
-    default: return std::nullopt;
-  }
-}
-
-// Scopes and semantics are ignored: on x86 every atomic is as strong as the strongest.
-void translate_atomic(Context& context, const Instruction& instruction, AtomicOp op) {
-  const Pointer pointer = pointer_of(context, instruction[0]);
-  const ir::Type type = pointer.pointee->scalar;
-  Scalar value = context.constant(type, 0);
-  Scalar comparator = value;
-  if (instruction.op == spv::OpAtomicIIncrement || instruction.op == spv::OpAtomicIDecrement) {
-    value = value.like(instruction.op == spv::OpAtomicIIncrement ? 1 : -1);
-  } else if (op == AtomicOp::kCompareExchange) {
-    value = context.scalar(instruction[4]);
-    comparator = context.scalar(instruction[5]);
-  } else if (op != AtomicOp::kLoad) {
-    value = context.scalar(instruction[3]);
-    if (instruction.op == spv::OpAtomicISub) value = -value;
-  }
-  const Scalar old =
-      context.emit({.op = Op::kAtomic, .type = type, .space = pointer.space(), .atomic = op},
-                   {pointer.base, pointer.offset, pointer.limit, value, comparator});
-  if (op != AtomicOp::kStore) context.define(instruction, {old});
-}
-
 }  // namespace
 
 Scalars load(Context& context, const Pointer& pointer) {
@@ -192,8 +146,7 @@ bool translate_access(Context& context, const Instruction& instruction) {
   } else if (instruction.op == spv::OpCopyMemory) {
     const Pointer target = pointer(0);
     copy(context, target, pointer(1));
-  } else if (const std::optional<AtomicOp> op = atomic_op(instruction.op)) {
-    translate_atomic(context, instruction, *op);
+
   } else {
     return false;
   }

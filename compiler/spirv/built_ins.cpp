@@ -2,8 +2,8 @@
 #include <bit>
 #include <cstddef>
 
+#include "common/abi/shader_abi.hpp"
 #include "common/arithmetic.hpp"
-#include "common/shader_abi.hpp"
 #include "compiler/spirv/ports.hpp"
 
 namespace scoria::compiler::spirv {
@@ -45,10 +45,20 @@ Scalar local_id_in_cells(Context& context, uint32_t axis) {
          ((bits & 1) | (bits >> 1 & 2));
 }
 
+Scalar local_id_in_quads(Context& context, uint32_t axis) {
+  const uint32_t(&size)[3] = context.stage.info.workgroup_size;
+  if (axis == 2) return index_divided_by(context, size[0] * size[1]);
+  const Scalar quad = index_divided_by(context, 4);
+  const uint32_t columns = size[0] / 2;
+  return (axis == 0 ? quad % columns : quad / columns % (size[1] / 2)) * 2 +
+         (context.lane_index() >> axis & 1);
+}
+
 Scalar local_id(Context& context, uint32_t axis) {
   const uint32_t(&size)[3] = context.stage.info.workgroup_size;
   if (size[axis] == 1) return context.word(0);
   if (context.stage.lanes_in_cells) return local_id_in_cells(context, axis);
+  if (context.stage.lanes_in_quads) return local_id_in_quads(context, axis);
   if (axis == 0) return index_modulo(context, size[0]);
   if (axis == 2) return index_divided_by(context, size[0] * size[1]);
   const Scalar line = index_divided_by(context, size[0]);
@@ -56,7 +66,8 @@ Scalar local_id(Context& context, uint32_t axis) {
 }
 
 Scalar local_index(Context& context) {
-  if (!context.stage.lanes_in_cells) return invocation_index(context);
+  if (!context.stage.lanes_in_cells && !context.stage.lanes_in_quads)
+    return invocation_index(context);
   const uint32_t(&size)[3] = context.stage.info.workgroup_size;
   return (local_id(context, 2) * size[1] + local_id(context, 1)) * size[0] + local_id(context, 0);
 }

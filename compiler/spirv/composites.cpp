@@ -31,6 +31,14 @@ Scalars construct(Context& context, const Instruction& instruction) {
   return result;
 }
 
+Scalars replicate(Context& context, const Instruction& instruction) {
+  const Scalars part = context.scalars(instruction[0]);
+  const size_t count = context.types.flatten(context.types[instruction.type]).size();
+  Scalars result;
+  while (!part.empty() && result.size() < count) result.append(part);
+  return result;
+}
+
 Scalars extract(Context& context, const Instruction& instruction) {
   const Value& whole = context.value(instruction[0]);
   const Part part = find_part(*whole.type, instruction.operands.subspan(1));
@@ -113,6 +121,7 @@ bool translate_composite(Context& context, const Instruction& instruction) {
     case spv::OpUndef: result = context.undefined(context.types[instruction.type]); break;
     case spv::OpCompositeConstruct:
     case spv::OpSampledImage: result = construct(context, instruction); break;
+    case spv::OpCompositeConstructReplicateEXT: result = replicate(context, instruction); break;
     case spv::OpImage: result = {context.scalar(instruction[0])}; break;
     case spv::OpCompositeExtract: result = extract(context, instruction); break;
     case spv::OpCompositeInsert: result = insert(context, instruction); break;

@@ -30,6 +30,12 @@ bool means_nothing(spv::Op op) {
   }
 }
 
+bool is_precise(const Context& context, Id result) {
+  if (context.module.decoration(result, spv::DecorationNoContraction)) return true;
+  const auto mode = context.module.decoration(result, spv::DecorationFPFastMathMode);
+  return mode ? demands_precision(*mode) : context.is_precise_by_default;
+}
+
 bool translate_extended(Context& context, const Instruction& instruction) {
   if (instruction.op != spv::OpExtInst) return false;
   const Instruction import = context.module.definition(instruction[0]);
@@ -59,6 +65,9 @@ bool translate_signal(Context& context, const Instruction& instruction) {
       context.emit({.op = waits ? Op::kBarrier : Op::kFence});
       break;
     }
+    // One thread runs the fragments of a pixel, in their order.
+    case spv::OpBeginInvocationInterlockEXT:
+    case spv::OpEndInvocationInterlockEXT:
     case spv::OpMemoryBarrier: context.emit({.op = Op::kFence}); break;
     case spv::OpEmitVertex: geometry_call(Op::kEmitVertex, 0); break;
     case spv::OpEndPrimitive: geometry_call(Op::kEndPrimitive, 0); break;
@@ -73,6 +82,11 @@ bool translate_signal(Context& context, const Instruction& instruction) {
     case spv::OpDemoteToHelperInvocation:
       require(stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT, "only fragment shaders discard");
       context.emit({.op = Op::kDemote});
+      break;
+    case spv::OpReadClockKHR:
+      context.define(instruction,
+                     reinterpret({context.emit({.op = Op::kClock, .type = ir::Type::kI64})},
+                                 context.types[instruction.type].scalar));
       break;
     case spv::OpIsHelperInvocationEXT:
       context.define(instruction, {context.emit({.op = Op::kIsHelper, .type = ir::Type::kBool})});
@@ -97,12 +111,12 @@ Context::~Context() = default;
 void Context::translate(const Instruction& instruction) {
   builder.budget().spend(2 + instruction.size() / 4);
   taken_apart_.clear();
-  builder.set_precise(instruction.result != 0 &&
-                      module.decoration(instruction.result, spv::DecorationNoContraction));
+  builder.set_precise(instruction.result != 0 && is_precise(*this, instruction.result));
   for (const auto group :
-       {translate_access, translate_pointer, translate_large_composite, translate_composite,
-        translate_arithmetic, translate_conversion, translate_linear_algebra, translate_extended,
-        translate_image, translate_cross_lane, translate_cooperative_matrix, translate_signal}) {
+       {translate_access, translate_pointer, translate_atomic, translate_large_composite,
+        translate_composite, translate_arithmetic, translate_conversion, translate_linear_algebra,
+        translate_extended, translate_image, translate_cross_lane, translate_cooperative_matrix,
+        translate_signal}) {
     if (group(*this, instruction)) return;
   }
   if (!means_nothing(instruction.op)) {
@@ -178,6 +192,10 @@ bool Context::translate_constant(const Instruction& instruction) {
     }
     case spv::OpConstantComposite:
     case spv::OpSpecConstantComposite: equivalent.op = spv::OpCompositeConstruct; break;
+    case spv::OpConstantCompositeReplicateEXT:
+    case spv::OpSpecConstantCompositeReplicateEXT:
+      equivalent.op = spv::OpCompositeConstructReplicateEXT;
+      break;
     case spv::OpSpecConstantOp:
       equivalent.op = static_cast<spv::Op>(instruction[0] & spv::OpCodeMask);
       equivalent.operands = instruction.operands.subspan(1);

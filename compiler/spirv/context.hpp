@@ -6,7 +6,7 @@
 #include <memory>
 #include <unordered_map>
 
-#include "common/stage_key.hpp"
+#include "common/abi/stage_key.hpp"
 #include "compiler/spirv/value.hpp"
 #include "compiler/spirv/write_counts.hpp"
 
@@ -27,6 +27,7 @@ class Context {
   std::unique_ptr<Interface> interface;
   std::unordered_map<Id, uint32_t> shared_offsets;  // Of workgroup variables.
   std::unordered_map<Id, uint32_t> constant_tables;
+  bool is_precise_by_default = false;
   std::optional<WriteCounts> write_counts;  // Made when first needed.
 
   // Any instruction but those of control flow.
@@ -85,6 +86,14 @@ Scalars reinterpret(const Scalars& scalars, ir::Type to);
 
 Scalar dot(const Scalars& a, const Scalars& b);
 
+// Whether an FPFastMathMode forbids computing anything but what is written.
+constexpr bool demands_precision(uint64_t mode) {
+  constexpr uint64_t kFreedoms = uint64_t{spv::FPFastMathModeAllowContractMask} |
+                                 spv::FPFastMathModeAllowReassocMask |
+                                 spv::FPFastMathModeAllowRecipMask;
+  return (mode & kFreedoms) != kFreedoms;
+}
+
 // Each of these gives false for an instruction of another group.
 bool translate_arithmetic(Context& context, const Instruction& instruction);
 bool translate_composite(Context& context, const Instruction& instruction);
@@ -93,6 +102,7 @@ bool translate_linear_algebra(Context& context, const Instruction& instruction);
 bool translate_cooperative_matrix(Context& context, const Instruction& instruction);
 bool translate_pointer(Context& context, const Instruction& instruction);
 bool translate_access(Context& context, const Instruction& instruction);
+bool translate_atomic(Context& context, const Instruction& instruction);
 bool translate_image(Context& context, const Instruction& instruction);
 bool translate_cross_lane(Context& context, const Instruction& instruction);
 void translate_glsl(Context& context, const Instruction& instruction);

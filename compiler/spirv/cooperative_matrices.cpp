@@ -1,7 +1,7 @@
 // Loads, stores and products of cooperative matrices. All else treats them as vectors.
 #include <bit>
 
-#include "common/matrices.hpp"
+#include "common/abi/matrices.hpp"
 #include "compiler/spirv/context.hpp"
 #include "compiler/spirv/pointer.hpp"
 

@@ -27,7 +27,7 @@ class CrossLane {
     });
   }
 
-  // The operations of the older extensions have no scope, so `first` is their first operand.
+  // `first` is the operand after the scope, which some operations lack.
   Scalars translate_subgroup(size_t first) {
     const auto operand = [&](size_t i) { return context_.scalar(instruction_[first + i]); };
     const auto lane_operand = [&](size_t i) { return resize(operand(i), ir::Type::kI32); };
@@ -43,6 +43,8 @@ class CrossLane {
       case spv::OpGroupNonUniformAll: return {all(operand(0))};
       case spv::OpSubgroupAnyKHR:
       case spv::OpGroupNonUniformAny: return {~all(~operand(0))};
+      case spv::OpGroupNonUniformQuadAllKHR: return {all_in_quad(operand(0))};
+      case spv::OpGroupNonUniformQuadAnyKHR: return {~all_in_quad(~operand(0))};
       case spv::OpSubgroupAllEqualKHR:
       case spv::OpGroupNonUniformAllEqual:
         return {all_equal(context_.numbers(instruction_[first]))};
@@ -80,6 +82,9 @@ class CrossLane {
     return context_.emit({.op = Op::kBallot, .type = ir::Type::kI32}, {is_active() & condition});
   }
   Scalar all(Scalar condition) { return equal(ballot(~condition), 0); }
+  Scalar all_in_quad(Scalar condition) {
+    return equal(ballot(~condition) >> (lane_ & ~3) & 0xf, 0);
+  }
   Scalar first_active_lane() {
     return ballot(context_.constant(ir::Type::kBool, 1)).apply(Op::kTrailingZeros);
   }
@@ -180,11 +185,13 @@ bool translate_cross_lane(Context& context, const Instruction& instruction) {
   const bool has_scope =
       (op >= spv::OpGroupNonUniformElect && op <= spv::OpGroupNonUniformQuadSwap) ||
       op == spv::OpGroupNonUniformRotateKHR;
-  const bool is_older = op == spv::OpSubgroupBallotKHR || op == spv::OpSubgroupFirstInvocationKHR ||
-                        (op >= spv::OpSubgroupAllKHR && op <= spv::OpSubgroupReadInvocationKHR);
+  const bool lacks_scope =
+      op == spv::OpGroupNonUniformQuadAllKHR || op == spv::OpGroupNonUniformQuadAnyKHR ||
+      op == spv::OpSubgroupBallotKHR || op == spv::OpSubgroupFirstInvocationKHR ||
+      (op >= spv::OpSubgroupAllKHR && op <= spv::OpSubgroupReadInvocationKHR);
   if (op >= spv::OpDPdx && op <= spv::OpFwidthCoarse) {
     CrossLane(context, instruction).translate_derivative();
-  } else if (has_scope || is_older) {
+  } else if (has_scope || lacks_scope) {
     context.define(instruction,
                    CrossLane(context, instruction).translate_subgroup(has_scope ? 1 : 0));
   } else {

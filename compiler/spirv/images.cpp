@@ -1,10 +1,11 @@
-// Image instructions, as calls of the routines that descriptors point to; see common/texture.hpp.
+// Image instructions, as calls of the routines that descriptors point to; see
+// common/abi/texture.hpp.
 #include <array>
 #include <bit>
 #include <cstddef>
 
-#include "common/shader_abi.hpp"
-#include "common/texture.hpp"
+#include "common/abi/shader_abi.hpp"
+#include "common/abi/texture.hpp"
 #include "compiler/spirv/pointer.hpp"
 
 namespace scoria::compiler::spirv {
@@ -107,6 +108,7 @@ class Image {
     set_texel_address(instruction[1], ImageOperands(instruction, 3));
     const bool is_signed = context_.value(instruction[2]).type->is_signed;
     Scalars texel = context_.numbers(instruction[2]);
+    if (type_.has_wide_texels) texel = reinterpret({resize(texel[0], kI64, is_signed)}, kI32);
     for (Scalar& x : texel) x = x.is_float() ? x : resize(x, kI32, is_signed);
     texel.resize(4, context_.word(0));
     set(offsetof(TexelRequest, texel), texel);
@@ -244,12 +246,22 @@ class Image {
     const Type& result = context_.types[instruction.type];
     require(result.kind == Type::Kind::kScalar || result.kind == Type::Kind::kVector,
             "an image instruction's result is not a scalar or a vector");
+    if (type_.has_wide_texels) return read_wide(texel_call, result);
     const bool is_integer = ir::is_integer(result.scalar) && !result.is_half;
     Scalars texel = call({.op = Op::kReadTexel,
                           .type = is_integer ? kI32 : kF32,
                           .count = static_cast<uint8_t>(result.scalar_count)},
                          texel_call);
     for (Scalar& x : texel) x = is_integer ? resize(x, result.scalar, result.is_signed) : x;
+    return texel;
+  }
+
+  // The 64-bit formats have one channel, which their views show as two words.
+  Scalars read_wide(ir::TexelCall texel_call, const Type& result) {
+    Scalars texel =
+        reinterpret(call({.op = Op::kReadTexel, .type = kI32, .count = 2}, texel_call), kI64);
+    while (texel.size() < result.scalar_count)
+      texel.push_back(texel[0].like(texel.size() == 3 ? 1 : 0));
     return texel;
   }
 

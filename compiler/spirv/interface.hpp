@@ -8,7 +8,7 @@
 #include <map>
 #include <unordered_set>
 
-#include "common/shader_abi.hpp"
+#include "common/abi/shader_abi.hpp"
 #include "compiler/spirv/pointer.hpp"
 #include "compiler/spirv/ports.hpp"
 

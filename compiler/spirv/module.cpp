@@ -13,6 +13,8 @@ bool is_about_subgroups(uint32_t capability) {
   return (capability >= spv::CapabilityGroupNonUniform &&
           capability <= spv::CapabilityGroupNonUniformQuad) ||
          capability == spv::CapabilityCooperativeMatrixKHR ||
+         capability == spv::CapabilityGroupNonUniformRotateKHR ||
+         capability == spv::CapabilityQuadControlKHR ||
          capability == spv::CapabilitySubgroupBallotKHR ||
          capability == spv::CapabilitySubgroupVoteKHR;
 }

@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
+#include "common/abi/shader_abi.hpp"
 #include "common/arithmetic.hpp"
-#include "common/shader_abi.hpp"
 #include "compiler/spirv/interface.hpp"
 #include "compiler/spirv/large_values.hpp"
 

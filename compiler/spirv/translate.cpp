@@ -55,6 +55,15 @@ void apply_mode(Context& context, const Instruction& mode) {
     case spv::ExecutionModeVertexOrderCcw: info.winding = TessWinding::kCounterClockwise; break;
     case spv::ExecutionModePointMode: info.point_mode = true; break;
     case spv::ExecutionModeEarlyFragmentTests: info.early_fragment_tests = true; break;
+    case spv::ExecutionModePostDepthCoverage: info.post_depth_coverage = true; break;
+    case spv::ExecutionModeRequireFullQuadsKHR: info.uses_quads = true; break;
+    case spv::ExecutionModeDerivativeGroupQuadsKHR:
+      context.stage.lanes_in_quads = true;
+      [[fallthrough]];
+    case spv::ExecutionModeDerivativeGroupLinearKHR: context.stage.sees_subgroups = true; break;
+    case spv::ExecutionModeFPFastMathDefault:
+      context.is_precise_by_default |= demands_precision(context.constant_integer(mode[3]));
+      break;
     default: break;
   }
 }
@@ -79,6 +88,9 @@ void read_modes(Context& context, const EntryPoint& entry) {
   const uint32_t vertices = stage.info.output_vertices;
   if (stage.kind == VK_SHADER_STAGE_COMPUTE_BIT) {
     stage.invocations = count_workgroup_invocations(context);
+    require(!stage.lanes_in_quads ||
+                (stage.info.workgroup_size[0] | stage.info.workgroup_size[1]) % 2 == 0,
+            "a workgroup cannot be split into quads");
   } else if (stage.kind == VK_SHADER_STAGE_GEOMETRY_BIT) {
     require(vertices <= kMaxGeometryOutputVertices, "the geometry shader has too many vertices");
   } else {

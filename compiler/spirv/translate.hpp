@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "common/stage_key.hpp"
+#include "common/abi/stage_key.hpp"
 #include "compiler/ir/ir.hpp"
 
 namespace scoria::compiler::spirv {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "common/abi/matrices.hpp"
 #include "common/arithmetic.hpp"
-#include "common/matrices.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -106,7 +106,8 @@ Type Types::read(const Instruction& instruction) {
               .scalar_count = 1,
               .dim = instruction[1],
               .format = instruction[6],
-              .is_arrayed = instruction[3] != 0};
+              .is_arrayed = instruction[3] != 0,
+              .has_wide_texels = (*this)[instruction[0]].scalar == ir::Type::kI64};
     case spv::OpTypeSampler: return {.kind = Kind::kSampler, .scalar_count = 1};
     case spv::OpTypeSampledImage: {
       const Type& image = (*this)[instruction[0]];

@@ -65,6 +65,7 @@ struct Type {
   uint32_t dim = 0;     // An image's spv::Dim.
   uint32_t format = 0;  // An image's spv::ImageFormat.
   bool is_arrayed = false;
+  bool has_wide_texels = false;
 
   bool has_elements() const { return kind >= Kind::kVector && kind <= Kind::kArray; }
   const Type& without_arrays() const {

@@ -6,7 +6,7 @@ file(GLOB headers CONFIGURE_DEPENDS *.hpp)
 
 # Whatever can change a record goes into the identity.
 get_target_property(cross_library spirv-cross-core LOCATION)
-set(identity_inputs ${sources} ${headers} ${PROJECT_SOURCE_DIR}/common/verdict.hpp
+set(identity_inputs ${sources} ${headers} ${PROJECT_SOURCE_DIR}/common/abi/verdict.hpp
                     ${PROJECT_SOURCE_DIR}/compiler/remark_sets.hpp
                     ${PROJECT_SOURCE_DIR}/cache/verdict_entry.cpp ${SCORIA_SPIRV_TOOLS_FILE}
                     ${cross_library})

@@ -5,8 +5,8 @@
 #include <span>
 #include <string>
 
+#include "common/abi/verdict.hpp"
 #include "common/hash.hpp"
-#include "common/verdict.hpp"
 
 namespace scoria::validator {
 

@@ -43,7 +43,8 @@ std::optional<std::string> first_vulkan_error(std::span<const uint32_t> spirv) {
   options.SetWorkgroupScalarBlockLayout(true);
   options.SetAllowLocalSizeId(true);
   options.SetAllowOffsetTextureOperand(true);
-  return first_error(spirv, SPV_ENV_VULKAN_1_3, options);
+  options.SetAllowVulkan32BitBitwise(true);
+  return first_error(spirv, SPV_ENV_VULKAN_1_4, options);
 }
 
 // Capabilities that the compiler has, and that only ever permit more; then the extensions that

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "common/verdict.hpp"
+#include "common/abi/verdict.hpp"
 
 namespace scoria::validator {
 

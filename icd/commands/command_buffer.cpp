@@ -4,6 +4,8 @@
 #include "icd/device.hpp"
 #include "icd/dispatch.hpp"
 #include "icd/generated/entry_points.hpp"
+#include "icd/pipelines/shader_object.hpp"
+#include "icd/structures.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -23,6 +25,7 @@ void CommandBuffer::reset(bool release_memory) {
   end_ = &first_;
   result_ = VK_SUCCESS;
   bound_ = {};
+  kept_.clear();
 }
 
 void fail_recording(VkCommandBuffer commands, VkResult result) {
@@ -51,8 +54,9 @@ void api::TrimCommandPool(VkDevice, VkCommandPool, VkCommandPoolTrimFlags) {}
 VkResult api::AllocateCommandBuffers(VkDevice, const VkCommandBufferAllocateInfo* info,
                                      VkCommandBuffer* buffers) {
   CommandPool& pool = *CommandPool::from(info->commandPool);
-  pool.buffers.create_all(std::span(buffers, info->commandBufferCount),
-                          [&](size_t) { return CommandBuffer::create(pool.allocator()); });
+  pool.buffers.create_all(std::span(buffers, info->commandBufferCount), [&](size_t) {
+    return CommandBuffer::create(pool.allocator(), info->level);
+  });
   return VK_SUCCESS;
 }
 
@@ -62,8 +66,15 @@ void api::FreeCommandBuffers(VkDevice, VkCommandPool pool, uint32_t count,
     CommandPool::from(pool)->buffers.destroy(CommandBuffer::from(each));
 }
 
-VkResult api::BeginCommandBuffer(VkCommandBuffer commands, const VkCommandBufferBeginInfo*) {
-  return ResetCommandBuffer(commands, 0);
+VkResult api::BeginCommandBuffer(VkCommandBuffer commands, const VkCommandBufferBeginInfo* info) {
+  ResetCommandBuffer(commands, 0);
+  const bool continues = CommandBuffer::from(commands)->is_secondary &&
+                         (info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT) != 0;
+  if (!continues) return VK_SUCCESS;
+  if (const auto* locations =
+          find_in_chain<VkRenderingAttachmentLocationInfo>(info->pInheritanceInfo->pNext))
+    CmdSetRenderingAttachmentLocations(commands, locations);
+  return VK_SUCCESS;
 }
 
 VkResult api::EndCommandBuffer(VkCommandBuffer commands) {
@@ -90,9 +101,23 @@ void api::CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint bind_point
                           VkPipeline pipeline) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
-    commands.compute().pipeline = Pipeline::from(pipeline);
+    commands.compute().stage = Pipeline::from(pipeline)->stages().find(VK_SHADER_STAGE_COMPUTE_BIT);
   } else {
     commands.graphics().bind_pipeline(*Pipeline::from(pipeline));
+  }
+}
+
+void api::CmdBindShadersEXT(VkCommandBuffer handle, uint32_t count,
+                            const VkShaderStageFlagBits* kinds, const VkShaderEXT* shaders) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  for (uint32_t i = 0; i < count; ++i) {
+    const ShaderObject* shader = shaders != nullptr ? ShaderObject::from(shaders[i]) : nullptr;
+    const Stage* stage = shader != nullptr ? &shader->stage() : nullptr;
+    if (kinds[i] == VK_SHADER_STAGE_COMPUTE_BIT) {
+      commands.compute().stage = stage;
+    } else {
+      commands.graphics().bind_stage(kinds[i], stage);
+    }
   }
 }
 

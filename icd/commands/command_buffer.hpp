@@ -3,6 +3,7 @@
 #pragma once
 
 #include <bit>
+#include <list>
 #include <span>
 
 #include "icd/commands/arena.hpp"
@@ -26,14 +27,25 @@ struct RenderPassInstance {
 };
 
 struct ComputeBindings {
-  const Pipeline* pipeline = nullptr;
+  const Stage* stage = nullptr;
   BoundSets sets;
+};
+
+// All the state that recording keeps.
+struct Bound {
+  GraphicsBindings graphics;
+  ComputeBindings compute;
+  PushConstants push_constants;
+  RenderPassInstance render_pass;
+  std::array<VkDeviceAddress, kMaxDescriptorBuffers> descriptor_buffers = {};
 };
 
 class CommandBuffer : public Object<CommandBuffer, VkCommandBuffer> {
  public:
-  explicit CommandBuffer(const HostAllocator& allocator)
-      : Object(allocator), arena_(this->allocator()) {}
+  CommandBuffer(const HostAllocator& allocator, VkCommandBufferLevel level)
+      : Object(allocator),
+        is_secondary(level == VK_COMMAND_BUFFER_LEVEL_SECONDARY),
+        arena_(this->allocator()) {}
 
   void reset(bool release_memory);
   void fail(VkResult result) { result_ = result; }
@@ -69,6 +81,18 @@ class CommandBuffer : public Object<CommandBuffer, VkCommandBuffer> {
     return bind_point == VK_PIPELINE_BIND_POINT_COMPUTE ? compute().sets : graphics().sets;
   }
 
+  Bound& bound() { return bound_; }
+  // A copy that lasts until the next reset.
+  const Bound& keep_bound() { return kept_.emplace_back(bound_); }
+
+  // Calls visit(bind_point) for each that has one of the stages.
+  template <class Visit>
+  static void for_each_bind_point(VkShaderStageFlags stages, Visit visit) {
+    if ((stages & VK_SHADER_STAGE_ALL_GRAPHICS) != 0) visit(VK_PIPELINE_BIND_POINT_GRAPHICS);
+    if ((stages & VK_SHADER_STAGE_COMPUTE_BIT) != 0) visit(VK_PIPELINE_BIND_POINT_COMPUTE);
+  }
+
+  const bool is_secondary;
   size_t index_in_pool = 0;
 
  private:
@@ -80,18 +104,12 @@ class CommandBuffer : public Object<CommandBuffer, VkCommandBuffer> {
   struct Closure : Command {
     Action action;
   };
-  struct Bound {
-    GraphicsBindings graphics;
-    ComputeBindings compute;
-    PushConstants push_constants;
-    RenderPassInstance render_pass;
-  };
-
   Arena arena_;
   Command* first_ = nullptr;
   Command** end_ = &first_;
   VkResult result_ = VK_SUCCESS;
   Bound bound_;
+  std::list<Bound, ContainerAllocator<Bound>> kept_{allocator()};
 };
 
 template <class Action>

@@ -2,19 +2,14 @@
 #include <cstring>
 
 #include "icd/commands/command_buffer.hpp"
+#include "icd/commands/draws.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/queues/executor.hpp"
 #include "icd/resources/buffer.hpp"
+#include "icd/structures.hpp"
 
 namespace scoria::icd {
 namespace {
-
-template <class T>
-T read_as(const void* data) {
-  T value;
-  std::memcpy(&value, data, sizeof value);
-  return value;
-}
 
 raster::Draw current_draw(VkCommandBuffer handle) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
@@ -70,12 +65,10 @@ using Groups = std::array<uint32_t, 3>;
 // `count` is read when the command runs.
 void record_dispatch(VkCommandBuffer handle, Groups first, const void* count) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  const Pipeline* pipeline = commands.compute().pipeline;
-  const StageProgram* program =
-      pipeline != nullptr ? pipeline->stages().find(VK_SHADER_STAGE_COMPUTE_BIT) : nullptr;
-  if (program == nullptr) throw Error{VK_ERROR_VALIDATION_FAILED_EXT};
-  StageResources resources =
-      pipeline->resources(0, commands.push_constants().snapshot(commands.arena()));
+  const Stage* stage = commands.compute().stage;
+  if (stage == nullptr) throw Error{VK_ERROR_VALIDATION_FAILED_EXT};
+  const StageProgram* program = stage->program;
+  StageResources resources = stage->resources(commands.push_constants().snapshot(commands.arena()));
   resources.bindings = commands.compute().sets.table(commands.arena(), *program);
   commands.record([=](Executor& executor) {
     executor.dispatch(*program, resources, first, read_as<Groups>(count));
@@ -94,6 +87,16 @@ FeedbackCounters feedback_counters(uint32_t first, uint32_t count, const VkBuffe
 }
 
 }  // namespace
+
+void record_indirect_draws(VkCommandBuffer commands, bool indexed,
+                           std::span<const std::byte> ranges, uint32_t stride, uint32_t count) {
+  if (indexed) {
+    record_indirect<VkDrawIndexedIndirectCommand>(commands, current_indexed_draw(commands), ranges,
+                                                  stride, count);
+  } else {
+    record_indirect<VkDrawIndirectCommand>(commands, current_draw(commands), ranges, stride, count);
+  }
+}
 
 void api::CmdDraw(VkCommandBuffer commands, uint32_t count, uint32_t instances, uint32_t first,
                   uint32_t first_instance) {

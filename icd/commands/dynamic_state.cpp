@@ -25,9 +25,12 @@ void api::CmdSetLineWidth(VkCommandBuffer commands, float width) {
 }
 
 void api::CmdSetDepthBias(VkCommandBuffer commands, float constant, float clamp, float slope) {
-  state(commands).raster.depth_bias.constant = constant;
-  state(commands).raster.depth_bias.clamp = clamp;
-  state(commands).raster.depth_bias.slope = slope;
+  set_depth_bias(state(commands).raster.depth_bias, constant, clamp, slope, nullptr);
+}
+
+void api::CmdSetDepthBias2EXT(VkCommandBuffer commands, const VkDepthBiasInfoEXT* info) {
+  set_depth_bias(state(commands).raster.depth_bias, info->depthBiasConstantFactor,
+                 info->depthBiasClamp, info->depthBiasSlopeFactor, info->pNext);
 }
 
 void api::CmdSetDepthBiasEnable(VkCommandBuffer commands, VkBool32 enable) {
@@ -63,7 +66,7 @@ void api::CmdSetRasterizerDiscardEnable(VkCommandBuffer commands, VkBool32 enabl
   state(commands).raster.discard = enable;
 }
 
-void api::CmdSetLineStippleEXT(VkCommandBuffer commands, uint32_t factor, uint16_t pattern) {
+void api::CmdSetLineStipple(VkCommandBuffer commands, uint32_t factor, uint16_t pattern) {
   state(commands).raster.line.stipple_factor = static_cast<uint16_t>(factor);
   state(commands).raster.line.stipple_pattern = pattern;
 }
@@ -160,5 +163,130 @@ void api::CmdSetVertexInputEXT(VkCommandBuffer commands, uint32_t binding_count,
   for (const auto& each : std::span(attributes, attribute_count))
     layout.add_attribute(each.location, {each.format, each.binding, each.offset});
 }
+
+void api::CmdSetDepthClampEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
+  state(commands).raster.depth_clamp = enable;
+}
+
+void api::CmdSetDepthClipNegativeOneToOneEXT(VkCommandBuffer commands, VkBool32 enable) {
+  state(commands).raster.negative_one_to_one = enable;
+}
+
+void api::CmdSetPolygonModeEXT(VkCommandBuffer commands, VkPolygonMode mode) {
+  state(commands).raster.polygon_mode = mode;
+}
+
+void api::CmdSetRasterizationStreamEXT(VkCommandBuffer commands, uint32_t stream) {
+  state(commands).raster.stream = stream;
+}
+
+void api::CmdSetLineRasterizationModeEXT(VkCommandBuffer commands, VkLineRasterizationMode mode) {
+  state(commands).raster.line.mode = mode;
+}
+
+void api::CmdSetLineStippleEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
+  state(commands).raster.line.stipple = enable;
+}
+
+void api::CmdSetProvokingVertexModeEXT(VkCommandBuffer commands, VkProvokingVertexModeEXT mode) {
+  state(commands).assembly.provoking_vertex_last = mode == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT;
+}
+
+void api::CmdSetTessellationDomainOriginEXT(VkCommandBuffer commands,
+                                            VkTessellationDomainOrigin origin) {
+  state(commands).assembly.lower_left_domain_origin =
+      origin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
+}
+
+void api::CmdSetPrimitiveRestartIndexEXT(VkCommandBuffer commands, uint32_t index) {
+  state(commands).assembly.restart_index = index;
+}
+
+void api::CmdSetRasterizationSamplesEXT(VkCommandBuffer commands, VkSampleCountFlagBits samples) {
+  state(commands).multisample.samples = samples;
+}
+
+void api::CmdSetSampleMaskEXT(VkCommandBuffer commands, VkSampleCountFlagBits,
+                              const VkSampleMask* mask) {
+  state(commands).multisample.sample_mask = mask != nullptr ? *mask : ~0U;
+}
+
+void api::CmdSetAlphaToCoverageEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
+  state(commands).multisample.alpha_to_coverage = enable;
+}
+
+void api::CmdSetAlphaToOneEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
+  state(commands).multisample.alpha_to_one = enable;
+}
+
+void api::CmdSetSampleLocationsEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
+  state(commands).multisample.has_locations = enable;
+}
+
+void api::CmdSetSampleLocationsEXT(VkCommandBuffer commands, const VkSampleLocationsInfoEXT* info) {
+  state(commands).multisample.locations = sample_locations(*info);
+}
+
+void api::CmdSetLogicOpEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
+  state(commands).blend.logic_op_enable = enable;
+}
+
+void api::CmdSetAttachmentFeedbackLoopEnableEXT(VkCommandBuffer commands,
+                                                VkImageAspectFlags aspects) {
+  state(commands).depth_stencil.is_sampled = (aspects & ~VK_IMAGE_ASPECT_COLOR_BIT) != 0;
+}
+
+void api::CmdSetDepthClipEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
+  state(commands).raster.depth_clip = enable;
+  state(commands).raster.depth_clip_is_given = true;
+}
+
+void api::CmdSetColorBlendEnableEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                    const VkBool32* enables) {
+  for (uint32_t i = 0; i < count; ++i)
+    state(commands).blend.attachments[first + i].blendEnable = enables[i];
+}
+
+void api::CmdSetColorWriteMaskEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                  const VkColorComponentFlags* masks) {
+  for (uint32_t i = 0; i < count; ++i)
+    state(commands).blend.attachments[first + i].colorWriteMask = masks[i];
+}
+
+void api::CmdSetColorBlendEquationEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                      const VkColorBlendEquationEXT* equations) {
+  for (uint32_t i = 0; i < count; ++i) {
+    VkPipelineColorBlendAttachmentState& blend = state(commands).blend.attachments[first + i];
+    const VkColorBlendEquationEXT& e = equations[i];
+    blend = {blend.blendEnable, e.srcColorBlendFactor, e.dstColorBlendFactor,
+             e.colorBlendOp,    e.srcAlphaBlendFactor, e.dstAlphaBlendFactor,
+             e.alphaBlendOp,    blend.colorWriteMask};
+  }
+}
+
+void api::CmdSetColorBlendAdvancedEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                      const VkColorBlendAdvancedEXT* blends) {
+  raster::BlendState& blend = state(commands).blend;
+  for (uint32_t i = 0; i < count; ++i) {
+    const VkColorBlendAdvancedEXT& given = blends[i];
+    blend.attachments[first + i].colorBlendOp = given.advancedBlendOp;
+    blend.advanced[first + i] = {given.blendOverlap, given.srcPremultiplied != VK_FALSE,
+                                 given.dstPremultiplied != VK_FALSE,
+                                 given.clampResults != VK_FALSE};
+  }
+}
+
+void api::CmdSetRenderingAttachmentLocations(VkCommandBuffer commands,
+                                             const VkRenderingAttachmentLocationInfo* info) {
+  raster::OutputLocations& locations = state(commands).blend.locations = raster::kOwnLocations;
+  if (info->pColorAttachmentLocations == nullptr) return;
+  for (uint32_t i = 0; i < std::min(info->colorAttachmentCount, kMaxColorAttachments); ++i)
+    locations[i] =
+        static_cast<uint8_t>(std::min(info->pColorAttachmentLocations[i], kMaxColorAttachments));
+}
+
+// Shaders find input attachments by their descriptors alone.
+void api::CmdSetRenderingInputAttachmentIndices(VkCommandBuffer,
+                                                const VkRenderingInputAttachmentIndexInfo*) {}
 
 }  // namespace scoria::icd

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "icd/commands/resource_bindings.hpp"
-#include "icd/pipeline.hpp"
+#include "icd/pipelines/pipeline.hpp"
 #include "rasterizer/draw.hpp"
 
 namespace scoria::icd {
@@ -14,6 +14,9 @@ namespace scoria::icd {
 class GraphicsBindings {
  public:
   void bind_pipeline(const Pipeline& pipeline);
+  // Of a shader object; null unbinds the stage.
+  void bind_stage(VkShaderStageFlagBits kind, const Stage* stage);
+  void bind_indices(std::span<const std::byte> buffer, VkIndexType type);
 
   // What dynamic-state commands write to. A draw reads the parts that its pipeline leaves dynamic.
   GraphicsSettings& change_settings() {
@@ -37,11 +40,13 @@ class GraphicsBindings {
   raster::FeedbackBuffers feedback_buffers;
 
  private:
+  void use_fixed_state(const FixedState& fixed);
   const raster::GraphicsState* snapshot_state(Arena& arena) const;
   const raster::VertexInput* snapshot_vertex_input(Arena& arena) const;
   const StageResources* snapshot_resources(Arena& arena, const std::byte* push_constants);
 
-  const Pipeline* pipeline_ = nullptr;
+  const FixedState* fixed_ = nullptr;
+  std::array<const Stage*, raster::kGraphicsStageCount> stages_ = {};
   GraphicsSettings dynamic_;
   std::array<std::span<const std::byte>, kMaxVertexBindings> vertex_buffers_;
 

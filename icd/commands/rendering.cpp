@@ -1,7 +1,7 @@
 // Dynamic rendering, and subpasses, which become the same passes of the rasterizer.
 #include <bit>
 
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/queues/executor.hpp"
@@ -20,48 +20,69 @@ Surface surface_of(VkImageView view, VkImageAspectFlagBits aspect) {
   return view != VK_NULL_HANDLE ? ImageView::from(view)->attachment(aspect) : Surface{};
 }
 
+// Shaders read attachments from memory, so such a one cannot stay in the tile.
+bool may_be_read(const VkRenderingAttachmentInfo* info) {
+  if (info == nullptr || info->imageView == VK_NULL_HANDLE) return false;
+  const VkImageUsageFlags usage = ImageView::from(info->imageView)->image().usage();
+  constexpr VkImageUsageFlags kRead =
+      VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
+  return info->imageLayout == kFeedbackLoopLayout ||
+         info->imageLayout == VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ ||
+         (info->imageLayout == VK_IMAGE_LAYOUT_GENERAL && (usage & kRead) != 0);
+}
+
 // A suspended pass is stored without its resolves, and loaded again when it resumes.
 raster::Attachment make_attachment(const VkRenderingAttachmentInfo* info,
-                                   VkImageAspectFlagBits aspect, VkRenderingFlags flags) {
+                                   VkImageAspectFlagBits aspect, VkRenderingFlags flags,
+                                   uint32_t least_samples) {
   if (info == nullptr || info->imageView == VK_NULL_HANDLE) return {};
   const bool resuming = (flags & VK_RENDERING_RESUMING_BIT) != 0;
   const bool suspending = (flags & VK_RENDERING_SUSPENDING_BIT) != 0;
-
   raster::Attachment attachment = {.surface = surface_of(info->imageView, aspect)};
-  if (!resuming && info->loadOp != VK_ATTACHMENT_LOAD_OP_NONE_EXT) attachment.load = info->loadOp;
-  attachment.store = suspending || info->storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE;
+  if (!resuming && info->loadOp != VK_ATTACHMENT_LOAD_OP_NONE) attachment.load = info->loadOp;
+  attachment.store =
+      suspending || info->storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE || may_be_read(info);
   attachment.clear = clear_value(info->clearValue, aspect);
-  if (!suspending && info->resolveMode != VK_RESOLVE_MODE_NONE &&
-      attachment.surface.data != nullptr) {
+  if (const auto* more = find_in_chain<VkRenderingAttachmentFlagsInfoKHR>(info->pNext))
+    attachment.resolves_encoded =
+        (more->flags & VK_RENDERING_ATTACHMENT_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR) != 0;
+  if (attachment.surface.data == nullptr) return attachment;
+  if (least_samples > 1 && attachment.surface.samples == 1) {
+    const bool is_default =
+        info->resolveMode == VK_RESOLVE_MODE_NONE && aspect == VK_IMAGE_ASPECT_COLOR_BIT;
+    attachment.resolve_mode =
+        is_default ? default_resolve_mode(attachment.surface.format) : info->resolveMode;
+  } else if (!suspending && info->resolveMode != VK_RESOLVE_MODE_NONE) {
     attachment.resolve = surface_of(info->resolveImageView, aspect);
     if (attachment.resolve.data != nullptr) attachment.resolve_mode = info->resolveMode;
   }
   return attachment;
 }
 
-bool clears_feedback_loop(const VkRenderingInfo& info) {
+bool clears_what_shaders_read(const VkRenderingInfo& info) {
   const auto clears = [](const VkRenderingAttachmentInfo* each) {
-    return each != nullptr && each->imageLayout == kFeedbackLoopLayout &&
-           each->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR;
+    return may_be_read(each) && each->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR;
   };
   return clears(info.pDepthAttachment) || clears(info.pStencilAttachment) ||
          std::ranges::any_of(std::span(info.pColorAttachments, info.colorAttachmentCount),
                              [&](const auto& each) { return clears(&each); });
 }
 
-void begin_rendering(CommandBuffer& commands, const VkRenderingInfo& info) {
+void begin_rendering(CommandBuffer& commands, const VkRenderingInfo& info, uint32_t least_samples) {
   raster::Pass pass = {.area = info.renderArea,
                        .layers = info.viewMask != 0 ? 1 : info.layerCount,
-                       .view_mask = info.viewMask};
-  for (uint32_t i = 0; i < std::min(info.colorAttachmentCount, kMaxColorAttachments); ++i) {
-    pass.colors[i] =
-        make_attachment(&info.pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT, info.flags);
-  }
-  pass.depth = make_attachment(info.pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, info.flags);
-  pass.stencil = make_attachment(info.pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, info.flags);
+                       .view_mask = info.viewMask,
+                       .least_samples = least_samples};
+  const auto attach = [&](const VkRenderingAttachmentInfo* each, VkImageAspectFlagBits aspect) {
+    return make_attachment(each, aspect, info.flags, least_samples);
+  };
+  for (uint32_t i = 0; i < std::min(info.colorAttachmentCount, kMaxColorAttachments); ++i)
+    pass.colors[i] = attach(&info.pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT);
+  pass.depth = attach(info.pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT);
+  pass.stencil = attach(info.pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT);
+  commands.graphics().change_settings().state.blend.locations = raster::kOwnLocations;
   commands.record([pass](Executor& executor) { executor.begin_pass(pass); });
-  // Shaders read a feedback loop from memory, so its clear cannot wait for the tile.
-  if (clears_feedback_loop(info)) commands.record([](Executor& executor) { executor.flush(); });
+  if (clears_what_shaders_read(info)) commands.record([](Executor& executor) { executor.flush(); });
 }
 
 // Works out each attachment's load and store operation for one subpass.
@@ -86,13 +107,15 @@ class SubpassRecorder {
                                 subpass_.depth_stencil_resolve, subpass_.depth_resolve_mode);
     const auto stencil = describe(subpass_.depth_stencil, VK_IMAGE_ASPECT_STENCIL_BIT,
                                   subpass_.depth_stencil_resolve, subpass_.stencil_resolve_mode);
-    begin_rendering(commands_, {.renderArea = instance_.area,
-                                .layerCount = instance_.layers,
-                                .viewMask = subpass_.view_mask,
-                                .colorAttachmentCount = kMaxColorAttachments,
-                                .pColorAttachments = colors.data(),
-                                .pDepthAttachment = &depth,
-                                .pStencilAttachment = &stencil});
+    begin_rendering(commands_,
+                    {.renderArea = instance_.area,
+                     .layerCount = instance_.layers,
+                     .viewMask = subpass_.view_mask,
+                     .colorAttachmentCount = kMaxColorAttachments,
+                     .pColorAttachments = colors.data(),
+                     .pDepthAttachment = &depth,
+                     .pStencilAttachment = &stencil},
+                    subpass_.least_samples);
   }
 
  private:
@@ -116,14 +139,19 @@ class SubpassRecorder {
     return views;
   }
 
+  bool is_read(uint32_t index) const {
+    return subpass_.reads(index) || (ImageView::from(view(index))->image().usage() &
+                                     VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT) != 0;
+  }
+
   // Shaders read input attachments from memory, so their clear cannot wait for the tile.
   bool loads_in_pass(uint32_t index) const {
-    return subpass_.renders_to(index) && !subpass_.reads(index) &&
+    return subpass_.renders_to(index) && !is_read(index) &&
            first_used_views(index) == views_of(subpass_);
   }
 
   bool is_needed_later(uint32_t index) const {
-    return subpass_.reads(index) ||
+    return is_read(index) ||
            std::ranges::any_of(std::span(instance_.pass->subpasses).subspan(instance_.subpass + 1),
                                [&](const Subpass& later) { return later.uses(index); });
   }
@@ -155,8 +183,13 @@ class SubpassRecorder {
                                      uint32_t resolve_index,
                                      VkResolveModeFlagBits resolve_mode) const {
     if (index == VK_ATTACHMENT_UNUSED) return {};
-    const AttachmentOps& ops = instance_.pass->attachments[index].ops(aspect);
-    return {.imageView = view(index),
+    static constexpr VkRenderingAttachmentFlagsInfoKHR kEncoded = {
+        kStructureType<VkRenderingAttachmentFlagsInfoKHR>, nullptr,
+        VK_RENDERING_ATTACHMENT_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR};
+    const AttachmentDescription& attachment = instance_.pass->attachments[index];
+    const AttachmentOps& ops = attachment.ops(aspect);
+    return {.pNext = attachment.resolves_encoded ? &kEncoded : nullptr,
+            .imageView = view(index),
             .resolveMode = resolve_mode,
             .resolveImageView = view(resolve_index),
             .loadOp = loads_in_pass(index) ? ops.load : VK_ATTACHMENT_LOAD_OP_LOAD,
@@ -172,11 +205,20 @@ class SubpassRecorder {
 }  // namespace
 
 void api::CmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* info) {
-  begin_rendering(*CommandBuffer::from(commands), *info);
+  begin_rendering(*CommandBuffer::from(commands), *info, least_samples_in(info->pNext));
 }
 
 void api::CmdEndRendering(VkCommandBuffer commands) {
   record(commands, [](Executor& executor) { executor.end_pass(); });
+}
+
+void api::CmdEndRendering2KHR(VkCommandBuffer commands, const VkRenderingEndInfoKHR*) {
+  CmdEndRendering(commands);
+}
+
+void api::GetRenderingAreaGranularity(VkDevice device, const VkRenderingAreaInfo*,
+                                      VkExtent2D* granularity) {
+  GetRenderAreaGranularity(device, VK_NULL_HANDLE, granularity);
 }
 
 void api::CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo* info,

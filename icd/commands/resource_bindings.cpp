@@ -37,18 +37,24 @@ void BoundSets::bind(Arena& arena, uint32_t index, const SetContents& set,
   dynamic_offsets = dynamic_offsets.subspan(moved.size());
 }
 
+void BoundSets::bind_memory(uint32_t index, const std::shared_ptr<const SetLayout>& layout,
+                            std::byte* memory) {
+  sets_[index] = {{layout.get(), {reinterpret_cast<Descriptor*>(memory), layout->largest_count()}},
+                  layout};
+  ++version_;
+}
+
 SetContents BoundSets::push(Arena& arena, uint32_t index,
                             const std::shared_ptr<const SetLayout>& layout) {
   const SetContents contents = {layout.get(),
                                 arena.allocate<Descriptor>(layout->descriptor_count(0))};
   Set& set = sets_[index];
-  if (set.pushed_layout != nullptr &&
-      std::ranges::equal(set.pushed_layout->bindings(), layout->bindings())) {
+  if (set.is_pushed && std::ranges::equal(set.kept_layout->bindings(), layout->bindings())) {
     std::ranges::copy(set.contents.descriptors, contents.descriptors.begin());
   } else {
     layout->initialize(contents.descriptors);
   }
-  set = {contents, layout, {}};
+  set = {contents, layout, {}, true};
   ++version_;
   return contents;
 }
@@ -66,9 +72,15 @@ const DescriptorArray* BoundSets::table(Arena& arena, const StageProgram& progra
     if (binding->is_dynamic())
       return {&set.dynamic_buffers[binding->first_dynamic], binding->count - 1};
     // A variable count ends the set early.
-    const std::span<const Descriptor> rest = set.contents.descriptors.subspan(binding->first);
-    if (rest.empty()) return {holds_buffer(binding->type) ? &no_buffer : &no_image};
-    const size_t count = binding->is_inline() ? 1 : std::min<size_t>(binding->count, rest.size());
+    const std::span<Descriptor> rest = set.contents.descriptors.subspan(binding->first);
+    if (rest.empty())
+      return {holds_buffer(binding->type) || binding->is_inline() ? &no_buffer : &no_image};
+    if (binding->is_inline()) {
+      const std::span<std::byte> bytes = std::as_writable_bytes(rest);
+      return {arena.copy(
+          buffer_descriptor(bytes.first(std::min<size_t>(binding->count, bytes.size()))))};
+    }
+    const size_t count = std::min<size_t>(binding->count, rest.size());
     return {rest.data(), static_cast<uint32_t>(count - 1)};
   };
   const std::span<DescriptorArray> table = arena.allocate<DescriptorArray>(program.bindings.size());
@@ -88,9 +100,9 @@ void api::CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind
   }
 }
 
-void api::CmdPushDescriptorSetKHR(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
-                                  VkPipelineLayout layout, uint32_t index, uint32_t count,
-                                  const VkWriteDescriptorSet* writes) {
+void api::CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
+                               VkPipelineLayout layout, uint32_t index, uint32_t count,
+                               const VkWriteDescriptorSet* writes) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   const SetContents set =
       commands.sets(bind_point)
@@ -98,10 +110,10 @@ void api::CmdPushDescriptorSetKHR(VkCommandBuffer handle, VkPipelineBindPoint bi
   for (const auto& write : std::span(writes, count)) write_descriptors(set, write);
 }
 
-void api::CmdPushDescriptorSetWithTemplateKHR(VkCommandBuffer handle,
-                                              VkDescriptorUpdateTemplate update_handle,
-                                              VkPipelineLayout layout, uint32_t index,
-                                              const void* data) {
+void api::CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle,
+                                           VkDescriptorUpdateTemplate update_handle,
+                                           VkPipelineLayout layout, uint32_t index,
+                                           const void* data) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   const UpdateTemplate& update = *UpdateTemplate::from(update_handle);
   update.apply(commands.sets(update.bind_point())
@@ -113,6 +125,31 @@ void api::CmdPushConstants(VkCommandBuffer commands, VkPipelineLayout, VkShaderS
                            uint32_t offset, uint32_t size, const void* values) {
   CommandBuffer::from(commands)->push_constants().write(
       offset, {static_cast<const std::byte*>(values), size});
+}
+
+void api::CmdPushConstants2(VkCommandBuffer commands, const VkPushConstantsInfo* info) {
+  CmdPushConstants(commands, info->layout, info->stageFlags, info->offset, info->size,
+                   info->pValues);
+}
+
+void api::CmdBindDescriptorSets2(VkCommandBuffer commands, const VkBindDescriptorSetsInfo* info) {
+  CommandBuffer::for_each_bind_point(info->stageFlags, [&](VkPipelineBindPoint point) {
+    CmdBindDescriptorSets(commands, point, info->layout, info->firstSet, info->descriptorSetCount,
+                          info->pDescriptorSets, info->dynamicOffsetCount, info->pDynamicOffsets);
+  });
+}
+
+void api::CmdPushDescriptorSet2(VkCommandBuffer commands, const VkPushDescriptorSetInfo* info) {
+  CommandBuffer::for_each_bind_point(info->stageFlags, [&](VkPipelineBindPoint point) {
+    CmdPushDescriptorSet(commands, point, info->layout, info->set, info->descriptorWriteCount,
+                         info->pDescriptorWrites);
+  });
+}
+
+void api::CmdPushDescriptorSetWithTemplate2(VkCommandBuffer commands,
+                                            const VkPushDescriptorSetWithTemplateInfo* info) {
+  CmdPushDescriptorSetWithTemplate(commands, info->descriptorUpdateTemplate, info->layout,
+                                   info->set, info->pData);
 }
 
 }  // namespace scoria::icd

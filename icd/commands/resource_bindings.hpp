@@ -4,7 +4,7 @@
 #include <array>
 #include <span>
 
-#include "common/stage_binary.hpp"
+#include "common/abi/stage_binary.hpp"
 #include "icd/commands/arena.hpp"
 #include "icd/descriptors/descriptor_set.hpp"
 
@@ -28,6 +28,10 @@ class BoundSets {
   // Takes the set's offsets off the front of `dynamic_offsets`.
   void bind(Arena& arena, uint32_t index, const SetContents& set,
             std::span<const uint32_t>& dynamic_offsets);
+  // For a set in a descriptor buffer.
+  void bind_memory(uint32_t index, const std::shared_ptr<const SetLayout>& layout,
+                   std::byte* memory);
+
   // Binds a copy of what was pushed to this set so far, for the caller to write to.
   SetContents push(Arena& arena, uint32_t index, const std::shared_ptr<const SetLayout>& layout);
 
@@ -40,9 +44,10 @@ class BoundSets {
  private:
   struct Set {
     SetContents contents;
-    // Keeps a pushed set's layout, which the application may destroy while it records.
-    std::shared_ptr<const SetLayout> pushed_layout;
+    // Where no DescriptorSet keeps it: the application may destroy a layout while it records.
+    std::shared_ptr<const SetLayout> kept_layout;
     std::span<Descriptor> dynamic_buffers;  // With their offsets applied.
+    bool is_pushed = false;
   };
 
   std::array<Set, kMaxDescriptorSets> sets_;

@@ -13,7 +13,7 @@ namespace scoria::icd {
 namespace {
 
 uint64_t descriptors_needed(VkDescriptorType type, uint64_t count) {
-  return type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? 1 + divide_up(count, sizeof(Descriptor))
+  return type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? divide_up(count, sizeof(Descriptor))
                                                          : count;
 }
 
@@ -73,9 +73,7 @@ void SetLayout::initialize(std::span<Descriptor> set) const {
     std::span<Descriptor> own = set.subspan(binding.first);
     own = own.first(std::min<size_t>(own.size(), descriptors_needed(binding.type, binding.count)));
     if (binding.is_inline()) {
-      const std::span<std::byte> bytes = std::as_writable_bytes(own.subspan(1));
-      std::ranges::fill(bytes, std::byte{0});
-      own[0].buffer = {bytes.data(), std::min(binding.count, static_cast<uint32_t>(bytes.size()))};
+      std::ranges::fill(std::as_writable_bytes(own), std::byte{0});
       continue;
     }
     std::ranges::fill(own, null_descriptor(binding.type));

@@ -6,14 +6,14 @@
 #include <span>
 #include <vector>
 
-#include "common/descriptor.hpp"
+#include "common/abi/descriptor.hpp"
 #include "icd/object.hpp"
 #include "icd/physical/capabilities.hpp"
 
 namespace scoria::icd {
 
-// A set is one array of Descriptors, binding after binding. An inline uniform block is a buffer
-// descriptor followed by the bytes that it points to.
+// A set is one array of Descriptors, binding after binding, whether it is allocated, pushed or in a
+// descriptor buffer. An inline uniform block is its bytes, rounded up to whole Descriptors.
 struct BindingLayout {
   uint32_t number = 0;
   VkDescriptorType type = VK_DESCRIPTOR_TYPE_SAMPLER;
@@ -44,7 +44,11 @@ class SetLayout {
 
   // The length of a set whose variable-count binding, if it has one, has `variable_count`.
   size_t descriptor_count(uint32_t variable_count) const;
-  // Writes null descriptors, immutable samplers and the heads of inline blocks.
+  size_t largest_count() const {
+    return bindings_.empty() ? 0 : descriptor_count(bindings_.back().count);
+  }
+
+  // Writes null descriptors, immutable samplers and zeroes.
   void initialize(std::span<Descriptor> set) const;
 
  private:

@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
-#include "common/descriptor.hpp"
+#include "common/abi/descriptor.hpp"
 #include "common/limits.hpp"
 
 namespace scoria::icd {

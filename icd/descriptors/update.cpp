@@ -40,9 +40,9 @@ class Cursor {
   }
 
   bool valid() const {
-    return binding_ != set_.layout->bindings().end() &&
-           (binding_->is_inline() ? element_ < head().buffer.size_bytes
-                                  : size_t{binding_->first} + element_ < set_.descriptors.size());
+    if (binding_ == set_.layout->bindings().end()) return false;
+    const size_t index = is_inline() ? element_ / sizeof(Descriptor) : element_;
+    return binding_->first + index < set_.descriptors.size();
   }
   void advance() {
     ++element_;
@@ -50,7 +50,7 @@ class Cursor {
   }
 
   bool is_inline() const { return binding_->is_inline(); }
-  std::byte& byte() const { return head().buffer.address[element_]; }
+  std::byte& byte() const { return reinterpret_cast<std::byte*>(&head())[element_]; }
   const Descriptor& descriptor() const { return (&head())[element_]; }
   bool has_immutable_sampler() const { return !binding_->immutable_samplers.empty(); }
 
@@ -73,35 +73,16 @@ class Cursor {
   uint32_t element_;
 };
 
-// Template data need not be aligned.
-template <class T>
-T read_as(const std::byte* data) {
-  T value;
-  std::memcpy(&value, data, sizeof(T));
-  return value;
-}
-
 Descriptor make_descriptor(VkDescriptorType type, const std::byte* data, bool ignores_sampler) {
   Descriptor descriptor = null_descriptor(type);
   if (source_of(type) == Source::kBuffer) {
     const auto info = read_as<VkDescriptorBufferInfo>(data);
-    if (const auto range = buffer_range(info.buffer, info.offset, info.range); !range.empty()) {
-      // VK_WHOLE_SIZE of a buffer of 4 GiB must not wrap to the size of a null descriptor.
-      const auto size = static_cast<uint32_t>(std::min<size_t>(range.size(), kLaneReachBytes));
-      descriptor.buffer = {range.data(), size};
-    }
+    descriptor = buffer_descriptor(buffer_range(info.buffer, info.offset, info.range));
   } else if (source_of(type) == Source::kTexelBuffer) {
     if (const BufferView* view = BufferView::from(read_as<VkBufferView>(data)))
       descriptor.image.texture = &view->texture;
   } else {
-    // A member that the type does not use may be anything.
-    const auto info = read_as<VkDescriptorImageInfo>(data);
-    if (type != VK_DESCRIPTOR_TYPE_SAMPLER && info.imageView != VK_NULL_HANDLE) {
-      descriptor.image.texture = &ImageView::from(info.imageView)->texture();
-    }
-    if (takes_sampler(type) && !ignores_sampler && info.sampler != VK_NULL_HANDLE) {
-      descriptor.image.sampler = &SamplerObject::from(info.sampler)->state;
-    }
+    descriptor = image_descriptor(type, read_as<VkDescriptorImageInfo>(data), ignores_sampler);
   }
   return descriptor;
 }
@@ -141,6 +122,27 @@ Descriptor null_descriptor(VkDescriptorType type) {
   static constexpr Sampler kNoSampler;
   if (holds_buffer(type)) return {.buffer = {null_buffer_address(), 0}};
   return {.image = {&raster::null_texture(), &kNoSampler}};
+}
+
+Descriptor buffer_descriptor(std::span<std::byte> range) {
+  if (range.empty()) return null_descriptor(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+  // VK_WHOLE_SIZE of a buffer of 4 GiB must not wrap to the size of a null descriptor.
+  return {.buffer = {range.data(),
+                     static_cast<uint32_t>(std::min<size_t>(range.size(), kLaneReachBytes))}};
+}
+
+// A member that the type does not use may be anything.
+Descriptor image_descriptor(VkDescriptorType type, const VkDescriptorImageInfo& info,
+                            bool ignores_sampler) {
+  Descriptor descriptor = null_descriptor(type);
+  if (type != VK_DESCRIPTOR_TYPE_SAMPLER && info.imageView != VK_NULL_HANDLE) {
+    const ImageView& view = *ImageView::from(info.imageView);
+    descriptor.image.texture =
+        type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE ? &view.storage_texture() : &view.texture();
+  }
+  if (takes_sampler(type) && !ignores_sampler && info.sampler != VK_NULL_HANDLE)
+    descriptor.image.sampler = &SamplerObject::from(info.sampler)->state;
+  return descriptor;
 }
 
 void write_descriptors(const SetContents& set, const VkWriteDescriptorSet& write) {

@@ -12,6 +12,10 @@ inline bool takes_sampler(VkDescriptorType type) {
 bool holds_buffer(VkDescriptorType type);
 Descriptor null_descriptor(VkDescriptorType type);
 
+Descriptor buffer_descriptor(std::span<std::byte> range);
+Descriptor image_descriptor(VkDescriptorType type, const VkDescriptorImageInfo& info,
+                            bool ignores_sampler = false);
+
 void write_descriptors(const SetContents& set, const VkWriteDescriptorSet& write);
 
 class UpdateTemplate : public Object<UpdateTemplate, VkDescriptorUpdateTemplate> {

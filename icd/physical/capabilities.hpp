@@ -3,17 +3,19 @@
 
 #include <array>
 
+#include "common/limits.hpp"
 #include "icd/generated/capabilities.hpp"
 
 namespace scoria::icd {
 
-inline constexpr uint32_t kApiVersion = VK_MAKE_API_VERSION(0, 1, 3, 239);
+inline constexpr uint32_t kApiVersion = VK_MAKE_API_VERSION(0, 1, 4, 348);
 inline constexpr uint32_t kMaxDescriptorSets = 8;
+inline constexpr uint32_t kMaxDescriptorBuffers = 32;
 inline constexpr uint32_t kMaxPushDescriptors = 32;
 inline constexpr uint32_t kMaxDescriptorsInSet = 1U << 24;
-inline constexpr uint32_t kMaxInlineUniformBytes = 4096;
+inline constexpr uint32_t kMaxInlineUniformBytes = 1U << 20;
 inline constexpr uint32_t kMemoryAlignment = 64;
-inline constexpr VkSampleCountFlags kSampleCounts = VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT;
+inline constexpr VkSampleCountFlags kSampleCounts = 2 * kMaxSamples - 1;
 
 inline constexpr VkQueueFlags kComputeQueue = VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
 inline constexpr std::array<VkQueueFamilyProperties, 3> kQueueFamilies = {{

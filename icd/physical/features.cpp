@@ -135,7 +135,118 @@ void enable_vulkan_1_3(Features& f) {
   f.maintenance4 = VK_TRUE;
 }
 
-void enable_extensions(Features& f) {
+void enable_vulkan_1_4(Features& f) {
+  f.globalPriorityQuery = VK_TRUE;
+  f.shaderSubgroupRotate = VK_TRUE;
+  f.shaderSubgroupRotateClustered = VK_TRUE;
+  f.shaderFloatControls2 = VK_TRUE;
+  f.shaderExpectAssume = VK_TRUE;
+  f.indexTypeUint8 = VK_TRUE;
+  f.rectangularLines = VK_TRUE;
+  f.bresenhamLines = VK_TRUE;
+  f.smoothLines = VK_TRUE;
+  f.stippledRectangularLines = VK_TRUE;
+  f.stippledBresenhamLines = VK_TRUE;
+  f.stippledSmoothLines = VK_TRUE;
+  f.pipelineRobustness = VK_TRUE;
+  f.vertexAttributeInstanceRateDivisor = VK_TRUE;
+  f.vertexAttributeInstanceRateZeroDivisor = VK_TRUE;
+  f.dynamicRenderingLocalRead = VK_TRUE;
+  f.maintenance5 = VK_TRUE;
+  f.maintenance6 = VK_TRUE;
+  f.pipelineProtectedAccess = VK_TRUE;
+  f.hostImageCopy = VK_TRUE;
+  f.pushDescriptor = VK_TRUE;
+}
+
+void enable_pipeline_extensions(Features& f) {
+  f.graphicsPipelineLibrary = VK_TRUE;
+  f.pipelineBinaries = VK_TRUE;
+  f.shaderObject = VK_TRUE;
+  f.attachmentFeedbackLoopDynamicState = VK_TRUE;
+  f.extendedDynamicState3TessellationDomainOrigin = VK_TRUE;
+  f.extendedDynamicState3DepthClampEnable = VK_TRUE;
+  f.extendedDynamicState3PolygonMode = VK_TRUE;
+  f.extendedDynamicState3RasterizationSamples = VK_TRUE;
+  f.extendedDynamicState3SampleMask = VK_TRUE;
+  f.extendedDynamicState3AlphaToCoverageEnable = VK_TRUE;
+  f.extendedDynamicState3AlphaToOneEnable = VK_TRUE;
+  f.extendedDynamicState3LogicOpEnable = VK_TRUE;
+  f.extendedDynamicState3ColorBlendEnable = VK_TRUE;
+  f.extendedDynamicState3ColorBlendEquation = VK_TRUE;
+  f.extendedDynamicState3ColorWriteMask = VK_TRUE;
+  f.extendedDynamicState3RasterizationStream = VK_TRUE;
+  f.extendedDynamicState3DepthClipEnable = VK_TRUE;
+  f.extendedDynamicState3SampleLocationsEnable = VK_TRUE;
+  f.extendedDynamicState3ColorBlendAdvanced = VK_TRUE;
+  f.extendedDynamicState3ProvokingVertexMode = VK_TRUE;
+  f.extendedDynamicState3LineRasterizationMode = VK_TRUE;
+  f.extendedDynamicState3LineStippleEnable = VK_TRUE;
+  f.extendedDynamicState3DepthClipNegativeOneToOne = VK_TRUE;
+  f.deviceGeneratedCommands = VK_TRUE;
+  f.descriptorBuffer = VK_TRUE;
+  f.descriptorBufferImageLayoutIgnored = VK_TRUE;
+  f.descriptorBufferPushDescriptors = VK_TRUE;
+}
+
+void enable_shader_extensions(Features& f) {
+  f.computeDerivativeGroupQuads = VK_TRUE;
+  f.computeDerivativeGroupLinear = VK_TRUE;
+  f.fragmentShaderSampleInterlock = VK_TRUE;
+  f.fragmentShaderPixelInterlock = VK_TRUE;
+  f.shaderBufferFloat16Atomics = VK_TRUE;
+  f.shaderBufferFloat16AtomicAdd = VK_TRUE;
+  f.shaderBufferFloat16AtomicMinMax = VK_TRUE;
+  f.shaderBufferFloat32AtomicMinMax = VK_TRUE;
+  f.shaderBufferFloat64AtomicMinMax = VK_TRUE;
+  f.shaderSharedFloat16Atomics = VK_TRUE;
+  f.shaderSharedFloat16AtomicAdd = VK_TRUE;
+  f.shaderSharedFloat16AtomicMinMax = VK_TRUE;
+  f.shaderSharedFloat32AtomicMinMax = VK_TRUE;
+  f.shaderSharedFloat64AtomicMinMax = VK_TRUE;
+  f.shaderImageFloat32AtomicMinMax = VK_TRUE;
+  f.shaderImageInt64Atomics = VK_TRUE;
+  f.shaderSubgroupClock = VK_TRUE;
+  f.shaderDeviceClock = VK_TRUE;
+  f.shaderMaximalReconvergence = VK_TRUE;
+  f.shaderQuadControl = VK_TRUE;
+  f.shaderRelaxedExtendedInstruction = VK_TRUE;
+  f.shaderReplicatedComposites = VK_TRUE;
+  f.workgroupMemoryExplicitLayout = VK_TRUE;
+  f.workgroupMemoryExplicitLayoutScalarBlockLayout = VK_TRUE;
+  f.workgroupMemoryExplicitLayout8BitAccess = VK_TRUE;
+  f.workgroupMemoryExplicitLayout16BitAccess = VK_TRUE;
+}
+
+void enable_other_extensions(Features& f) {
+  f.advancedBlendCoherentOperations = VK_TRUE;
+  f.depthBiasControl = VK_TRUE;
+  f.leastRepresentableValueForceUnormRepresentation = VK_TRUE;
+  f.floatRepresentation = VK_TRUE;
+  f.depthBiasExact = VK_TRUE;
+  f.dynamicRenderingUnusedAttachments = VK_TRUE;
+  f.imageSlicedViewOf3D = VK_TRUE;
+  f.indirectMemoryCopy = VK_TRUE;
+  f.indirectMemoryToImageCopy = VK_TRUE;
+  f.legacyVertexAttributes = VK_TRUE;
+  f.maintenance7 = VK_TRUE;
+  f.maintenance9 = VK_TRUE;
+  f.maintenance10 = VK_TRUE;
+  f.memoryPriority = VK_TRUE;
+  f.pageableDeviceLocalMemory = VK_TRUE;
+  f.multisampledRenderToSingleSampled = VK_TRUE;
+  f.nestedCommandBuffer = VK_TRUE;
+  f.nestedCommandBufferRendering = VK_TRUE;
+  f.nestedCommandBufferSimultaneousUse = VK_TRUE;
+  f.presentId = VK_TRUE;
+  f.presentWait = VK_TRUE;
+  f.primitiveRestartIndex = VK_TRUE;
+  f.rasterizationOrderColorAttachmentAccess = VK_TRUE;
+  f.rasterizationOrderDepthAttachmentAccess = VK_TRUE;
+  f.rasterizationOrderStencilAttachmentAccess = VK_TRUE;
+  f.unifiedImageLayouts = VK_TRUE;
+  f.ycbcrImageArrays = VK_TRUE;
+  f.zeroInitializeDeviceMemory = VK_TRUE;
   f.formatA4R4G4B4 = VK_TRUE;
   f.formatA4B4G4R4 = VK_TRUE;
   f.attachmentFeedbackLoopLayout = VK_TRUE;
@@ -155,17 +266,9 @@ void enable_extensions(Features& f) {
   f.extendedDynamicState2PatchControlPoints = VK_TRUE;
   f.image2DViewOf3D = VK_TRUE;
   f.sampler2DViewOf3D = VK_TRUE;
-  f.indexTypeUint8 = VK_TRUE;
-  f.rectangularLines = VK_TRUE;
-  f.bresenhamLines = VK_TRUE;
-  f.smoothLines = VK_TRUE;
-  f.stippledRectangularLines = VK_TRUE;
-  f.stippledBresenhamLines = VK_TRUE;
-  f.stippledSmoothLines = VK_TRUE;
   f.multiDraw = VK_TRUE;
   f.mutableDescriptorType = VK_TRUE;
   f.nonSeamlessCubeMap = VK_TRUE;
-  f.pipelineRobustness = VK_TRUE;
   f.primitiveTopologyListRestart = VK_TRUE;
   f.primitiveTopologyPatchListRestart = VK_TRUE;
   f.primitivesGeneratedQuery = VK_TRUE;
@@ -191,8 +294,6 @@ void enable_extensions(Features& f) {
   f.texelBufferAlignment = VK_TRUE;
   f.transformFeedback = VK_TRUE;
   f.geometryStreams = VK_TRUE;
-  f.vertexAttributeInstanceRateDivisor = VK_TRUE;
-  f.vertexAttributeInstanceRateZeroDivisor = VK_TRUE;
   f.vertexInputDynamicState = VK_TRUE;
   f.ycbcr2plane444Formats = VK_TRUE;
   f.maintenance8 = VK_TRUE;
@@ -208,7 +309,10 @@ const Features& supported_features() {
     enable_vulkan_1_1(all);
     enable_vulkan_1_2(all);
     enable_vulkan_1_3(all);
-    enable_extensions(all);
+    enable_vulkan_1_4(all);
+    enable_pipeline_extensions(all);
+    enable_shader_extensions(all);
+    enable_other_extensions(all);
     return all;
   }();
   return features;

@@ -2,7 +2,7 @@
 #include <bit>
 #include <utility>
 
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "common/limits.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/physical/capabilities.hpp"
@@ -47,6 +47,7 @@ bool allows_usage(VkFormatFeatureFlags2 features, VkImageUsageFlags usage) {
   constexpr std::pair<VkImageUsageFlags, VkFormatFeatureFlags2> kNeeds[] = {
       {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
       {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
+      {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
       {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT},
       {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
       {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
@@ -99,7 +100,6 @@ VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& inf
     limits.maxArrayLayers = 1;
   } else if (format_info(info.format).needs_ycbcr_conversion) {
     limits.maxMipLevels = 1;
-    limits.maxArrayLayers = 1;
   } else if (info.tiling == VK_IMAGE_TILING_OPTIMAL &&
              (info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) == 0 &&
              (tiling_features(info.format, info.tiling) & kAttachmentFeatures) != 0) {
@@ -122,6 +122,10 @@ void api::GetPhysicalDeviceFormatProperties(VkPhysicalDevice, VkFormat format,
 void api::GetPhysicalDeviceFormatProperties2(VkPhysicalDevice physical, VkFormat format,
                                              VkFormatProperties2* properties) {
   GetPhysicalDeviceFormatProperties(physical, format, &properties->formatProperties);
+  if (auto* resolve = find_in_chain<VkSubpassResolvePerformanceQueryEXT>(properties->pNext)) {
+    resolve->optimal =
+        (tiling_features(format, VK_IMAGE_TILING_OPTIMAL) & kAttachmentFeatures) != 0;
+  }
   if (auto* wide = find_in_chain<VkFormatProperties3>(properties->pNext)) {
     const raster::FormatFeatures features = raster::format_features(format);
     *wide = {wide->sType, wide->pNext, features.linear, features.optimal, features.buffer};
@@ -137,6 +141,9 @@ VkResult api::GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice,
   if (auto* ycbcr =
           find_in_chain<VkSamplerYcbcrConversionImageFormatProperties>(properties->pNext)) {
     ycbcr->combinedImageSamplerDescriptorCount = 1;
+  }
+  if (auto* host = find_in_chain<VkHostImageCopyDevicePerformanceQuery>(properties->pNext)) {
+    host->optimalDeviceAccess = host->identicalMemoryLayout = VK_TRUE;
   }
   if (auto* external = find_in_chain<VkExternalImageFormatProperties>(properties->pNext)) {
     external->externalMemoryProperties = external_properties(*info);

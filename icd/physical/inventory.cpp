@@ -1,7 +1,7 @@
 // The physical device's extensions, queue families and memory.
 #include <vector>
 
-#include "common/matrices.hpp"
+#include "common/abi/matrices.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/generated/extensions.hpp"
 #include "icd/instance.hpp"
@@ -24,6 +24,20 @@ std::vector<VkExtensionProperties> offered_extensions(const ExtensionSet& instan
     });
   }
   return offered;
+}
+
+void describe_family(VkQueueFamilyProperties2& out, const VkQueueFamilyProperties& family) {
+  out.queueFamilyProperties = family;
+  // A priority is a hint that needs no privilege here.
+  if (auto* listed = find_in_chain<VkQueueFamilyGlobalPriorityProperties>(out.pNext)) {
+    *listed = {listed->sType,
+               listed->pNext,
+               4,
+               {VK_QUEUE_GLOBAL_PRIORITY_LOW, VK_QUEUE_GLOBAL_PRIORITY_MEDIUM,
+                VK_QUEUE_GLOBAL_PRIORITY_HIGH, VK_QUEUE_GLOBAL_PRIORITY_REALTIME}};
+  }
+  if (auto* transfer = find_in_chain<VkQueueFamilyOwnershipTransferPropertiesKHR>(out.pNext))
+    transfer->optimalImageTransferToQueueFamilies = (1U << kQueueFamilies.size()) - 1;
 }
 
 }  // namespace
@@ -54,8 +68,7 @@ void api::GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice, uint32_t* cou
 
 void api::GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* count,
                                                   VkQueueFamilyProperties2* families) {
-  enumerate(kQueueFamilies, count, families,
-            [](auto& out, const auto& family) { out.queueFamilyProperties = family; });
+  enumerate(kQueueFamilies, count, families, describe_family);
 }
 
 void api::GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical,

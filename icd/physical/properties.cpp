@@ -3,23 +3,26 @@
 #include <cstring>
 #include <string_view>
 
+#include "common/abi/descriptor.hpp"
 #include "common/device_ids.hpp"
 #include "common/hash.hpp"
 #include "common/lanes.hpp"
 #include "common/limits.hpp"
-#include "common/pages.hpp"
+#include "common/system/pages.hpp"
+#include "icd/caches/identity.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/instance.hpp"
 #include "icd/physical/capabilities.hpp"
-#include "icd/shaders/identity.hpp"
+#include "icd/structures.hpp"
 
 namespace scoria::icd {
 namespace {
 
 // Descriptors are plain memory, so this is a round number rather than a real bound.
 constexpr uint32_t kManyDescriptors = 1U << 20;
-constexpr uint32_t kDynamicBuffers = 64;
-constexpr uint32_t kInlineBlocks = 32;
+constexpr uint32_t kDynamicBuffers = kManyDescriptors;
+constexpr uint32_t kInlineBlocks = 64;
+constexpr VkSampleCountFlags kCustomSampleCounts = kSampleCounts & ~VK_SAMPLE_COUNT_1_BIT;
 constexpr uint32_t kComponents = kMaxLocations * 4;
 constexpr uint32_t kTexelBufferAlignment = 16;
 
@@ -91,7 +94,7 @@ constexpr VkPhysicalDeviceLimits kLimits = {
                                 kMaxWorkgroupInvocations},
     .subPixelPrecisionBits = kSubpixelBits,
     .subTexelPrecisionBits = kSubtexelBits,
-    .mipmapPrecisionBits = 4,
+    .mipmapPrecisionBits = 6,
     .maxDrawIndexedIndexValue = UINT32_MAX,
     .maxDrawIndirectCount = UINT32_MAX,
     .maxSamplerLodBias = kMaxLodBias,
@@ -108,8 +111,8 @@ constexpr VkPhysicalDeviceLimits kLimits = {
     .maxTexelOffset = 31,
     .minTexelGatherOffset = -32,
     .maxTexelGatherOffset = 31,
-    .minInterpolationOffset = -0.5F,
-    .maxInterpolationOffset = 0.5F,
+    .minInterpolationOffset = -2,
+    .maxInterpolationOffset = 2,
     .subPixelInterpolationOffsetBits = kSubpixelBits,
     .maxFramebufferWidth = kMaxImageSize,
     .maxFramebufferHeight = kMaxImageSize,
@@ -156,18 +159,21 @@ void describe_identity(Properties& p) {
   make_uuid("Scoria", p.deviceUUID);
   make_uuid("Scoria " SCORIA_VERSION, p.driverUUID);
   std::ranges::copy(pipeline_cache_uuid(), p.properties.pipelineCacheUUID);
+  std::ranges::copy(pipeline_cache_uuid(), p.shaderBinaryUUID);
+  std::ranges::copy(p.driverUUID, p.optimalTilingLayoutUUID);
   std::ranges::copy(module_identifier_uuid(), p.shaderModuleIdentifierAlgorithmUUID);
 }
 
 void describe_shaders(Properties& p) {
   p.subgroupSize = p.minSubgroupSize = p.maxSubgroupSize = kLanes;
   p.subgroupSupportedStages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
-  p.requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT;
-  p.subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
-                                  VK_SUBGROUP_FEATURE_ARITHMETIC_BIT |
-                                  VK_SUBGROUP_FEATURE_BALLOT_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_BIT |
-                                  VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
-                                  VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT;
+  p.requiredSubgroupSizeStages = p.subgroupSupportedStages;
+  p.subgroupSupportedOperations =
+      VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
+      VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
+      VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+      VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |
+      VK_SUBGROUP_FEATURE_ROTATE_BIT | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
   p.subgroupQuadOperationsInAllStages = VK_TRUE;
   p.maxComputeWorkgroupSubgroups = kMaxWorkgroupInvocations / kLanes;
   p.cooperativeMatrixSupportedStages = VK_SHADER_STAGE_COMPUTE_BIT;
@@ -175,8 +181,8 @@ void describe_shaders(Properties& p) {
   p.integerDotProduct4x8BitPackedUnsignedAccelerated = VK_TRUE;
   p.integerDotProduct4x8BitPackedMixedSignednessAccelerated = VK_TRUE;
 
-  p.denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
-  p.roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
+  p.denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL;
+  p.roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL;
   p.shaderSignedZeroInfNanPreserveFloat16 = p.shaderRoundingModeRTEFloat16 = VK_TRUE;
   p.shaderSignedZeroInfNanPreserveFloat32 = p.shaderRoundingModeRTEFloat32 = VK_TRUE;
   p.shaderSignedZeroInfNanPreserveFloat64 = p.shaderRoundingModeRTEFloat64 = VK_TRUE;
@@ -204,6 +210,13 @@ void describe_descriptors(Properties& p) {
   }
   p.maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = kDynamicBuffers;
   p.maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = kDynamicBuffers;
+  p.maxDescriptorSetTotalUniformBuffersDynamic =
+      p.maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic = kDynamicBuffers;
+  p.maxDescriptorSetTotalStorageBuffersDynamic =
+      p.maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic = kDynamicBuffers;
+  p.maxDescriptorSetTotalBuffersDynamic = p.maxDescriptorSetUpdateAfterBindTotalBuffersDynamic =
+      2 * kDynamicBuffers;
+  p.maxCombinedImageSamplerDescriptorCount = 1;
   p.maxInlineUniformBlockSize = kMaxInlineUniformBytes;
   p.maxInlineUniformTotalSize = kMaxInlineUniformBytes * kInlineBlocks;
   p.maxPerStageDescriptorInlineUniformBlocks = kInlineBlocks;
@@ -212,7 +225,99 @@ void describe_descriptors(Properties& p) {
   p.maxDescriptorSetUpdateAfterBindInlineUniformBlocks = kInlineBlocks;
 }
 
+void describe_descriptor_buffers(Properties& p) {
+  p.combinedImageSamplerDescriptorSingleArray = p.bufferlessPushDescriptors = VK_TRUE;
+  p.allowSamplerImageViewPostSubmitCreation = VK_TRUE;
+  p.descriptorBufferOffsetAlignment = sizeof(Descriptor);
+  p.maxDescriptorBufferBindings = p.maxResourceDescriptorBufferBindings = kMaxDescriptorBuffers;
+  p.maxSamplerDescriptorBufferBindings = kMaxDescriptorBuffers;
+  p.maxEmbeddedImmutableSamplerBindings = kMaxDescriptorSets;
+  p.maxEmbeddedImmutableSamplers = kManyDescriptors;
+  for (size_t* size :
+       {&p.samplerDescriptorSize, &p.combinedImageSamplerDescriptorSize,
+        &p.sampledImageDescriptorSize, &p.storageImageDescriptorSize,
+        &p.inputAttachmentDescriptorSize, &p.uniformTexelBufferDescriptorSize,
+        &p.robustUniformTexelBufferDescriptorSize, &p.storageTexelBufferDescriptorSize,
+        &p.robustStorageTexelBufferDescriptorSize, &p.uniformBufferDescriptorSize,
+        &p.robustUniformBufferDescriptorSize, &p.storageBufferDescriptorSize,
+        &p.robustStorageBufferDescriptorSize}) {
+    *size = sizeof(Descriptor);
+  }
+  p.maxSamplerDescriptorBufferRange = p.maxResourceDescriptorBufferRange = kLaneReachBytes;
+  p.samplerDescriptorBufferAddressSpaceSize = p.resourceDescriptorBufferAddressSpaceSize =
+      p.descriptorBufferAddressSpaceSize = kMaxResourceBytes;
+}
+
+void describe_pipelines(Properties& p) {
+  p.graphicsPipelineLibraryFastLinking = VK_TRUE;
+  p.graphicsPipelineLibraryIndependentInterpolationDecoration = VK_TRUE;
+  p.pipelineBinaryInternalCache = p.pipelineBinaryCompressedData = VK_TRUE;
+  p.dynamicPrimitiveTopologyUnrestricted = VK_TRUE;
+  p.maxCommandBufferNestingLevel = 256;  // Each level takes some of a queue's stack.
+  p.maxIndirectPipelineCount = p.maxIndirectShaderObjectCount = 1U << 16;
+  p.maxIndirectSequenceCount = 1U << 24;
+  p.maxIndirectCommandsTokenCount = 128;
+  p.maxIndirectCommandsTokenOffset = p.maxIndirectCommandsIndirectStride = 1U << 16;
+  p.supportedIndirectCommandsInputModes = VK_INDIRECT_COMMANDS_INPUT_MODE_VULKAN_INDEX_BUFFER_EXT |
+                                          VK_INDIRECT_COMMANDS_INPUT_MODE_DXGI_INDEX_BUFFER_EXT;
+  p.supportedIndirectCommandsShaderStages = p.supportedIndirectCommandsShaderStagesPipelineBinding =
+      p.supportedIndirectCommandsShaderStagesShaderBinding =
+          VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
+  p.deviceGeneratedCommandsTransformFeedback = VK_TRUE;
+  p.deviceGeneratedCommandsMultiDrawIndirectCount = VK_TRUE;
+}
+
+void describe_fragments(Properties& p) {
+  p.sampleLocationSampleCounts = kCustomSampleCounts;
+  p.maxSampleLocationGridSize = {1, 1};
+  p.sampleLocationCoordinateRange[1] = 1 - 1.0F / (1 << kSampleLocationBits);
+  p.sampleLocationSubPixelBits = kSampleLocationBits;
+  p.variableSampleLocations = VK_TRUE;
+  p.earlyFragmentMultisampleCoverageAfterSampleCounting = VK_TRUE;
+  p.earlyFragmentSampleMaskTestBeforeSampleCounting = VK_TRUE;
+  p.advancedBlendMaxColorAttachments = kMaxColorAttachments;
+  p.advancedBlendIndependentBlend = p.advancedBlendAllOperations = VK_TRUE;
+  p.advancedBlendNonPremultipliedSrcColor = p.advancedBlendNonPremultipliedDstColor = VK_TRUE;
+  p.advancedBlendCorrelatedOverlap = VK_TRUE;
+  p.dynamicRenderingLocalReadDepthStencilAttachments = VK_TRUE;
+  p.dynamicRenderingLocalReadMultisampledAttachments = VK_TRUE;
+  p.separateDepthStencilAttachmentAccess = VK_TRUE;
+  p.resolveSrgbFormatAppliesTransferFunction = VK_TRUE;
+  p.resolveSrgbFormatSupportsTransferFunctionControl = VK_TRUE;
+}
+
+// Images lie the same in all of them.
+template <class Lists>
+void list_host_copy_layouts(void* chain) {
+  static constexpr VkImageLayout kLayouts[] = {
+      VK_IMAGE_LAYOUT_GENERAL,
+      VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+      VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
+      VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
+      VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT};
+  if (auto* lists = find_in_chain<Lists>(chain)) {
+    enumerate(kLayouts, &lists->copySrcLayoutCount, lists->pCopySrcLayouts);
+    enumerate(kLayouts, &lists->copyDstLayoutCount, lists->pCopyDstLayouts);
+  }
+}
+
 void describe_resources(Properties& p) {
+  p.identicalMemoryTypeRequirements = p.blockTexelViewCompatibleMultipleLayers = VK_TRUE;
+  p.depthStencilSwizzleOneSupport = p.rgba4OpaqueBlackSwizzled = VK_TRUE;
+  p.supportedQueues = VK_QUEUE_GRAPHICS_BIT | kComputeQueue;
   p.minImportedHostPointerAlignment = kPageBytes;
   p.maxTimelineSemaphoreValueDifference = UINT64_MAX;
   p.filterMinmaxSingleComponentFormats = p.filterMinmaxImageComponentMapping = VK_TRUE;
@@ -241,6 +346,8 @@ void describe_rendering(Properties& p) {
   p.lineSubPixelPrecisionBits = kSubpixelBits;
   p.maxMultiDrawCount = 2048;
   p.maxVertexAttribDivisor = UINT32_MAX;
+  p.supportsNonZeroFirstInstance = p.nativeUnalignedPerformance = p.polygonModePointSize = VK_TRUE;
+  p.defaultVertexAttributeValue = VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ZERO_KHR;
   p.provokingVertexModePerPipeline = VK_TRUE;
   p.transformFeedbackPreservesTriangleFanProvokingVertex = VK_TRUE;
   p.maxTransformFeedbackStreams = kMaxStreams;
@@ -261,6 +368,9 @@ const Properties& device_properties() {
     describe_identity(all);
     describe_shaders(all);
     describe_descriptors(all);
+    describe_descriptor_buffers(all);
+    describe_pipelines(all);
+    describe_fragments(all);
     describe_resources(all);
     describe_rendering(all);
     return all;
@@ -281,6 +391,17 @@ void api::GetPhysicalDeviceProperties2(VkPhysicalDevice physical,
   all.maxMemoryAllocationSize = all.maxBufferSize =
       PhysicalDevice::from(physical)->largest_resource_bytes();
   write_chain(all, properties);
+  list_host_copy_layouts<VkPhysicalDeviceHostImageCopyProperties>(properties->pNext);
+  list_host_copy_layouts<VkPhysicalDeviceVulkan14Properties>(properties->pNext);
+  if (auto* layers = find_in_chain<VkPhysicalDeviceLayeredApiPropertiesListKHR>(properties->pNext))
+    layers->layeredApiCount = 0;
+}
+
+void api::GetPhysicalDeviceMultisamplePropertiesEXT(VkPhysicalDevice, VkSampleCountFlagBits samples,
+                                                    VkMultisamplePropertiesEXT* properties) {
+  properties->maxSampleLocationGridSize = (samples & kCustomSampleCounts) != 0
+                                              ? device_properties().maxSampleLocationGridSize
+                                              : VkExtent2D{};
 }
 
 }  // namespace scoria::icd

@@ -29,33 +29,12 @@ struct GraphicsSettings {
   VertexLayout vertex_layout;
 };
 
-class DynamicStates {
- public:
-  explicit DynamicStates(const VkPipelineDynamicStateCreateInfo* info = nullptr);
-
-  template <class... States>
-  bool contains_any(States... states) const {
-    return (... || (std::ranges::find(states_, states) != states_.end()));
-  }
-
-  bool has_viewports() const {
-    return contains_any(VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT);
-  }
-  bool has_scissors() const {
-    return contains_any(VK_DYNAMIC_STATE_SCISSOR, VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT);
-  }
-
-  // Replaces the dynamic parts of `state`.
-  void apply(const raster::GraphicsState& dynamic, raster::GraphicsState& state) const;
-
- private:
-  std::vector<VkDynamicState> states_;
-};
-
 uint32_t write_enable_mask(std::span<const VkBool32> enables);
 
-// Reads no structure that the specification says is ignored: its pointer may be invalid.
-GraphicsSettings read_graphics_settings(const VkGraphicsPipelineCreateInfo& info,
-                                        const DynamicStates& dynamic);
+raster::SampleLocations sample_locations(const VkSampleLocationsInfoEXT& info);
+
+// `chain` may say what the constant counts.
+void set_depth_bias(raster::DepthBias& bias, float constant, float clamp, float slope,
+                    const void* chain);
 
 }  // namespace scoria::icd

@@ -11,7 +11,11 @@
 namespace scoria::icd {
 
 Executor::Executor(Device& device)
-    : device_(device), renderer_(device.engine()), dispatcher_(device.engine()) {
+    : device_(device),
+      renderer_(device.engine()),
+      dispatcher_(device.engine()),
+      has_unrestricted_depth_(
+          device.has_extension(VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME)) {
   if (const auto timeout = device.settings().timeout; timeout.count() != 0) {
     watchdog_.emplace(timeout, [&device] { device.raise_interrupt(); });
   }
@@ -48,13 +52,14 @@ std::string Executor::describe_timeout(const void* owner) const {
   char* end =
       std::to_chars(digits, std::end(digits), seconds.count(), std::chars_format::general, 6).ptr;
   const std::string text = "a submission outlasted SCORIA_TIMEOUT=" + std::string(digits, end);
-  if (owner != nullptr) return text + " in " + Pipeline::describe_owner(owner);
+  if (owner != nullptr) return text + " in " + StageSet::describe_owner(owner);
   if (latest_draw_ == nullptr) return text + " outside any shader";
   return text + " while drawing, last with " +
-         Pipeline::describe_owner(latest_draw_[raster::kVertexStage].owner);
+         StageSet::describe_owner(latest_draw_[raster::kVertexStage].owner);
 }
 
-void Executor::begin_pass(const raster::Pass& pass) {
+void Executor::begin_pass(raster::Pass pass) {
+  pass.unrestricted_depth = has_unrestricted_depth_;
   renderer_.begin(pass);
   in_pass_ = true;
   view_count_ = std::max(std::popcount(pass.view_mask), 1);
@@ -72,6 +77,7 @@ void Executor::end_pass() {
 void Executor::flush() {
   if (!in_pass_) return;
   renderer_.flush();
+  latest_draw_ = nullptr;
   publish_queries();
 }
 

@@ -32,7 +32,7 @@ class Executor {
   // Waits on the device's signals, for the host or another queue. That time does not count.
   void wait(const std::function<bool()>& ready);
 
-  void begin_pass(const raster::Pass& pass);
+  void begin_pass(raster::Pass pass);
   void end_pass();
   // Within a pass, finishes the work so far.
   void flush();
@@ -71,6 +71,7 @@ class Executor {
   Device& device_;
   raster::Renderer renderer_;
   raster::Dispatcher dispatcher_;
+  const bool has_unrestricted_depth_;
   std::optional<raster::Watchdog> watchdog_;
   const StageResources* latest_draw_ = nullptr;  // Of the pass that is running.
   bool in_pass_ = false;

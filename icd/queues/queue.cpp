@@ -1,6 +1,6 @@
 #include "icd/queues/queue.hpp"
 
-#include "common/float_state.hpp"
+#include "common/system/float_state.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/queues/waiting.hpp"

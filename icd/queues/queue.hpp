@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/thread.hpp"
+#include "common/system/thread.hpp"
 #include "icd/queues/executor.hpp"
 #include "icd/queues/signals.hpp"
 #include "rasterizer/threads/monitor.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "common/thread.hpp"
+#include "common/system/thread.hpp"
 
 namespace scoria::icd {
 namespace {

@@ -1,6 +1,6 @@
 #include "icd/resources/buffer.hpp"
 
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "common/limits.hpp"
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
@@ -15,23 +15,29 @@ Buffer::Buffer(const HostAllocator& allocator, const PhysicalDevice& physical,
   if (size > physical.largest_resource_bytes()) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
 }
 
-BufferView::BufferView(const HostAllocator& allocator, const VkBufferViewCreateInfo& info,
-                       Tier tier)
-    : Object(allocator) {
-  const std::span<std::byte> range =
-      buffer_range(info.buffer, info.offset, std::min<VkDeviceSize>(info.range, kLaneReachBytes));
-  const uint8_t texel_bytes = format_info(info.format).block_bytes;
+Texture texel_texture(std::span<std::byte> range, VkFormat named, Tier tier) {
+  const VkFormat format = format_info(named).planes[0].format;
+  const uint8_t texel_bytes = format_info(format).block_bytes;
   if (texel_bytes == 0) throw Error{VK_ERROR_FORMAT_NOT_SUPPORTED};
+  Texture texture;
   texture.type = VK_IMAGE_VIEW_TYPE_1D;
   texture.level_count = 1;
-  texture.levels[0] = {.data = range.data(),
-                       .width = static_cast<uint32_t>(range.size() / texel_bytes),
-                       .height = 1,
-                       .slices = 1,
-                       .format = info.format,
-                       .element_bytes = texel_bytes};
+  texture.levels[0] = {
+      .data = range.data(),
+      .width = static_cast<uint32_t>(std::min<size_t>(range.size(), kLaneReachBytes) / texel_bytes),
+      .height = 1,
+      .slices = 1,
+      .format = format,
+      .element_bytes = texel_bytes};
   raster::prepare_texture(texture, tier);
+  return texture;
 }
+
+BufferView::BufferView(const HostAllocator& allocator, const VkBufferViewCreateInfo& info,
+                       Tier tier)
+    : Object(allocator),
+      texture(
+          texel_texture(buffer_range(info.buffer, info.offset, info.range), info.format, tier)) {}
 
 VkResult api::CreateBuffer(VkDevice device, const VkBufferCreateInfo* info,
                            const VkAllocationCallbacks* callbacks, VkBuffer* buffer) {
@@ -63,6 +69,7 @@ void api::GetBufferMemoryRequirements(VkDevice, VkBuffer buffer,
 VkResult api::BindBufferMemory2(VkDevice, uint32_t count, const VkBindBufferMemoryInfo* infos) {
   for (const auto& info : std::span(infos, count)) {
     Buffer::from(info.buffer)->data = DeviceMemory::from(info.memory)->data() + info.memoryOffset;
+    report_binding(info.pNext);
   }
   return VK_SUCCESS;
 }

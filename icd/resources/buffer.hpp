@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <span>
 
-#include "common/texture.hpp"
-#include "common/tier.hpp"
+#include "common/abi/texture.hpp"
+#include "common/system/tier.hpp"
 #include "icd/object.hpp"
 
 namespace scoria::icd {
@@ -28,6 +28,8 @@ inline std::span<std::byte> buffer_range(VkBuffer handle, VkDeviceSize offset,
   offset = std::min(offset, buffer->size);
   return {buffer->data + offset, std::min(size, buffer->size - offset)};
 }
+
+Texture texel_texture(std::span<std::byte> range, VkFormat format, Tier tier);
 
 struct BufferView : Object<BufferView, VkBufferView> {
   BufferView(const HostAllocator& allocator, const VkBufferViewCreateInfo& info, Tier tier);

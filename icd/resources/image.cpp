@@ -9,10 +9,22 @@
 #include "icd/wsi/swapchain.hpp"
 
 namespace scoria::icd {
+namespace {
+
+void write_layout(const ImageLayout& layout, const VkImageSubresource2& subresource,
+                  VkSubresourceLayout2& out) {
+  out.subresourceLayout = layout.describe(subresource.imageSubresource);
+  if (auto* copied = find_in_chain<VkSubresourceHostMemcpySize>(out.pNext))
+    copied->size = out.subresourceLayout.size;
+}
+
+}  // namespace
 
 Image::Image(const HostAllocator& allocator, const VkImageCreateInfo& info,
              uint64_t decoding_budget_bytes)
-    : Object(allocator), layout_(info) {
+    : Object(allocator), layout_(info), usage_(info.usage) {
+  if (const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(info.pNext))
+    usage_ |= stencil->stencilUsage;
   if (layout_.total_bytes() > kMaxResourceBytes) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
   decoded_ = DecodedCopy::reserve(info, decoding_budget_bytes);
 }
@@ -84,7 +96,10 @@ void api::GetImageMemoryRequirements(VkDevice device, VkImage image,
 }
 
 VkResult api::BindImageMemory2(VkDevice, uint32_t count, const VkBindImageMemoryInfo* infos) {
-  for (const auto& info : std::span(infos, count)) Image::from(info.image)->bind(info);
+  for (const auto& info : std::span(infos, count)) {
+    Image::from(info.image)->bind(info);
+    report_binding(info.pNext);
+  }
   return VK_SUCCESS;
 }
 
@@ -96,17 +111,18 @@ VkResult api::BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory mem
 
 void api::GetImageSubresourceLayout(VkDevice, VkImage image, const VkImageSubresource* subresource,
                                     VkSubresourceLayout* out) {
-  const ImageLayout& layout = Image::from(image)->layout();
-  const uint32_t plane = layout.plane_of(subresource->aspectMask);
-  const Surface surface = layout.surface(plane, subresource->mipLevel);
-  *out = {
-      .offset = layout.plane_offset(plane) + layout.level_offset(plane, subresource->mipLevel) +
-                subresource->arrayLayer * surface.slice_pitch,
-      .size = surface.slice_pitch * (layout.is_3d() ? surface.slices : 1),
-      .rowPitch = surface.row_pitch,
-      .arrayPitch = surface.slice_pitch,
-      .depthPitch = surface.slice_pitch,
-  };
+  *out = Image::from(image)->layout().describe(*subresource);
+}
+
+void api::GetImageSubresourceLayout2(VkDevice, VkImage image,
+                                     const VkImageSubresource2* subresource,
+                                     VkSubresourceLayout2* out) {
+  write_layout(Image::from(image)->layout(), *subresource, *out);
+}
+
+void api::GetDeviceImageSubresourceLayout(VkDevice, const VkDeviceImageSubresourceInfo* info,
+                                          VkSubresourceLayout2* out) {
+  write_layout(ImageLayout(*info->pCreateInfo), *info->pSubresource, *out);
 }
 
 }  // namespace scoria::icd

@@ -3,8 +3,8 @@
 
 #include <array>
 
-#include "common/texture.hpp"
-#include "common/tier.hpp"
+#include "common/abi/texture.hpp"
+#include "common/system/tier.hpp"
 #include "icd/object.hpp"
 #include "icd/resources/decoded_copy.hpp"
 #include "icd/resources/image_layout.hpp"
@@ -17,6 +17,7 @@ class Image : public Object<Image, VkImage> {
         uint64_t decoding_budget_bytes = 0);
 
   const ImageLayout& layout() const { return layout_; }
+  VkImageUsageFlags usage() const { return usage_; }
   void bind(const VkBindImageMemoryInfo& info);
   // With no aspect, all planes are bound.
   void bind(std::byte* memory, VkImageAspectFlags only_aspect = 0);
@@ -28,6 +29,7 @@ class Image : public Object<Image, VkImage> {
 
  private:
   ImageLayout layout_;
+  VkImageUsageFlags usage_;
   std::unique_ptr<DecodedCopy> decoded_;
   std::array<std::byte*, ImageLayout::kMaxPlanes> planes_ = {};
 };
@@ -36,7 +38,9 @@ class ImageView : public Object<ImageView, VkImageView> {
  public:
   ImageView(const HostAllocator& allocator, const VkImageViewCreateInfo& info, Tier tier);
 
+  const Image& image() const { return image_; }
   const Texture& texture() const { return texture_; }
+  const Texture& storage_texture() const { return sliced_texture_ ? *sliced_texture_ : texture_; }
 
   // The color, depth or stencil to render to; without data if the image has no such aspect.
   // An attachment has both depth and stencil, whichever aspects the view names.
@@ -45,6 +49,7 @@ class ImageView : public Object<ImageView, VkImageView> {
  private:
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
   void sample_decoded_copy(Tier tier);
+  void slice(const VkImageViewSlicedCreateInfoEXT& info, Tier tier);
 
   const Image& image_;
   VkImageViewType type_;
@@ -52,6 +57,7 @@ class ImageView : public Object<ImageView, VkImageView> {
   VkImageSubresourceRange range_;
   Texture texture_;
   std::unique_ptr<Texture> decoded_texture_;
+  std::unique_ptr<Texture> sliced_texture_;
 };
 
 // One aspect's part of a clear value, as the rasterizer takes it.

@@ -98,4 +98,17 @@ uint64_t ImageLayout::total_bytes() const {
   return plane_bytes(0) + plane_bytes(1) + plane_bytes(2);
 }
 
+VkSubresourceLayout ImageLayout::describe(const VkImageSubresource& subresource) const {
+  const uint32_t plane = plane_of(subresource.aspectMask);
+  const Surface level = surface(plane, subresource.mipLevel);
+  return {
+      .offset = plane_offset(plane) + level_offset(plane, subresource.mipLevel) +
+                subresource.arrayLayer * level.slice_pitch,
+      .size = level.slice_pitch * (is_3d_ ? level.slices : 1),
+      .rowPitch = level.row_pitch,
+      .arrayPitch = level.slice_pitch,
+      .depthPitch = level.slice_pitch,
+  };
+}
+
 }  // namespace scoria::icd

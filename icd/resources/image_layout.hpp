@@ -6,9 +6,9 @@
 #include <array>
 #include <cstdint>
 
-#include "common/format.hpp"
+#include "common/abi/surface.hpp"
+#include "common/formats/format.hpp"
 #include "common/limits.hpp"
-#include "common/surface.hpp"
 
 namespace scoria::icd {
 
@@ -34,6 +34,7 @@ class ImageLayout {
   // From the start of the image's memory; zero if each plane has memory of its own.
   uint64_t plane_offset(uint32_t plane) const;
   uint64_t total_bytes() const;
+  VkSubresourceLayout describe(const VkImageSubresource& subresource) const;
 
  private:
   const FormatInfo* format_;

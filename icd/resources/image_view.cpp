@@ -40,6 +40,16 @@ ImageView::ImageView(const HostAllocator& allocator, const VkImageViewCreateInfo
   if (image_.decoded() != nullptr && raster::decode_alike(format_, format.planes[0].format)) {
     sample_decoded_copy(tier);
   }
+  if (const auto* sliced = find_in_chain<VkImageViewSlicedCreateInfoEXT>(info.pNext))
+    slice(*sliced, tier);
+}
+
+void ImageView::slice(const VkImageViewSlicedCreateInfoEXT& info, Tier tier) {
+  sliced_texture_ = std::make_unique<Texture>(texture_);
+  Surface& level = sliced_texture_->levels[0];
+  level.data += info.sliceOffset * level.slice_pitch;
+  level.slices = std::min(info.sliceCount, level.slices - info.sliceOffset);
+  raster::prepare_texture(*sliced_texture_, tier);
 }
 
 void ImageView::sample_decoded_copy(Tier tier) {
@@ -59,7 +69,7 @@ Surface ImageView::surface(VkImageAspectFlags aspect, uint32_t level) const {
   const FormatInfo& stored = format_info(result.format);
   const FormatInfo& viewed = format_info(format_);
   if (viewed.plane_count == 1 && viewed.aspects == VK_IMAGE_ASPECT_COLOR_BIT) {
-    result.format = format_;
+    result.format = viewed.planes[0].format;
     if (viewed.block_width != stored.block_width) {
       result.width = divide_up(result.width, stored.block_width);
       result.height = divide_up(result.height, stored.block_height);

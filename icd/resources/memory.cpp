@@ -100,6 +100,10 @@ void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& require
   }
 }
 
+void report_binding(const void* chain) {
+  if (const auto* status = find_in_chain<VkBindMemoryStatus>(chain)) *status->pResult = VK_SUCCESS;
+}
+
 VkResult api::AllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info,
                              const VkAllocationCallbacks* callbacks, VkDeviceMemory* memory) {
   if (find_import<VkImportMemoryHostPointerInfoEXT>(*info)) note_host_import(*Device::from(device));
@@ -107,7 +111,10 @@ VkResult api::AllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info,
                                      Device::from(device)->physical(), *info);
 }
 
-void api::FreeMemory(VkDevice, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {
+void api::FreeMemory(VkDevice device, VkDeviceMemory memory,
+                     const VkAllocationCallbacks* callbacks) {
+  if (const DeviceMemory* freed = DeviceMemory::from(memory))
+    Device::from(device)->texel_textures().forget({freed->data(), freed->size()});
   DeviceMemory::destroy(memory, callbacks);
 }
 
@@ -117,7 +124,15 @@ VkResult api::MapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, Vk
   return VK_SUCCESS;
 }
 
+VkResult api::MapMemory2(VkDevice device, const VkMemoryMapInfo* info, void** data) {
+  return MapMemory(device, info->memory, info->offset, info->size, info->flags, data);
+}
+
+// There is one heap, so a priority has nothing to choose between.
+void api::SetDeviceMemoryPriorityEXT(VkDevice, VkDeviceMemory, float) {}
+
 // Memory is always mapped and coherent.
+VkResult api::UnmapMemory2(VkDevice, const VkMemoryUnmapInfo*) { return VK_SUCCESS; }
 void api::UnmapMemory(VkDevice, VkDeviceMemory) {}
 VkResult api::FlushMappedMemoryRanges(VkDevice, uint32_t, const VkMappedMemoryRange*) {
   return VK_SUCCESS;

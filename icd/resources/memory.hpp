@@ -48,4 +48,7 @@ class DeviceMemory : public Object<DeviceMemory, VkDeviceMemory> {
 // Fills in the requirements of a resource of this size.
 void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements);
 
+// For a chain that asks how one binding went. None can fail.
+void report_binding(const void* chain);
+
 }  // namespace scoria::icd

@@ -1,7 +1,7 @@
 // Samplers and YCbCr conversions.
 #pragma once
 
-#include "common/texture.hpp"
+#include "common/abi/texture.hpp"
 #include "icd/object.hpp"
 
 namespace scoria::icd {

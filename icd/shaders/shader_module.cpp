@@ -1,8 +1,8 @@
 #include "icd/shaders/shader_module.hpp"
 
 #include "compiler/validator/validator_api.hpp"
+#include "icd/caches/cache_objects.hpp"
 #include "icd/generated/entry_points.hpp"
-#include "icd/shaders/cache_objects.hpp"
 #include "icd/shaders/failure.hpp"
 #include "icd/shaders/shader_state.hpp"
 #include "icd/structures.hpp"

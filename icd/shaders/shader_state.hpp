@@ -4,9 +4,9 @@
 #include <mutex>
 #include <set>
 
-#include "common/settings.hpp"
+#include "common/settings/settings.hpp"
+#include "icd/caches/verdict_cache.hpp"
 #include "icd/shaders/shader_services.hpp"
-#include "icd/shaders/verdict_cache.hpp"
 #include "icd/stages/stage_cache.hpp"
 
 namespace scoria::icd {

@@ -5,7 +5,7 @@
 
 #include <cerrno>
 
-#include "common/pages.hpp"
+#include "common/system/pages.hpp"
 #include "icd/error.hpp"
 #include "icd/generated/entry_points.hpp"
 

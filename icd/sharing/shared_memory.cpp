@@ -12,7 +12,7 @@
 
 #include "common/arithmetic.hpp"
 #include "common/limits.hpp"
-#include "common/pages.hpp"
+#include "common/system/pages.hpp"
 #include "icd/error.hpp"
 
 namespace scoria::icd {

@@ -8,8 +8,8 @@
 #include <cstdlib>
 #include <list>
 
-#include "common/race_detector.hpp"
-#include "common/thread.hpp"
+#include "common/system/race_detector.hpp"
+#include "common/system/thread.hpp"
 #include "icd/stages/live_stage.hpp"
 #include "icd/stages/stage_compilation.hpp"
 

@@ -1,11 +1,11 @@
 // VK_KHR_pipeline_executable_properties. Each stage of a pipeline is one executable.
 #include <cstring>
 
+#include "common/abi/stage_name.hpp"
 #include "common/lanes.hpp"
-#include "common/stage_name.hpp"
 #include "compiler/modules.hpp"
 #include "icd/generated/entry_points.hpp"
-#include "icd/pipeline.hpp"
+#include "icd/pipelines/pipeline.hpp"
 #include "icd/shaders/failure.hpp"
 #include "icd/stages/live_stage.hpp"
 #include "icd/stages/stage_compilation.hpp"
@@ -37,16 +37,16 @@ void write_label(Out& out, std::string_view name, std::string_view description) 
   copy_text(out.description, description);
 }
 
-const PipelineStages::Stage& stage_of(const VkPipelineExecutableInfoKHR& info) {
+const Stage& stage_of(const VkPipelineExecutableInfoKHR& info) {
   return Pipeline::from(info.pipeline)->stages().all()[info.executableIndex];
 }
 
 // A pipeline that was made from a module identifier has no SPIR-V, and so only assembly.
-std::vector<Described<std::string>> make_listings(const PipelineStages::Stage& stage) {
+std::vector<Described<std::string>> make_listings(const Stage& stage) {
   std::vector<Described<std::string>> listings;
   if (stage.spirv) {
     compiler::Compilation listed =
-        compile_stage(stage.spirv->words, stage.key, {.ir = true, .llvm = true});
+        compile_stage(stage.spirv->words, stage.live->key(), {.ir = true, .llvm = true});
     listings.push_back({"Scoria IR", "The optimised shader IR", std::move(listed.ir)});
     listings.push_back({"LLVM IR", "What LLVM makes machine code from", std::move(listed.llvm)});
   }
@@ -61,12 +61,12 @@ VkResult api::GetPipelineExecutablePropertiesKHR(VkDevice, const VkPipelineInfoK
                                                  uint32_t* count,
                                                  VkPipelineExecutablePropertiesKHR* properties) {
   return enumerate(Pipeline::from(info->pipeline)->stages().all(), count, properties,
-                   [](VkPipelineExecutablePropertiesKHR& out, const PipelineStages::Stage& stage) {
-                     const std::string name(stage_name(stage.key.stage));
+                   [](VkPipelineExecutablePropertiesKHR& out, const Stage& stage) {
+                     const std::string name(stage_name(stage.live->key().stage));
                      write_label(out, name,
                                  "The " + name + " shader, as " +
-                                     std::string(tier_name(stage.key.tier)) + " code");
-                     out.stages = stage.key.stage;
+                                     std::string(tier_name(stage.live->key().tier)) + " code");
+                     out.stages = stage.live->key().stage;
                      out.subgroupSize = kLanes;
                    });
 }

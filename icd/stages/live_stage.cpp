@@ -1,8 +1,8 @@
 #include "icd/stages/live_stage.hpp"
 
-#include "common/shader_abi.hpp"
+#include "common/abi/shader_abi.hpp"
 #include "compiler/interpreter/interpreter.hpp"
-#include "icd/shaders/statistics.hpp"
+#include "icd/caches/statistics.hpp"
 #include "icd/stages/compile_queue.hpp"
 #include "icd/stages/stage_compilation.hpp"
 

@@ -7,8 +7,8 @@
 #include <mutex>
 
 #include "cache/code_entry.hpp"
-#include "common/descriptor.hpp"
-#include "icd/shaders/cache_home.hpp"
+#include "common/abi/descriptor.hpp"
+#include "icd/caches/cache_home.hpp"
 #include "icd/stages/executable_memory.hpp"
 
 namespace scoria::icd {
@@ -36,6 +36,7 @@ class LiveStage : public std::enable_shared_from_this<LiveStage> {
   static std::shared_ptr<const LiveStage> load(Origin origin, cache::Bytes entry, bool is_new);
 
   const StageKey& key() const { return origin_.key; }
+  const cache::EntryName& name() const { return origin_.name; }
   const CacheHome& home() const { return *origin_.home; }
   const StageProgram& program() const { return program_; }
 

@@ -3,7 +3,7 @@
 #include <exception>
 
 #include "cache/module_entry.hpp"
-#include "icd/shaders/cache_objects.hpp"
+#include "icd/caches/cache_objects.hpp"
 #include "icd/shaders/failure.hpp"
 #include "icd/shaders/shader_module.hpp"
 #include "icd/shaders/shader_state.hpp"
@@ -47,6 +47,14 @@ struct StageSource {
 
 bool may_compile(const StagesRequest& request) {
   return (request.flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
+}
+
+LiveStage::Origin origin_of(Device& device, const void* chain,
+                            const VkPipelineShaderStageCreateInfo& stage,
+                            const StageSource& source) {
+  StageKey key = make_stage_key(device, chain, stage, source.identifier);
+  const cache::EntryName name = cache::code_entry_name(key, compiler::compiler_identity());
+  return {device.shaders()->home, std::move(key), name, source.spirv};
 }
 
 VkPipelineCreationFeedback make_feedback(bool hit, uint64_t duration_ns) {
@@ -94,16 +102,28 @@ struct StageBatch::Job {
     const auto* info = find_in_chain<VkPipelineCreationFeedbackCreateInfo>(request.chain);
     if (info == nullptr) return;
     *info->pPipelineCreationFeedback =
-        created ? make_feedback(std::ranges::all_of(lookups, &Lookup::is_hit), duration_ns())
+        created ? make_feedback(!lookups.empty() && std::ranges::all_of(lookups, &Lookup::is_hit),
+                                duration_ns())
                 : VkPipelineCreationFeedback{};
     for (uint32_t i = 0; i < info->pipelineStageCreationFeedbackCount; ++i) {
       info->pPipelineStageCreationFeedbacks[i] =
           created && i < lookups.size()
               ? make_feedback(lookups[i].is_hit(), lookups[i].duration_ns())
-              : VkPipelineCreationFeedback{};
+          : created ? make_feedback(false, 0)
+                    : VkPipelineCreationFeedback{};
     }
   }
 };
+
+std::vector<Hash128> entry_keys(Device& device, const StagesRequest& request) {
+  std::vector<Hash128> keys;
+  reporting_failures(device, [&] {
+    for (const VkPipelineShaderStageCreateInfo& stage : request.stages)
+      keys.push_back(origin_of(device, request.chain, stage, StageSource(device, stage)).name.key);
+  });
+  for (const Stage& stage : request.ready) keys.push_back(stage.live->name().key);
+  return keys;
+}
 
 StageBatch::StageBatch(Device& device, VkPipelineCache cache,
                        std::span<const StagesRequest> requests)
@@ -115,20 +135,23 @@ StageBatch::StageBatch(Device& device, VkPipelineCache cache,
 
 StageBatch::~StageBatch() = default;
 
-PipelineStages StageBatch::take(size_t index) {
+std::vector<Stage> StageBatch::take(size_t index) {
   if (index >= started_) start_from(index);
   Job job = std::move(jobs_[index]);
   reporting_failures(device_, [&] { complete(job); });
 
   const bool keep_spirv =
       (job.request.flags & VK_PIPELINE_CREATE_CAPTURE_INTERNAL_REPRESENTATIONS_BIT_KHR) != 0;
-  std::vector<PipelineStages::Stage> stages;
+  std::vector<Stage> stages;
   for (Lookup& lookup : job.lookups) {
-    stages.push_back({std::move(lookup.wanted.key), lookup.found.stage,
-                      keep_spirv ? lookup.wanted.spirv : nullptr});
+    stages.emplace_back(lookup.found.stage, keep_spirv ? lookup.wanted.spirv : nullptr);
+  }
+  for (Stage& stage : job.request.ready) {
+    if (cache_ != nullptr) cache_->add(stage.live->name().key, stage.live);
+    stages.push_back(std::move(stage));
   }
   job.write_feedback(true);
-  return PipelineStages(std::move(stages));
+  return stages;
 }
 
 // Looks up a run of pipelines, and compiles each distinct miss. A pipeline that may not compile is
@@ -166,12 +189,8 @@ void StageBatch::start_from(size_t index) {
 void StageBatch::look_up(Job& job, const VkPipelineShaderStageCreateInfo& stage) {
   const Stopwatch stopwatch;
   Lookup lookup{StageSource(device_, stage)};
-  LiveStage::Origin& wanted = lookup.wanted;
-  wanted.home = device_.shaders()->home;
-  wanted.key = make_stage_key(device_, job.request.chain, stage, lookup.source.identifier);
-  wanted.name = cache::code_entry_name(wanted.key, compiler::compiler_identity());
-  wanted.spirv = lookup.source.spirv;
-  lookup.found = device_.shaders()->stages.find(wanted, cache_);
+  lookup.wanted = origin_of(device_, job.request.chain, stage, lookup.source);
+  lookup.found = device_.shaders()->stages.find(lookup.wanted, cache_);
   lookup.look_up_ns = stopwatch.elapsed_ns();
   job.lookups.push_back(std::move(lookup));
 }

@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "icd/shaders/statistics.hpp"
-#include "icd/stages/pipeline_stages.hpp"
+#include "icd/caches/statistics.hpp"
+#include "icd/stages/stage_set.hpp"
 
 namespace scoria::icd {
 
@@ -15,10 +15,14 @@ class Device;
 class PipelineCache;
 
 struct StagesRequest {
-  VkPipelineCreateFlags flags = 0;
+  VkPipelineCreateFlags2 flags = 0;
   const void* chain = nullptr;  // The pipeline's pNext, for creation feedback and robustness.
   std::span<const VkPipelineShaderStageCreateInfo> stages;
+  std::vector<Stage> ready;  // From libraries and binaries.
 };
+
+// The keys of a request's stages, with no look in any cache.
+std::vector<Hash128> entry_keys(Device& device, const StagesRequest& request);
 
 // The outcome is that of creating the pipelines one after another, but their misses are compiled
 // side by side.
@@ -29,7 +33,7 @@ class StageBatch {
 
   // Gives a pipeline its stages, puts them in the cache and writes its creation feedback. Indices
   // must rise. Throws Error, also for VK_PIPELINE_COMPILE_REQUIRED.
-  PipelineStages take(size_t index);
+  std::vector<Stage> take(size_t index);
 
  private:
   struct Lookup;

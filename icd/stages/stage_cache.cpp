@@ -2,7 +2,7 @@
 
 #include "cache/module_entry.hpp"
 #include "compiler/modules.hpp"
-#include "icd/shaders/cache_objects.hpp"
+#include "icd/caches/cache_objects.hpp"
 #include "icd/stages/stage_compilation.hpp"
 
 namespace scoria::icd {
@@ -95,6 +95,16 @@ StageCache::Found StageCache::make(const Origin& wanted, const PipelineCache* ap
   });
   statistics().stages.count(source);
   return {std::move(stage), source};
+}
+
+std::shared_ptr<const LiveStage> StageCache::adopt(const Origin& wanted, cache::EntryView entry) {
+  if (entry.name() != wanted.name) return nullptr;
+  auto stage = LiveStage::load(wanted, {entry.bytes().begin(), entry.bytes().end()}, false);
+  if (!stage) return nullptr;
+  stage = live_.share(wanted.name.key, std::move(stage));
+  stage->offer(entry);
+  statistics().stages.count(Source::kApplicationCache);
+  return stage;
 }
 
 }  // namespace scoria::icd

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cache/shared_work.hpp"
-#include "icd/shaders/statistics.hpp"
+#include "icd/caches/statistics.hpp"
 #include "icd/stages/live_stage.hpp"
 
 namespace scoria::icd {
@@ -25,6 +25,9 @@ class StageCache {
   // For when find() has failed: waits for a thread that is making the stage, or else makes it. The
   // application's cache is left to the caller, on whose thread it may allocate.
   Found make(const LiveStage::Origin& wanted, const PipelineCache* application);
+
+  // Takes an entry of code that the application hands in by itself. Null unless it is `wanted`.
+  std::shared_ptr<const LiveStage> adopt(const LiveStage::Origin& wanted, cache::EntryView entry);
 
  private:
   cache::SharedWork<LiveStage> live_;

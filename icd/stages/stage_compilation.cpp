@@ -6,13 +6,13 @@
 #include <cstdio>
 
 #include "common/assert.hpp"
-#include "common/float_state.hpp"
+#include "common/system/float_state.hpp"
 #include "compiler/front_end.hpp"
 #include "compiler/modules.hpp"
+#include "icd/caches/statistics.hpp"
 #include "icd/shaders/failure.hpp"
-#include "icd/shaders/statistics.hpp"
 #include "icd/stages/live_stage.hpp"
-#include "icd/stages/pipeline_stages.hpp"
+#include "icd/stages/stage_set.hpp"
 
 namespace scoria::icd {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cache/bytes.hpp"
-#include "common/stage_key.hpp"
+#include "common/abi/stage_key.hpp"
 #include "compiler/compiler_api.hpp"
 
 namespace scoria::icd {

@@ -1,7 +1,7 @@
 // From the API's description of a stage to its key, which holds only what can change the code.
 #pragma once
 
-#include "common/stage_key.hpp"
+#include "common/abi/stage_key.hpp"
 #include "icd/shaders/module_identifier.hpp"
 
 namespace scoria::icd {

@@ -15,6 +15,10 @@ GATHERED_NAMES = {
     "quadOperationsInAllStages": "subgroupQuadOperationsInAllStages",
 }
 
+# Lists in the application's own memory, which the driver fills by hand.
+LIST_MEMBERS = {"copySrcLayoutCount", "pCopySrcLayouts", "copyDstLayoutCount", "pCopyDstLayouts",
+                "layeredApiCount", "pLayeredApis"}
+
 LEVELS = {
     "VkInstance": "kInstance",
     "VkPhysicalDevice": "kPhysicalDevice",
@@ -73,7 +77,8 @@ def guard(command: Command) -> str:
 def table_row(entry: EntryPoint) -> str:
     level = LEVELS.get(entry.command.parameters[0].type, "kGlobal")
     providers = ", ".join(f'"{each}"' for each in entry.extensions)
-    return (f'  {{"{entry.name}", {{{providers}}}, CommandLevel::{level},'
+    version = f"VK_API_VERSION_{entry.version.replace('.', '_')}" if entry.version else "0"
+    return (f'  {{"{entry.name}", {{{providers}}}, {version}, CommandLevel::{level},'
             f" reinterpret_cast<PFN_vkVoidFunction>(&{entry.command.name})}},")
 
 
@@ -92,7 +97,8 @@ def field(member: Variable) -> str:
 def flat_structure(name: str, structures: list[Structure]) -> list[str]:
     """One struct with the members of all: a promoted member stands once."""
     declarations = {field(member): member.declaration.replace(member.name, field(member))
-                    for each in structures for member in each.members}
+                    for each in structures for member in each.members
+                    if member.name not in LIST_MEMBERS}
     return [f"struct {name} {{", *(f"  {each};" for each in declarations.values()), "};"]
 
 
@@ -100,10 +106,13 @@ def chain_walk(head: str, structures: list[Structure], statement: str) -> list[s
     lines = [f"{head} {{",
              "  for (auto* next = (VkBaseOutStructure*)chain; next; next = next->pNext) {"]
     for each in structures:
+        members = [member for member in each.members if member.name not in LIST_MEMBERS]
+        if not members:
+            continue
         lines += [f"    if (next->sType == {each.structure_type}) {{",
                   f"      auto& s = *reinterpret_cast<{each.name}*>(next);",
                   *("      " + statement.format(member=member.name, field=field(member))
-                    for member in each.members), "    }"]
+                    for member in members), "    }"]
     return [*lines, "  }", "}"]
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-CORE_VERSIONS = ("1.0", "1.1", "1.2", "1.3")
+CORE_VERSIONS = ("1.0", "1.1", "1.2", "1.3", "1.4")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class EntryPoint:
     name: str
     command: Command
     extensions: list[str]  # Any of these provides it; none for a core command.
+    version: str  # The first Vulkan that has it in its core, or else empty.
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class Registry:
 
         self._available = {*extension_names, *(each.attrib["name"] for each in versions)}
         for version in versions:
-            self._require(version, None)
+            self._require(version, None, version.attrib["number"])
         for name in sorted(extension_names):
             self._add_extension(name)
 
@@ -97,16 +98,16 @@ class Registry:
         version = next(int(enum.attrib["value"]) for enum in element.iter("enum")
                        if enum.attrib["name"].endswith("_SPEC_VERSION") and "value" in enum.attrib)
         self.extensions.append(Extension(name, version, element.get("type") == "instance"))
-        self._require(element, name)
+        self._require(element, name, "")
 
-    def _require(self, owner: Element, extension: str | None) -> None:
+    def _require(self, owner: Element, extension: str | None, version: str) -> None:
         for block in for_vulkan(owner, "require"):
             if "depends" in block.attrib and not holds(block.attrib["depends"], self._available):
                 continue
             for each in block.findall("type"):
                 self._add_structure(each.attrib["name"])
             for each in block.findall("command"):
-                self._add_entry_point(each.attrib["name"], extension)
+                self._add_entry_point(each.attrib["name"], extension, version)
 
     def _resolve(self, name: str) -> str:
         alias = self._elements[name].get("alias") if name in self._elements else None
@@ -123,7 +124,7 @@ class Registry:
             name, members[0].get("values"), tuple(element.get("structextends", "").split(",")),
             tuple(each for each in variables if each.name not in ("sType", "pNext")))
 
-    def _add_entry_point(self, name: str, extension: str | None) -> None:
+    def _add_entry_point(self, name: str, extension: str | None, version: str) -> None:
         # A command keeps the first name that is required, so newer registries rename nothing.
         target = self._resolve(name)
         if target not in self._commands:
@@ -131,7 +132,8 @@ class Registry:
             self._commands[target] = Command(
                 name.removeprefix("vk"), element.findtext("proto/type", ""),
                 tuple(read_variable(each) for each in for_vulkan(element, "param")))
-        entry = self.entry_points.setdefault(name, EntryPoint(name, self._commands[target], []))
+        entry = self.entry_points.setdefault(
+            name, EntryPoint(name, self._commands[target], [], version))
         if extension and extension not in entry.extensions:
             entry.extensions.append(extension)
 

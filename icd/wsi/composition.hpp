@@ -3,7 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include "common/surface.hpp"
+#include "common/abi/surface.hpp"
 #include "rasterizer/engine.hpp"
 
 namespace scoria::icd {

@@ -9,7 +9,7 @@
 #include <system_error>
 #include <vector>
 
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 
 #define STB_IMAGE_WRITE_IMPLEMENTATION
 #define STB_IMAGE_WRITE_STATIC

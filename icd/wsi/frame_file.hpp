@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "common/surface.hpp"
+#include "common/abi/surface.hpp"
 
 namespace scoria::icd {
 

@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "common/surface.hpp"
+#include "common/abi/surface.hpp"
 #include "icd/deadline.hpp"
 #include "icd/wsi/composition.hpp"
 #include "rasterizer/engine.hpp"

@@ -127,14 +127,21 @@ void Swapchain::hand_over(uint32_t index) {
   device_.signals().change([&] { slots_[index].holder = Holder::kQueue; });
 }
 
-void Swapchain::show(uint32_t index) {
+void Swapchain::show(uint32_t index, uint64_t present_id) {
   const Surface frame = slots_[index].image->surface(VK_IMAGE_ASPECT_COLOR_BIT, 0);
   canvas_->show(index, frame);
   const std::string problem =
       saves_frames_ ? save_frame(device_.settings().frames_folder, frame) : "";
   if (!problem.empty() && saves_frames_.exchange(false))
     device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, "SCORIA_FRAMES: " + problem);
-  release({&index, 1});
+  device_.signals().change([&] {
+    slots_[index].holder = Holder::kNobody;
+    shown_id_ = std::max(shown_id_, present_id);
+  });
+}
+
+VkResult Swapchain::wait_for_present(uint64_t present_id, uint64_t timeout_ns) {
+  return device_.wait([&] { return shown_id_ >= present_id; }, timeout_ns);
 }
 
 VkResult Swapchain::finish_present(uint32_t index) {
@@ -184,6 +191,7 @@ VkResult api::ReleaseSwapchainImagesEXT(VkDevice, const VkReleaseSwapchainImages
 VkResult api::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
   const auto* fences = find_in_chain<VkSwapchainPresentFenceInfoKHR>(info->pNext);
   const auto* modes = find_in_chain<VkSwapchainPresentModeInfoKHR>(info->pNext);
+  const auto* ids = find_in_chain<VkPresentIdKHR>(info->pNext);
   std::list<Batch> batches(1);
   Batch& batch = batches.front();
   for (VkSemaphore each : std::span(info->pWaitSemaphores, info->waitSemaphoreCount)) {
@@ -191,8 +199,9 @@ VkResult api::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
   }
   for (uint32_t i = 0; i < info->swapchainCount; ++i) {
     Swapchain* swapchain = Swapchain::from(info->pSwapchains[i]);
+    const uint64_t id = ids != nullptr && ids->pPresentIds != nullptr ? ids->pPresentIds[i] : 0;
     batch.presentations.emplace_back(
-        [swapchain, index = info->pImageIndices[i]] { swapchain->show(index); });
+        [swapchain, id, index = info->pImageIndices[i]] { swapchain->show(index, id); });
     if (fences != nullptr && fences->pFences[i] != VK_NULL_HANDLE) {
       batch.fences.push_back({Fence::from(fences->pFences[i])});
     }
@@ -216,5 +225,12 @@ VkResult api::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
   }
   return overall;
 }
+
+VkResult api::WaitForPresentKHR(VkDevice, VkSwapchainKHR swapchain, uint64_t id, uint64_t timeout) {
+  return Swapchain::from(swapchain)->wait_for_present(id, timeout);
+}
+
+// It is a hint for HDR color spaces, and no surface has one.
+void api::SetHdrMetadataEXT(VkDevice, uint32_t, const VkSwapchainKHR*, const VkHdrMetadataEXT*) {}
 
 }  // namespace scoria::icd

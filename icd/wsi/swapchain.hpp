@@ -27,8 +27,9 @@ class Swapchain : public Object<Swapchain, VkSwapchainKHR> {
   void set_present_mode(VkPresentModeKHR mode) { present_mode_ = mode; }
   // The application hands an image over, a queue shows it, and the application's thread finishes.
   void hand_over(uint32_t index);
-  void show(uint32_t index);
+  void show(uint32_t index, uint64_t present_id);
   VkResult finish_present(uint32_t index);
+  VkResult wait_for_present(uint64_t present_id, uint64_t timeout_ns);
 
  private:
   enum class Holder { kNobody, kApplication, kQueue };
@@ -47,6 +48,7 @@ class Swapchain : public Object<Swapchain, VkSwapchainKHR> {
   std::unique_ptr<Canvas> canvas_;
   HostVector<Slot> slots_;
   uint32_t next_slot_ = 0;
+  uint64_t shown_id_ = 0;  // Guarded by Device::signals().
   VkPresentModeKHR present_mode_;
   VkResult status_ = VK_SUCCESS;    // What the window was like when it was last looked at.
   std::atomic<bool> saves_frames_;  // Several queues may present.

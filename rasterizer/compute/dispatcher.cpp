@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
+#include "common/abi/shader_abi.hpp"
 #include "common/arithmetic.hpp"
 #include "common/assert.hpp"
-#include "common/shader_abi.hpp"
 #include "rasterizer/compute/matrices.hpp"
 #include "rasterizer/threads/interruption.hpp"
 

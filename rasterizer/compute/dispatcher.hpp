@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <memory>
 
-#include "common/descriptor.hpp"
-#include "common/stage_binary.hpp"
+#include "common/abi/descriptor.hpp"
+#include "common/abi/stage_binary.hpp"
 #include "rasterizer/engine.hpp"
 
 namespace scoria::raster {

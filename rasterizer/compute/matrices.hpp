@@ -1,7 +1,7 @@
 // The kernels for cooperative matrices.
 #pragma once
 
-#include "common/matrices.hpp"
+#include "common/abi/matrices.hpp"
 #include "rasterizer/simd/tier_dispatch.hpp"
 
 namespace scoria::raster {

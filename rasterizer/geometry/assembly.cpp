@@ -24,8 +24,10 @@ auto with_indices(const Draw& draw, Visit visit) {
 uint32_t find_run_end(const Draw& draw, const Topology& topology, uint32_t begin) {
   if (!topology.restart || draw.indices.index_bytes == 0) return draw.count;
   return with_indices(draw, [&]<class Index>(const Index* indices, uint32_t readable) {
+    const uint32_t given = draw.state->assembly.restart_index;
+    const uint32_t restart = given == ~0U ? std::numeric_limits<Index>::max() : given;
     for (uint32_t i = begin; i < readable; ++i) {
-      if (indices[i] == std::numeric_limits<Index>::max()) return i;
+      if (indices[i] == restart) return i;
     }
     return draw.count;
   });

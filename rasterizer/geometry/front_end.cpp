@@ -3,8 +3,8 @@
 #include <cstring>
 #include <limits>
 
-#include "common/pages.hpp"
-#include "rasterizer/geometry/feedback.hpp"
+#include "common/system/pages.hpp"
+#include "rasterizer/geometry/stages/feedback.hpp"
 
 namespace scoria::raster {
 namespace {

@@ -5,9 +5,9 @@
 #include <memory>
 #include <span>
 
-#include "rasterizer/geometry/geometry_stage.hpp"
-#include "rasterizer/geometry/primitive_writer.hpp"
-#include "rasterizer/geometry/tessellation_stages.hpp"
+#include "rasterizer/geometry/setup/primitive_writer.hpp"
+#include "rasterizer/geometry/stages/geometry_stage.hpp"
+#include "rasterizer/geometry/stages/tessellation_stages.hpp"
 
 namespace scoria::raster {
 

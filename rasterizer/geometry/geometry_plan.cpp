@@ -1,6 +1,7 @@
 #include "rasterizer/geometry/geometry_plan.hpp"
 
 #include <cmath>
+#include <limits>
 
 namespace scoria::raster {
 namespace {
@@ -13,11 +14,12 @@ int32_t first_pixel_from(float coordinate) {
   return static_cast<int32_t>(std::ceil(std::fmin(std::fmax(coordinate - 0.5F, -1.0F), 65536.0F)));
 }
 
-// Never -0.0, as the depth test compares bits.
+// Never -0.0, which would be stored.
 float depth_limit(float depth) { return depth > 0 ? std::min(depth, 1.0F) : 0; }
 
 ViewportPlan plan_viewport(const VkViewport& viewport, const Box& scissor,
-                           const RasterState& raster) {
+                           const RasterState& raster, bool unrestricted_depth) {
+  constexpr float kFarthest = std::numeric_limits<float>::max();
   const float depth_range = viewport.maxDepth - viewport.minDepth;
   const float far_y = viewport.y + viewport.height;
   const Box pixels = {first_pixel_from(viewport.x), first_pixel_from(std::min(viewport.y, far_y)),
@@ -27,8 +29,8 @@ ViewportPlan plan_viewport(const VkViewport& viewport, const Box& scissor,
       .scale = {viewport.width * kPixelCentre, viewport.height * kPixelCentre, depth_range},
       .offset = {(viewport.x + viewport.width / 2) * kSubpixels,
                  (viewport.y + viewport.height / 2) * kSubpixels, viewport.minDepth},
-      .min_depth = 0,
-      .max_depth = 1,
+      .min_depth = unrestricted_depth ? -kFarthest : 0,
+      .max_depth = unrestricted_depth ? kFarthest : 1,
       .scissor = scissor,
       .triangle_scissor = scissor & pixels,
   };
@@ -37,15 +39,16 @@ ViewportPlan plan_viewport(const VkViewport& viewport, const Box& scissor,
     plan.offset[2] = (viewport.minDepth + viewport.maxDepth) / 2;
   }
   if (raster.depth_clamp) {
-    plan.min_depth = depth_limit(std::min(viewport.minDepth, viewport.maxDepth));
-    plan.max_depth = depth_limit(std::max(viewport.minDepth, viewport.maxDepth));
+    const auto [near, far] = std::minmax(viewport.minDepth, viewport.maxDepth);
+    plan.min_depth = unrestricted_depth ? near : depth_limit(near);
+    plan.max_depth = unrestricted_depth ? far : depth_limit(far);
   }
   return plan;
 }
 
 }  // namespace
 
-GeometryPlan GeometryPlan::of(const GraphicsState& state, const Box& render_area, Arena& arena) {
+GeometryPlan GeometryPlan::of(const GraphicsState& state, const PassPlan& pass, Arena& arena) {
   const StageProgram* evaluation = state.stages[kEvaluationStage];
   const StageProgram* geometry = state.stages[kGeometryStage];
 
@@ -74,9 +77,10 @@ GeometryPlan GeometryPlan::of(const GraphicsState& state, const Box& render_area
   const size_t count = plan.writes_viewport ? std::clamp<size_t>(given, 1, kMaxViewports) : 1;
   ViewportPlan* viewports = arena.allocate<ViewportPlan>(count);
   for (size_t i = 0; i < count; ++i) {
-    viewports[i] = i < given ? plan_viewport(state.viewports[i],
-                                             Box::of(state.scissors[i]) & render_area, state.raster)
-                             : ViewportPlan{};
+    viewports[i] = i < given
+                       ? plan_viewport(state.viewports[i], Box::of(state.scissors[i]) & pass.area,
+                                       state.raster, pass.unrestricted_depth)
+                       : ViewportPlan{};
   }
   plan.viewports = {viewports, count};
   return plan;

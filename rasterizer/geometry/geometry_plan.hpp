@@ -4,10 +4,11 @@
 #include <cstdint>
 #include <span>
 
+#include "rasterizer/binning/arena.hpp"
 #include "rasterizer/draw.hpp"
-#include "rasterizer/geometry/arena.hpp"
 #include "rasterizer/geometry/assembly.hpp"
-#include "rasterizer/geometry/primitive.hpp"
+#include "rasterizer/geometry/setup/primitive.hpp"
+#include "rasterizer/tiles/pass_plan.hpp"
 
 namespace scoria::raster {
 
@@ -34,7 +35,7 @@ struct GeometryPlan {
   bool writes_layer = false;
   bool writes_viewport = false;
 
-  static GeometryPlan of(const GraphicsState& state, const Box& render_area, Arena& arena);
+  static GeometryPlan of(const GraphicsState& state, const PassPlan& pass, Arena& arena);
 };
 
 }  // namespace scoria::raster

@@ -4,9 +4,9 @@
 #include <array>
 #include <cstdint>
 
-#include "common/shader_abi.hpp"
-#include "common/tier.hpp"
-#include "rasterizer/geometry/work.hpp"
+#include "common/abi/shader_abi.hpp"
+#include "common/system/tier.hpp"
+#include "rasterizer/binning/work.hpp"
 #include "rasterizer/simd/tier_dispatch.hpp"
 #include "rasterizer/texels/codec.hpp"
 

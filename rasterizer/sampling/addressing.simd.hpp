@@ -1,7 +1,7 @@
 // Finds and reads texels, given integer coordinates that are within the texture.
 #pragma once
 
-#include "common/texture.hpp"
+#include "common/abi/texture.hpp"
 #include "rasterizer/texels/channels.simd.hpp"
 #include "rasterizer/texels/compressed/decoded_image.hpp"
 

@@ -1,7 +1,7 @@
 // The FootprintFilters, specialised by format: they read a footprint's texels and average them.
 #include <span>
 
-#include "common/unread_channels.hpp"
+#include "common/abi/unread_channels.hpp"
 #include "rasterizer/sampling/averaging.simd.hpp"
 #include "rasterizer/sampling/neighbours.simd.hpp"
 

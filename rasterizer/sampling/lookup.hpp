@@ -8,7 +8,7 @@
 // footprints, and the CPU overlaps the rounds of each stage's loop.
 #pragma once
 
-#include "common/texture.hpp"
+#include "common/abi/texture.hpp"
 
 namespace scoria::raster {
 

@@ -1,8 +1,8 @@
 // Chooses the routines of textures and samplers, once, when they are created.
 #pragma once
 
-#include "common/texture.hpp"
-#include "common/tier.hpp"
+#include "common/abi/texture.hpp"
+#include "common/system/tier.hpp"
 
 namespace scoria::raster {
 

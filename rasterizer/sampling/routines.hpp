@@ -1,7 +1,7 @@
 // How prepare_texture reaches the routines of each tier.
 #pragma once
 
-#include "common/texture.hpp"
+#include "common/abi/texture.hpp"
 #include "rasterizer/sampling/lookup.hpp"
 #include "rasterizer/simd/tier_dispatch.hpp"
 

@@ -2,7 +2,7 @@
 // cost a fraction of four gathers.
 #pragma once
 
-#include "rasterizer/geometry/primitive.hpp"
+#include "rasterizer/geometry/setup/primitive.hpp"
 #include "rasterizer/simd/blocks.simd.hpp"
 
 SCORIA_TIER_BEGIN

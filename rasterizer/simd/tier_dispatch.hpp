@@ -1,7 +1,7 @@
 // How ordinary code reaches the per-tier copies of a kernel; see tier_scope.hpp.
 #pragma once
 
-#include "common/tier.hpp"
+#include "common/system/tier.hpp"
 
 // Within namespace scoria::raster, declares something that each tier defines.
 #define SCORIA_DECLARE_PER_TIER(...) \

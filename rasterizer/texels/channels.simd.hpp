@@ -2,7 +2,7 @@
 // Everything inlines, so a constant description (kFormat<...>) folds into code for that format.
 #pragma once
 
-#include "common/format_table.hpp"
+#include "common/formats/format_table.hpp"
 #include "rasterizer/texels/numbers.simd.hpp"
 #include "rasterizer/texels/words.simd.hpp"
 

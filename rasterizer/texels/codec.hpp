@@ -5,9 +5,9 @@
 
 #include <cstddef>
 
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "common/lanes.hpp"
-#include "common/tier.hpp"
+#include "common/system/tier.hpp"
 
 namespace scoria::raster {
 

@@ -1,14 +1,16 @@
 #include "rasterizer/texels/format_features.hpp"
 
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 
 namespace scoria::raster {
 namespace {
 
 using Features = VkFormatFeatureFlags2;
 
-constexpr Features kTransfer =
-    VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT;
+constexpr Features kTransfer = VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
+                               VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
+                               VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT |
+                               VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR;
 constexpr Features kSampled = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT;
 constexpr Features kReadable = kTransfer | kSampled | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT;
 constexpr Features kFiltered = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
@@ -22,7 +24,13 @@ FormatFeatures depth_stencil_features(const FormatInfo& info) {
   Features features = kReadable | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT |
                       VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
   if ((info.aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0) {
-    features |= kFiltered | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
+    features |= kFiltered | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT |
+                VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR |
+                VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_TRANSFER_QUEUE_BIT_KHR;
+  }
+  if ((info.aspects & VK_IMAGE_ASPECT_STENCIL_BIT) != 0) {
+    features |= VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_COMPUTE_QUEUE_BIT_KHR |
+                VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_TRANSFER_QUEUE_BIT_KHR;
   }
   return {.optimal = features};
 }
@@ -42,16 +50,23 @@ FormatFeatures ycbcr_features(const FormatInfo& info) {
   return {.linear = features, .optimal = features};
 }
 
-bool is_plane_of_padded_channels(VkFormat format) {
-  return format >= VK_FORMAT_R10X6_UNORM_PACK16 && format <= VK_FORMAT_R12X4G12X4_UNORM_2PACK16;
-}
-
 bool has_atomics(VkFormat format) {
   return format == VK_FORMAT_R32_UINT || format == VK_FORMAT_R32_SINT ||
          format == VK_FORMAT_R32_SFLOAT;
 }
 
+FormatFeatures wide_integer_features() {
+  constexpr Features kImage = kTransfer | kWithoutFormat | VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT |
+                              VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;
+  return {kImage, kImage,
+          kWithoutFormat | VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT |
+              VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT |
+              VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT |
+              VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT};
+}
+
 FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
+  if (format == VK_FORMAT_R64_UINT || format == VK_FORMAT_R64_SINT) return wide_integer_features();
   if (info.channels[0].size_bits == 64 || info.numeric == Numeric::kUscaled ||
       info.numeric == Numeric::kSscaled) {
     return {.buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT};
@@ -62,11 +77,8 @@ FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
 
   Features image =
       kReadable | VK_FORMAT_FEATURE_2_BLIT_DST_BIT | (info.is_integer() ? 0 : kFiltered);
-  Features buffer = 0;
-  if (!srgb && !is_plane_of_padded_channels(format)) {
-    buffer |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
-    if (!shared_exponent) buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
-  }
+  Features buffer = VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
+  if (!srgb && format != VK_FORMAT_A8_UNORM) buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
   if (!three_components && !shared_exponent) {
     image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
     if (!info.is_integer()) image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
@@ -74,7 +86,7 @@ FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
     const bool two_signed_bits = info.numeric == Numeric::kSint && info.channels[3].size_bits == 2;
     if (!srgb && !two_signed_bits) {
       image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormat;
-      if (buffer != 0) buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormat;
+      buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormat;
     }
   }
   if (has_atomics(format)) {

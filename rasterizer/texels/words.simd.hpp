@@ -6,7 +6,7 @@
 #include <bit>
 #include <cstring>
 
-#include "common/pages.hpp"
+#include "common/system/pages.hpp"
 #include "rasterizer/simd/blocks.simd.hpp"
 
 SCORIA_TIER_BEGIN

@@ -1,7 +1,7 @@
 // Unwinds a queue's work once its device's interrupt is raised.
 #pragma once
 
-#include "common/descriptor.hpp"
+#include "common/abi/descriptor.hpp"
 
 namespace scoria::raster {
 

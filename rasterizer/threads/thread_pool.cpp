@@ -8,7 +8,7 @@
 #include <new>
 #include <vector>
 
-#include "common/thread.hpp"
+#include "common/system/thread.hpp"
 #include "rasterizer/threads/fork_hook.hpp"
 #include "rasterizer/threads/monitor.hpp"
 

@@ -7,7 +7,7 @@
 #include <mutex>
 #include <optional>
 
-#include "common/thread.hpp"
+#include "common/system/thread.hpp"
 
 namespace scoria::raster {
 

@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "rasterizer/geometry/bins.hpp"
+#include "rasterizer/binning/bins.hpp"
 #include "rasterizer/simd/tier_dispatch.hpp"
 #include "rasterizer/tiles/tile.hpp"
 

@@ -1,8 +1,8 @@
 #include "rasterizer/tiles/back_end.hpp"
 
-#include "rasterizer/tiles/coverage.simd.hpp"
-#include "rasterizer/tiles/shading.simd.hpp"
-#include "rasterizer/tiles/targets.simd.hpp"
+#include "rasterizer/tiles/coverage/coverage.simd.hpp"
+#include "rasterizer/tiles/output/targets.simd.hpp"
+#include "rasterizer/tiles/shading/shading.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {

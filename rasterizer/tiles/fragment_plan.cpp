@@ -1,5 +1,6 @@
 #include "rasterizer/tiles/fragment_plan.hpp"
 
+#include <cmath>
 #include <functional>
 #include <limits>
 #include <utility>
@@ -23,7 +24,15 @@ bool writes_stencil(const StencilFace& face) {
           face.depth_fail_op != VK_STENCIL_OP_KEEP);
 }
 
-DepthPlan plan_depth(const DepthStencilState& state, const PassPlan& pass) {
+float bias_unit(const DepthBias& bias, uint32_t bits, float unit) {
+  if (bias.representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT) return 1;
+  if (bits != 32) return bias.is_exact ? std::ldexp(1.0F, -static_cast<int>(bits)) : unit;
+  const bool as_unorm =
+      bias.representation == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORCE_UNORM_EXT;
+  return as_unorm ? 0x1p-24F : 0;
+}
+
+DepthPlan plan_depth(const DepthStencilState& state, const DepthBias& bias, const PassPlan& pass) {
   DepthPlan plan;
   plan.stencil_test = state.stencil_test && pass.has_target(kStencilTarget);
   if (!pass.has_target(kDepthTarget)) return plan;
@@ -32,6 +41,7 @@ DepthPlan plan_depth(const DepthStencilState& state, const PassPlan& pass) {
   const VkCompareOp op = state.depth_test ? state.depth_compare : VK_COMPARE_OP_ALWAYS;
   // More than one step, so that rounding cannot swallow it; the specification allows two.
   plan.unit = bits == 32 ? 0 : bits == 24 ? 0x1p-23F : 0x1.02p-16F;
+  plan.bias_unit = bias_unit(bias, bits, plan.unit);
   plan.write = state.depth_test && state.depth_write;
   plan.bounds_test = state.bounds_test;
   plan.comparison = Comparison::of(op);
@@ -46,6 +56,7 @@ DepthPlan plan_depth(const DepthStencilState& state, const PassPlan& pass) {
 }
 
 Blending classify(const VkPipelineColorBlendAttachmentState& blend) {
+  if (is_advanced(blend.colorBlendOp)) return Blending::kAdvanced;
   if (blend.colorBlendOp != VK_BLEND_OP_ADD || blend.alphaBlendOp != VK_BLEND_OP_ADD) {
     return Blending::kGeneral;
   }
@@ -71,12 +82,13 @@ std::span<const ColorPlan> plan_colors(const BlendState& blend, const StageInfo&
   for_each_bit(targets, [&](uint32_t target) {
     const FormatInfo& format = *pass.targets[target].codec.info;
     const VkPipelineColorBlendAttachmentState& state = blend.attachments[target];
-    ColorPlan plan = {.target = target};
+    ColorPlan plan = {.target = target, .location = blend.locations[target]};
+    if (plan.location >= kMaxColorAttachments) return;
     bool has_output = false;
     bool has_written_channel = false;
     for (uint32_t c = 0; c < 4; ++c) {
       const Channel channel = format.channels[c];
-      has_output = has_output || shader.outputs.contains(slot::user(target, c));
+      has_output = has_output || shader.outputs.contains(slot::user(plan.location, c));
       if (channel.size_bits == 0) continue;
       if ((state.colorWriteMask >> c & 1) == 0) {
         plan.keeps_bits = true;
@@ -111,6 +123,13 @@ bool may_draw_smooth_lines(const GraphicsState& state) {
           state.stages[kEvaluationStage] != nullptr || state.stages[kGeometryStage] != nullptr);
 }
 
+bool first_output_is_integer(const BlendState& blend, const PassPlan& pass) {
+  const auto target =
+      static_cast<uint32_t>(std::ranges::find(blend.locations, 0) - blend.locations.begin());
+  return target < kMaxColorAttachments && pass.has_target(target) &&
+         pass.targets[target].codec.info->is_integer();
+}
+
 bool reads_built_ins(const StageInfo& shader) {
   bool found = false;
   shader.inputs.for_each([&](uint32_t index) { found = found || index >= slot::kUserCount; });
@@ -138,12 +157,10 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   FragmentPlan plan;
   if (state.raster.discard) return plan;
 
-  plan.samples = state.multisample.samples > 1 ? kMaxSamples : 1;
-  for (uint32_t sample = 0; sample < plan.samples; ++sample) {
-    if ((state.multisample.sample_mask >> sample & 1) == 0) continue;
-    plan.sample_mask |= Coverage{kAllLanes} << (sample * kLanes);
-  }
-  plan.depth = plan_depth(state.depth_stencil, pass);
+  plan.samples = std::min(state.multisample.samples, pass.most_samples);
+  plan.pattern = &SamplePattern::of(state.multisample, plan.samples, arena);
+  plan.sample_mask = state.multisample.sample_mask & ((1U << plan.samples) - 1);
+  plan.depth = plan_depth(state.depth_stencil, state.raster.depth_bias, pass);
 
   const bool counts_samples = draw.counters != nullptr && draw.counters->samples_passed != nullptr;
   const bool counts_shading = draw.counters != nullptr && draw.counters->statistics != nullptr;
@@ -160,16 +177,18 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
                                          shader.outputs.contains(slot::kStencilReference));
   plan.colors = plan_colors(state.blend, shader, pass, arena);
   // Vulkan, "Multisample Coverage": an integer's alpha is neither read nor changed.
-  const bool has_alpha = !pass.has_target(0) || !pass.targets[0].codec.info->is_integer();
+  const bool has_alpha = !first_output_is_integer(state.blend, pass);
   plan.alpha_to_coverage = has_alpha && state.multisample.alpha_to_coverage;
   plan.smooths_lines = has_alpha && may_draw_smooth_lines(state);
   plan.alters_coverage =
       shader.may_discard || shader.outputs.contains(slot::kSampleMask) || plan.alpha_to_coverage;
+  plan.sees_earlier_colors = state.reads_earlier_fragments && shader.reads_input_attachments;
   if (!shader.early_fragment_tests) {
     // A shader that reads the attachment would see what its own early tests wrote.
     const bool sees_marks = has_tests && tests_leave_marks &&
                             (shader.reads_input_attachments || state.depth_stencil.is_sampled);
-    if (feeds_tests || sees_marks || (has_tests && shader.has_side_effects)) {
+    if (feeds_tests || sees_marks || plan.sees_earlier_colors ||
+        (has_tests && shader.has_side_effects)) {
       plan.tests = Tests::kLate;
     } else if (plan.alters_coverage && tests_leave_marks) {
       const bool may_cull = plan.depth.direction != 0 && !plan.depth.stencil_test;
@@ -181,12 +200,12 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   if (plan.colors.empty() && !is_observed && plan.tests == Tests::kEarly) return plan;
   plan.shader = state.stages[kFragmentStage];
   plan.has_effect = true;
-  plan.may_be_hidden = plan.tests == Tests::kEarly && !is_observed;
+  plan.may_be_hidden = plan.tests == Tests::kEarly && !is_observed && !plan.sees_earlier_colors;
   plan.occludes = plan.tests == Tests::kEarly && !plan.alters_coverage &&
                   !shader.reads_input_attachments && replaces_every_color(plan.colors, pass);
   plan.missing_channels = plan.alpha_to_coverage ? 1U << slot::user(0, 3) : 0;
   for (const ColorPlan& color : plan.colors)
-    plan.missing_channels |= 0xfU << slot::user(color.target);
+    plan.missing_channels |= 0xfU << slot::user(color.location);
   plan.missing_channels &= ~static_cast<uint32_t>(shader.outputs.words[0]);
   plan.reads_built_ins = raster::reads_built_ins(shader);
   if (plan.samples > 1) {

@@ -4,26 +4,15 @@
 #include <cstdint>
 #include <span>
 
+#include "rasterizer/binning/arena.hpp"
 #include "rasterizer/draw.hpp"
-#include "rasterizer/geometry/arena.hpp"
 #include "rasterizer/tiles/pass_plan.hpp"
+#include "rasterizer/tiles/samples.hpp"
 
 namespace scoria::raster {
 
-// The samples of 16 lanes: sample s of lane i is bit 16 s + i.
-using Coverage = uint64_t;
-inline constexpr Coverage kEverySampleOfLane0 = 0x0001'0001'0001'0001;
-
-constexpr LaneMask lanes_of_sample(Coverage coverage, uint32_t sample) {
-  return static_cast<LaneMask>(coverage >> (sample * kLanes)) & kAllLanes;
-}
-constexpr LaneMask lanes_of_any_sample(Coverage coverage) {
-  coverage |= coverage >> 32;
-  return static_cast<LaneMask>(coverage | coverage >> 16) & kAllLanes;
-}
-
-// Any VkCompareOp on values that are not negative, in one form: (incoming - stored + offset) <
-// limit, with wrapping sums and a signed comparison.
+// Any VkCompareOp in one form: (incoming - stored + offset) < limit, with wrapping sums and a
+// signed comparison.
 struct Comparison {
   int32_t offset = 0;
   int32_t limit = 0;
@@ -41,17 +30,20 @@ struct DepthPlan {
   // 1 if only depths that are no greater pass, -1 if only those that are no less, else zero.
   int8_t direction = 0;
   Comparison comparison;
-  float unit = 0;  // The least difference that a fixed-point format resolves, else zero.
+  float unit = 0;       // The least difference that a fixed-point format resolves, else zero.
+  float bias_unit = 0;  // What the constant bias counts; zero if that depends on the depth.
 };
 
 enum class Blending : uint8_t {
   kNone,
   kByAlpha,  // Addition, and every factor is zero, one, an alpha or its complement.
   kGeneral,
+  kAdvanced,
 };
 
 struct ColorPlan {
   uint32_t target = 0;
+  uint32_t location = 0;
   Blending blending = Blending::kNone;
   bool logic_op = false;
   bool keeps_bits = false;
@@ -69,7 +61,8 @@ struct FragmentPlan {
   const StageProgram* shader = nullptr;  // Null if nothing needs it to run.
   std::span<const ColorPlan> colors;     // The attachments that are written.
   DepthPlan depth;
-  Coverage sample_mask = 0;
+  const SamplePattern* pattern = &SamplePattern::standard(1);
+  uint32_t sample_mask = 0;
   uint32_t samples = 1;
   uint32_t missing_channels = 0;  // A bit for each output slot that is used but not written.
   Tests tests = Tests::kEarly;
@@ -83,6 +76,7 @@ struct FragmentPlan {
   bool smooths_lines = false;   // Their coverage is multiplied into the first color's alpha.
   bool reads_coverage = false;  // The shader sees which samples the primitive covers.
   bool reads_built_ins = false;
+  bool sees_earlier_colors = false;  // They must be in the attachments when the shader runs.
 
   static FragmentPlan of(const Draw& draw, const PassPlan& pass, Arena& arena);
 };

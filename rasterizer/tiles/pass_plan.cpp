@@ -21,6 +21,10 @@ void PassPlan::assign(const Pass& pass, Tier tier) {
   view_mask = pass.view_mask;
   layers = view_mask != 0 ? static_cast<uint32_t>(std::bit_width(view_mask)) : pass.layers;
   target_mask = 0;
+  most_samples = kMaxSamples;
+  unrestricted_depth =
+      pass.unrestricted_depth &&
+      (pass.depth.surface.data == nullptr || pass.depth.surface.format == VK_FORMAT_D32_SFLOAT);
   for (uint32_t i = 0; i < kTargetCount; ++i) {
     const Attachment& attachment = i < kDepthTarget    ? pass.colors[i]
                                    : i == kDepthTarget ? pass.depth
@@ -31,7 +35,10 @@ void PassPlan::assign(const Pass& pass, Tier tier) {
     area = area & Box::of({{}, {surface.width, surface.height}});
     Target& target = targets[i];
     static_cast<Attachment&>(target) = attachment;
-    target.codec = find_codec(surface.format, tier);
+    target.codec = target.resolve_codec = find_codec(surface.format, tier);
+    if (target.resolves_encoded)
+      target.resolve_codec = find_codec(without_srgb(surface.format), tier);
+    if (surface.samples > 1) most_samples = std::min<uint32_t>(most_samples, surface.samples);
     if (target.resolve.data == nullptr) target.resolve_mode = VK_RESOLVE_MODE_NONE;
     if (target.load == VK_ATTACHMENT_LOAD_OP_CLEAR) {
       target.clear_pattern = make_clear_pattern(target.codec, attachment.clear);

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "common/arithmetic.hpp"
-#include "rasterizer/geometry/primitive.hpp"
+#include "rasterizer/geometry/setup/primitive.hpp"
 #include "rasterizer/renderer.hpp"
 #include "rasterizer/texels/codec.hpp"
 
@@ -22,6 +22,7 @@ ClearPattern make_clear_pattern(const Codec& codec, const VkClearColorValue& val
 
 struct Target : Attachment {
   Codec codec;
+  Codec resolve_codec;
   ClearPattern clear_pattern;
 };
 
@@ -30,6 +31,8 @@ struct PassPlan {
   uint32_t layers = 0;     // With multiview, up to the last view.
   uint32_t view_mask = 0;  // Zero without multiview.
   uint32_t target_mask = 0;
+  uint32_t most_samples = kMaxSamples;  // That every target has room for.
+  bool unrestricted_depth = false;
   std::array<Target, kTargetCount> targets;
 
   void assign(const Pass& pass, Tier tier);

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "common/arithmetic.hpp"
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "rasterizer/transfer/transfer.hpp"
 
 namespace scoria::raster {

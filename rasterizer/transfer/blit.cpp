@@ -121,7 +121,7 @@ void resolve_surface(Engine engine, const SurfacePoint& destination, const Surfa
                      VkExtent3D extent, VkResolveModeFlagBits mode) {
   assert_within(destination, extent);
   assert_within(source, extent);
-  SCORIA_ASSERT(destination.surface.samples == 1 && source.surface.samples == kMaxSamples);
+  SCORIA_ASSERT(destination.surface.samples == 1 && source.surface.samples > 1);
   const Codec codec = find_codec(destination.surface.format, engine.tier);
   if (mode == VK_RESOLVE_MODE_SAMPLE_ZERO_BIT ||
       (mode == VK_RESOLVE_MODE_AVERAGE_BIT && codec.info->is_integer())) {

@@ -1,7 +1,7 @@
 // The per-tier work of blits and resolves. Each call makes a band of the destination.
 #pragma once
 
-#include "common/texture.hpp"
+#include "common/abi/texture.hpp"
 #include "rasterizer/simd/tier_dispatch.hpp"
 #include "rasterizer/texels/codec.hpp"
 #include "rasterizer/transfer/bands.hpp"

@@ -117,9 +117,8 @@ void resolve_band(const Band& band, const ResolveSource& source) {
   const bool average = source.mode == VK_RESOLVE_MODE_AVERAGE_BIT;
   if (average && in_step && band.surface.tiled && is_unorm_bytes(*codec.info)) {
     return for_each_cell(band, [&](const BandCell& cell) {
-      U32 samples[4];
-      SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) samples[i] = U32::load(source_cell(cell, i));
-      store_bytes(band, cell, average_bytes(samples));
+      store_bytes(band, cell,
+                  average_bytes(from.samples, [&](uint32_t s) { return source_cell(cell, s); }));
     });
   }
 
@@ -128,14 +127,14 @@ void resolve_band(const Band& band, const ResolveSource& source) {
     const Register offsets =
         offsets_below(top, from, cell.x + source.shift.x, cell.y + source.shift.y);
     Register samples[kMaxSamples][4];
-    for (uint32_t i = 0; i < kMaxSamples; ++i) {
+    for (uint32_t i = 0; i < from.samples; ++i) {
       if (in_step) {
         codec.load(*codec.info, source_cell(cell, i), samples[i]);
       } else {
         codec.gather(*codec.info, from.element(0, top, slice, i), offsets, samples[i], cell.mask);
       }
     }
-    resolve_samples(source.mode, samples);
+    resolve_samples(source.mode, *codec.info, from.samples, samples);
     write_cell(band, cell, samples[0]);
   });
 }

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "common/surface.hpp"
+#include "common/abi/surface.hpp"
 #include "rasterizer/engine.hpp"
 
 namespace scoria::raster {

@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <sstream>
 
-#include "common/race_detector.hpp"
+#include "common/system/race_detector.hpp"
 #include "tests/api/support/api.hpp"
 
 namespace {

@@ -1,7 +1,7 @@
 // The promise that a race-free program's output does not depend on how it is run, checked on small
 // versions of the benchmark's scenes and on the demo.
 #include "bench/output.hpp"
-#include "common/tier.hpp"
+#include "common/system/tier.hpp"
 #include "tests/api/support/api.hpp"
 
 using scoria::bench::Output;

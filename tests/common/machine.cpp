@@ -1,5 +1,5 @@
 // Container limits.
-#include "common/machine.hpp"
+#include "common/system/machine.hpp"
 
 #include <unistd.h>
 

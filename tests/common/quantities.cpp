@@ -1,5 +1,5 @@
 // Sizes and durations, as people type them.
-#include "common/quantities.hpp"
+#include "common/settings/quantities.hpp"
 
 #include "tests/support/catch.hpp"
 

@@ -1,5 +1,5 @@
 // What each spelling of a setting comes to. tests/api/guest.cpp has the wrong ones.
-#include "common/settings.hpp"
+#include "common/settings/settings.hpp"
 
 #include <pwd.h>
 #include <unistd.h>
@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "bench/harness/process.hpp"
-#include "common/machine.hpp"
+#include "common/system/machine.hpp"
 #include "tests/support/catch.hpp"
 
 using namespace scoria;

@@ -4,7 +4,7 @@
 #include <thread>
 #include <vector>
 
-#include "common/float_state.hpp"
+#include "common/system/float_state.hpp"
 #include "rasterizer/threads/monitor.hpp"
 #include "rasterizer/threads/thread_pool.hpp"
 #include "tests/support/catch.hpp"

@@ -6,7 +6,7 @@
 #include <cstring>
 #include <random>
 
-#include "common/float_state.hpp"
+#include "common/system/float_state.hpp"
 #include "compiler/front_end.hpp"
 #include "compiler/interpreter/interpreter.hpp"
 #include "compiler/modules.hpp"

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "bench/harness/shader.hpp"
-#include "common/shader_abi.hpp"
+#include "common/abi/shader_abi.hpp"
 #include "compiler/compiler_api.hpp"
 #include "compiler/ir/ir.hpp"
 #include "tests/support/catch.hpp"

@@ -5,7 +5,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "common/pages.hpp"
+#include "common/system/pages.hpp"
 
 namespace scoria::test {
 namespace {

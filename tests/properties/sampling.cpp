@@ -1,7 +1,7 @@
 // Every routine that samples, and every form of footprint, against the scalar model.
 #include <cfloat>
 
-#include "common/unread_channels.hpp"
+#include "common/abi/unread_channels.hpp"
 #include "rasterizer/texels/compressed/block_cache.hpp"
 #include "rasterizer/texels/compressed/decoded_image.hpp"
 #include "tests/properties/guarded_image.hpp"

@@ -3,7 +3,7 @@
 #include <cfloat>
 #include <cstdlib>
 
-#include "common/float_state.hpp"
+#include "common/system/float_state.hpp"
 #include "rasterizer/texels/format_features.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/texels/picture.hpp"

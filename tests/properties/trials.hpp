@@ -10,8 +10,8 @@
 #include <string>
 #include <vector>
 
-#include "common/format.hpp"
-#include "common/tier.hpp"
+#include "common/formats/format.hpp"
+#include "common/system/tier.hpp"
 
 namespace scoria::test {
 

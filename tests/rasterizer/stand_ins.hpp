@@ -6,10 +6,10 @@
 #include <span>
 #include <vector>
 
+#include "common/abi/shader_abi.hpp"
 #include "common/arithmetic.hpp"
-#include "common/float_state.hpp"
-#include "common/format.hpp"
-#include "common/shader_abi.hpp"
+#include "common/formats/format.hpp"
+#include "common/system/float_state.hpp"
 #include "rasterizer/renderer.hpp"
 
 namespace scoria::raster::testing {

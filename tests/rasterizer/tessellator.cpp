@@ -1,5 +1,5 @@
 // The tessellator against the counts and the invariance rules of the specification.
-#include "rasterizer/geometry/tessellator.hpp"
+#include "rasterizer/geometry/stages/tessellator.hpp"
 
 #include <cmath>
 #include <set>

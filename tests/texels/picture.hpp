@@ -9,9 +9,9 @@
 #include <random>
 #include <vector>
 
+#include "common/abi/texture.hpp"
 #include "common/arithmetic.hpp"
-#include "common/texture.hpp"
-#include "common/tier.hpp"
+#include "common/system/tier.hpp"
 #include "rasterizer/sampling/prepare.hpp"
 
 namespace scoria::test {

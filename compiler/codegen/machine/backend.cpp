@@ -17,7 +17,7 @@
 
 #include <mutex>
 
-#include "common/stopwatch.hpp"
+#include "common/system/stopwatch.hpp"
 #include "compiler/codegen/entry_point.hpp"
 #include "compiler/codegen/machine/linker.hpp"
 #include "compiler/rejection.hpp"

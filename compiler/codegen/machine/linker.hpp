@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <span>
 
-#include "common/stage_binary.hpp"
+#include "common/abi/stage_binary.hpp"
 
 namespace scoria::compiler::codegen {
 

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "common/shader_abi.hpp"
+#include "common/abi/shader_abi.hpp"
 #include "compiler/codegen/memory/access.hpp"
 
 namespace scoria::compiler::codegen {

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "common/shader_abi.hpp"
+#include "common/abi/shader_abi.hpp"
 #include "compiler/codegen/memory/unrolled.hpp"
 
 namespace scoria::compiler::codegen {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/arithmetic.hpp"
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "common/limits.hpp"
 #include "icd/wsi/x11/xcb_library.hpp"
 

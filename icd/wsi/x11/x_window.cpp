@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "icd/error.hpp"
 #include "icd/wsi/x11/xcb_library.hpp"
 

@@ -6,9 +6,9 @@
 #include <cstdio>
 #include <mutex>
 
-#include "common/format.hpp"
-#include "common/lazy_module.hpp"
-#include "common/valgrind.hpp"
+#include "common/formats/format.hpp"
+#include "common/system/lazy_module.hpp"
+#include "common/system/valgrind.hpp"
 #include "rasterizer/texels/compressed/decoders.hpp"
 
 namespace scoria::raster {

@@ -3,7 +3,7 @@
 #include <bit>
 #include <cstring>
 
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "rasterizer/texels/compressed/decoders.hpp"
 
 namespace scoria::raster {

@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "common/arithmetic.hpp"
-#include "common/format.hpp"
+#include "common/formats/format.hpp"
 #include "rasterizer/texels/compressed/block_cache.hpp"
 
 namespace scoria::raster {

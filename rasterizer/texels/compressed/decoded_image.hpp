@@ -7,8 +7,8 @@
 #include <mutex>
 #include <span>
 
+#include "common/abi/surface.hpp"
 #include "common/limits.hpp"
-#include "common/surface.hpp"
 
 namespace scoria::raster {
 

@@ -1,0 +1,13 @@
+// What generated commands need besides the API's own draws.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+#include <span>
+
+namespace scoria::icd {
+
+// As vkCmdDrawIndirect or vkCmdDrawIndexedIndirect, for draws at any address.
+void record_indirect_draws(VkCommandBuffer commands, bool indexed,
+                           std::span<const std::byte> ranges, uint32_t stride, uint32_t count);
+
+}  // namespace scoria::icd
