@@ -49,6 +49,7 @@ void Commands::begin_rendering(const Rendering& rendering) const {
   }
   const VkRenderingInfo info{
       .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+      .pNext = rendering.next,
       .flags = rendering.flags,
       .renderArea = area,
       .layerCount = rendering.layers,

@@ -153,7 +153,9 @@ Scalar cos(Scalar x) {
 
 Scalar atan2(Scalar y, Scalar x) {
   const Scalar larger = max(abs(x), abs(y));
-  const Scalar t = select(equal(larger, 0), larger, min(abs(y), abs(x)) / larger);
+  // Equal magnitudes cannot be divided when they are zero or infinite.
+  const Scalar t = select(equal(abs(x), abs(y)), select(equal(x, 0), larger, x.like(1)),
+                          min(abs(y), abs(x)) / larger);
   const Scalar octant = t * polynomial(t * t,  // [0, 1]
                                        {1, -0.333332673, 0.199934679, -0.141764298, 0.103942618,
                                         -0.0668908063, 0.0298522633, -0.00634397411});

@@ -28,6 +28,7 @@ class Context {
   std::unordered_map<Id, uint32_t> shared_offsets;  // Of workgroup variables.
   std::unordered_map<Id, uint32_t> constant_tables;
   bool is_precise_by_default = false;
+  bool keeps_signed_zeros_by_default = false;
   std::optional<WriteCounts> write_counts;  // Made when first needed.
 
   // Any instruction but those of control flow.
@@ -92,6 +93,10 @@ constexpr bool demands_precision(uint64_t mode) {
                                  spv::FPFastMathModeAllowReassocMask |
                                  spv::FPFastMathModeAllowRecipMask;
   return (mode & kFreedoms) != kFreedoms;
+}
+
+constexpr bool demands_signed_zeros(uint64_t mode) {
+  return (mode & spv::FPFastMathModeNSZMask) == 0;
 }
 
 // Each of these gives false for an instruction of another group.

@@ -101,6 +101,29 @@ Scalar compute(uint32_t op, const Scalars& operands) {
   }
 }
 
+bool keeps_signed_zeros(const Context& context, Id result) {
+  const auto mode = context.module.decoration(result, spv::DecorationFPFastMathMode);
+  return mode ? demands_signed_zeros(*mode) : context.keeps_signed_zeros_by_default;
+}
+
+// Like `compute`, but -0 is less than +0. Equal numbers differ in no bit but the sign of zero.
+Scalar compute_with_signed_zeros(uint32_t op, const Scalars& x) {
+  const auto choose = [](uint32_t choice, Scalar a, Scalar b) {
+    const bool is_minimum = choice == GLSLstd450FMin || choice == GLSLstd450NMin;
+    const Scalar bits = is_minimum ? bits_of(a) | bits_of(b) : bits_of(a) & bits_of(b);
+    return select(equal(a, b), bitcast(bits, a.type()), compute(choice, {a, b}));
+  };
+  switch (op) {
+    case GLSLstd450FMin:
+    case GLSLstd450FMax:
+    case GLSLstd450NMin:
+    case GLSLstd450NMax: return choose(op, x[0], x[1]);
+    case GLSLstd450FClamp: return choose(GLSLstd450FMin, choose(GLSLstd450FMax, x[0], x[1]), x[2]);
+    case GLSLstd450NClamp: return choose(GLSLstd450NMin, choose(GLSLstd450NMax, x[0], x[1]), x[2]);
+    default: return compute(op, x);
+  }
+}
+
 Scalars scaled(Scalars vector, Scalar factor) {
   for (Scalar& component : vector) component = component * factor;
   return vector;
@@ -297,7 +320,9 @@ void translate_glsl(Context& context, const Instruction& instruction) {
   } else if (op >= GLSLstd450InterpolateAtCentroid && op <= GLSLstd450InterpolateAtOffset) {
     context.define(instruction, interpolate(context, instruction));
   } else {
-    map_components(context, instruction, 2, [&](const Scalars& x) { return compute(op, x); });
+    const auto function =
+        keeps_signed_zeros(context, instruction.result) ? compute_with_signed_zeros : compute;
+    map_components(context, instruction, 2, [&](const Scalars& x) { return function(op, x); });
   }
 }
 

@@ -258,11 +258,10 @@ class Image {
 
   // The 64-bit formats have one channel, which their views show as two words.
   Scalars read_wide(ir::TexelCall texel_call, const Type& result) {
-    Scalars texel =
-        reinterpret(call({.op = Op::kReadTexel, .type = kI32, .count = 2}, texel_call), kI64);
-    while (texel.size() < result.scalar_count)
-      texel.push_back(texel[0].like(texel.size() == 3 ? 1 : 0));
-    return texel;
+    const Scalars words = call({.op = Op::kReadTexel, .type = kI32, .count = 4}, texel_call);
+    const Scalar zero = context_.constant(kI64, 0);
+    return Scalars{reinterpret(words.slice(0, 2), kI64)[0], zero, zero, resize(words[3], kI64)}
+        .slice(0, result.scalar_count);
   }
 
   Scalars call_sampler(SampleOp op, const Instruction& instruction) {

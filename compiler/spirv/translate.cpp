@@ -63,6 +63,8 @@ void apply_mode(Context& context, const Instruction& mode) {
     case spv::ExecutionModeDerivativeGroupLinearKHR: context.stage.sees_subgroups = true; break;
     case spv::ExecutionModeFPFastMathDefault:
       context.is_precise_by_default |= demands_precision(context.constant_integer(mode[3]));
+      context.keeps_signed_zeros_by_default |=
+          demands_signed_zeros(context.constant_integer(mode[3]));
       break;
     default: break;
   }

@@ -84,10 +84,11 @@ struct StageBatch::Job {
   StagesRequest request;
   std::vector<Lookup> lookups;
   std::exception_ptr failure;
+  uint64_t sharing_ns = 0;  // For the stages that were ready.
 
   // Compilations overlap, so they count from the first start to the last end.
   uint64_t duration_ns() const {
-    uint64_t look_up_ns = 0;
+    uint64_t look_up_ns = sharing_ns;
     uint64_t start_ns = UINT64_MAX;
     uint64_t end_ns = 0;
     for (const Lookup& lookup : lookups) {
@@ -109,7 +110,7 @@ struct StageBatch::Job {
       info->pPipelineStageCreationFeedbacks[i] =
           created && i < lookups.size()
               ? make_feedback(lookups[i].is_hit(), lookups[i].duration_ns())
-          : created ? make_feedback(false, 0)
+          : created ? make_feedback(false, sharing_ns)
                     : VkPipelineCreationFeedback{};
     }
   }
@@ -146,10 +147,12 @@ std::vector<Stage> StageBatch::take(size_t index) {
   for (Lookup& lookup : job.lookups) {
     stages.emplace_back(lookup.found.stage, keep_spirv ? lookup.wanted.spirv : nullptr);
   }
+  const Stopwatch sharing;
   for (Stage& stage : job.request.ready) {
     if (cache_ != nullptr) cache_->add(stage.live->name().key, stage.live);
     stages.push_back(std::move(stage));
   }
+  job.sharing_ns = sharing.elapsed_ns();
   job.write_feedback(true);
   return stages;
 }

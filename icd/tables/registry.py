@@ -8,6 +8,9 @@ from xml.etree.ElementTree import Element
 
 CORE_VERSIONS = ("1.0", "1.1", "1.2", "1.3", "1.4")
 
+# Programs look up every command of these, even the ones for other extensions that are absent.
+UNCONDITIONAL = ("VK_EXT_shader_object",)
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -102,7 +105,8 @@ class Registry:
 
     def _require(self, owner: Element, extension: str | None, version: str) -> None:
         for block in for_vulkan(owner, "require"):
-            if "depends" in block.attrib and not holds(block.attrib["depends"], self._available):
+            depends = None if extension in UNCONDITIONAL else block.get("depends")
+            if depends and not holds(depends, self._available):
                 continue
             for each in block.findall("type"):
                 self._add_structure(each.attrib["name"])

@@ -37,7 +37,8 @@ def frame_rate(program: Path, seconds: int, driver: Driver) -> float:
 
 def picture(program: Path, driver: Driver) -> Picture:
     assert driver.tree
-    run(program, driver, (320, 180), ["-bw", "0", "-bfs", "2"], {
+    # The layer writes on a thread of its own, and crashes if the program ends before that.
+    run(program, driver, (320, 180), ["-bw", "0", "-br", "1"], {
         "VK_LAYER_PATH": str(driver.tree.root / "usr/share/vulkan/explicit_layer.d"),
         "VK_INSTANCE_LAYERS": "VK_LAYER_MESA_screenshot",
         "VK_LAYER_MESA_SCREENSHOT_CONFIG": f"frames=1,output_dir={driver.folder}"})

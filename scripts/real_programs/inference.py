@@ -2,6 +2,7 @@
 
 import json
 import os
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Iterator, Sequence
@@ -25,7 +26,9 @@ def run(driver: Driver, command: Sequence[str]) -> str:
 def make_model(driver: Driver, folder: Path) -> Path:
     model, halves = folder / "q4_k_m.gguf", folder / "f16.gguf"
     if not model.exists():
-        write_model(halves)
+        # Children count this process's peak memory as their own, so it must stay small.
+        with ProcessPoolExecutor(1) as apart:
+            apart.submit(write_model, halves).result()
         run(driver, ["llama-quantize", str(halves), str(model) + ".part", "Q4_K_M"])
         os.replace(str(model) + ".part", model)
         halves.unlink()

@@ -26,6 +26,18 @@ foreach(part shader raster texel cache)
   list(REMOVE_ITEM sources "" ${part_sources})
   scoria_add_api_tests(api_${part} ${part_sources})
 endforeach()
+
+cmake_path(REPLACE_FILENAME SCORIA_VK_XML profiles/VP_KHR_roadmap.json OUTPUT_VARIABLE profiles)
+if(EXISTS ${profiles})
+  add_custom_command(OUTPUT roadmap.cpp
+    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/roadmap/generate.py
+            ${profiles} ${SCORIA_VK_XML} roadmap.cpp
+    DEPENDS roadmap/generate.py ${profiles} ${SCORIA_VK_XML}
+    COMMENT "Generating checks of the roadmap profiles" VERBATIM)
+  list(APPEND sources ${CMAKE_CURRENT_BINARY_DIR}/roadmap.cpp)
+else()
+  message(WARNING "There is no ${profiles}, so the roadmap profiles will not be checked")
+endif()
 scoria_add_api_tests(api ${sources})
 
 # Most of these draw too little for their shaders to be compiled otherwise.

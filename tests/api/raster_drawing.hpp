@@ -55,7 +55,8 @@ using Picture = std::vector<std::string>;
 class Drawing {
  public:
   explicit Drawing(uint32_t height, VkSampleCountFlagBits samples = VK_SAMPLE_COUNT_1_BIT,
-                   uint32_t layers = 1) {
+                   uint32_t layers = 1, DeviceOptions options = {})
+      : device(std::move(options)) {
     const VkImageViewType type = layers > 1 ? VK_IMAGE_VIEW_TYPE_2D_ARRAY : VK_IMAGE_VIEW_TYPE_2D;
     target = device.image({.width = 8, .height = height, .layers = layers, .view_type = type});
     pass = {.colors = {cleared(target)}, .layers = layers};

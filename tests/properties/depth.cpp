@@ -126,7 +126,8 @@ TEST_CASE("Steep triangles leave the same depth and color on every path") {
                                         VK_COMPARE_OP_GREATER, VK_COMPARE_OP_GREATER_OR_EQUAL});
     const float clear = op < VK_COMPARE_OP_GREATER ? 1 : trial.among({0.0F, -0.0F});
     const float steepness = trial.among({1.0F, 1.0F, 1e3F, 1e30F, FLT_MAX});
-    const raster::DepthBias bias = {trial.one_in(3), trial.finite_float(), 0, trial.finite_float()};
+    const raster::DepthBias bias = {
+        .enable = trial.one_in(3), .constant = trial.finite_float(), .slope = trial.finite_float()};
     Scene shared;
     for (uint32_t i = 0; i < 60; ++i) {
       const float scale = i / 3 % 2 == 0 ? 1 : steepness;

@@ -1,5 +1,6 @@
 // Copies, clears, blits and resolves of any box, against scalar models.
 #include <cfloat>
+#include <numeric>
 
 #include "rasterizer/transfer/transfer.hpp"
 #include "tests/properties/guarded_image.hpp"
@@ -226,19 +227,19 @@ TEST_CASE("Blits filter as the model does, whether they copy, halve or scale") {
 
 Filtered model_resolve(const GuardedImage& image, Place place, VkResolveModeFlagBits mode) {
   const FormatInfo& info = format_info(image.level().format);
-  Rgba samples[kMaxSamples];
-  for (place.sample = 0; place.sample < kMaxSamples; ++place.sample)
-    samples[place.sample] = image.texel(place);
+  const uint32_t count = image.level().samples;
   Filtered result;
   for (uint32_t c = 0; c < 4; ++c) {
-    const std::initializer_list<double> values = {samples[0][c], samples[1][c], samples[2][c],
-                                                  samples[3][c]};
-    double value = mode == VK_RESOLVE_MODE_MIN_BIT   ? std::min(values)
-                   : mode == VK_RESOLVE_MODE_MAX_BIT ? std::max(values)
-                                                     : samples[0][c];
+    std::vector<double> values;
+    for (place.sample = 0; place.sample < count; ++place.sample)
+      values.push_back(image.texel(place)[c]);
+    const auto [least, most] = std::ranges::minmax(values);
+    double value = mode == VK_RESOLVE_MODE_MIN_BIT   ? least
+                   : mode == VK_RESOLVE_MODE_MAX_BIT ? most
+                                                     : values[0];
     if (mode == VK_RESOLVE_MODE_AVERAGE_BIT)
-      value = (samples[0][c] + samples[1][c] + samples[2][c] + samples[3][c]) / 4;
-    const double largest = std::max(std::max(values), -std::min(values));
+      value = std::reduce(values.begin(), values.end()) / count;
+    const double largest = std::max(most, -least);
     result[c] = Range::around(
         value, mode == VK_RESOLVE_MODE_AVERAGE_BIT ? 2 * decoding_error(info, largest) : 0);
     if (std::isfinite(value))
@@ -260,7 +261,7 @@ TEST_CASE("Resolves combine samples as the model does, by a transfer and in a pa
       mode = trial.among({mode, VK_RESOLVE_MODE_MIN_BIT, VK_RESOLVE_MODE_MAX_BIT});
     const bool in_pass = trial.one_in(2);
     const VkExtent3D extent = any_extent(trial, 24, kMaxImageSize / 8);
-    const Region from(trial, format, extent, kMaxSamples, in_pass);
+    const Region from(trial, format, extent, 2U << trial.below(3), in_pass);
     const Region to(trial, format, extent, 1, in_pass);
     trial.note("mode", mode, in_pass ? "in a pass" : "by a transfer");
     // Most pixels of a real picture have equal samples, and so do whole cells.

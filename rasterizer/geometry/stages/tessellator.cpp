@@ -3,6 +3,7 @@
 #include "rasterizer/geometry/stages/tessellator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -25,14 +26,16 @@ class Subdivision {
     if ((even || odd) && (segments_ % 2 == 1) != odd) ++segments_;
     if (!even && !odd) level = static_cast<float>(segments_);
 
-    // Fractional spacing has two shorter segments. They lie next to the middle, and never vanish.
-    constexpr double kLeastFraction = 1.0 / 4096;
-    const double length = kOne / std::max<double>(level, (segments_ - 2.0) * (1 + kLeastFraction));
-    const uint32_t half = segments_ / 2;
-    for (uint32_t i = 0; i <= half; ++i) {
-      double cut = i * length;
-      if (i == half && i != 0) cut = segments_ % 2 == 0 ? kOne / 2.0 : (kOne - length) / 2;
-      cuts_[i] = static_cast<int32_t>(std::lround(cut));
+    // Fractional spacing moves from the even cuts with two segments fewer to those with all, as in
+    // Direct3D, whose pictures programs expect. The two new segments never vanish.
+    constexpr double kLeastGrowth = 1.0 / 256;
+    const double growth = std::max(kLeastGrowth, (level - (segments_ - 2.0)) / 2);
+    const uint32_t fewer = segments_ > 2 ? segments_ - 2 : segments_;
+    const uint32_t split = new_segment(fewer);
+    for (uint32_t i = 0; i <= segments_ / 2; ++i) {
+      const double before = static_cast<double>(i > split ? i - 1 : i) / fewer;
+      const double cut = std::lerp(before, static_cast<double>(i) / segments_, growth);
+      cuts_[i] = static_cast<int32_t>(std::lround(cut * kOne));
       cuts_[segments_ - i] = kOne - cuts_[i];
     }
   }
@@ -52,6 +55,12 @@ class Subdivision {
   int32_t operator[](uint32_t i) const { return cuts_[i]; }
 
  private:
+  // Which segment of the first half grows out of nothing. Rising levels spread them over the edge.
+  static uint32_t new_segment(uint32_t fewer_segments) {
+    const uint32_t half = fewer_segments / 2;
+    return half == 0 ? 0 : 2 * (half - std::bit_floor(half)) + 1;
+  }
+
   uint32_t segments_;
   std::array<int32_t, kMaxTessellationLevel + 1> cuts_;
 };

@@ -52,8 +52,9 @@ F32 soft_light(F32 s, F32 d) {
 F32 burn(F32 s, F32 d) { return select(s > 0.0F, 1.0F - min((1.0F - d) / s, 1.0F), 0.0F); }
 F32 dodge(F32 s, F32 d) { return select(s < 1.0F, min(d / (1.0F - s), 1.0F), 1.0F); }
 
-// One channel of the part that both colors cover.
-[[gnu::noinline]] void mix_channel(VkBlendOp op, const F32& s, const F32& d, F32& mixed) {
+// One channel of the part that both colors cover. The target stores `least_one` as one.
+[[gnu::noinline]] void mix_channel(VkBlendOp op, float least_one, const F32& s, const F32& d,
+                                   F32& mixed) {
   switch (op) {
     case VK_BLEND_OP_SRC_EXT:
     case VK_BLEND_OP_SRC_OVER_EXT:
@@ -85,7 +86,7 @@ F32 dodge(F32 s, F32 d) { return select(s < 1.0F, min(d / (1.0F - s), 1.0F), 1.0
     case VK_BLEND_OP_PINLIGHT_EXT:
       mixed = select(2.0F * s - 1.0F > d, max(2.0F * s - 1.0F, 0.0F), min(2.0F * s, d));
       break;
-    case VK_BLEND_OP_HARDMIX_EXT: mixed = select(s + d < 1.0F, F32(0.0F), F32(1.0F)); break;
+    case VK_BLEND_OP_HARDMIX_EXT: mixed = select(s + d < least_one, F32(0.0F), F32(1.0F)); break;
     default: mixed = 0.0F;
   }
 }
@@ -118,7 +119,7 @@ Color with_saturation(Color color, const Color& model) {
   return color;
 }
 
-Color mix(VkBlendOp op, const Color& s, const Color& d) {
+Color mix(VkBlendOp op, const FormatInfo& format, const Color& s, const Color& d) {
   switch (op) {
     case VK_BLEND_OP_HSL_HUE_EXT: return with_luminosity(with_saturation(s, d), d);
     case VK_BLEND_OP_HSL_SATURATION_EXT: return with_luminosity(with_saturation(d, s), d);
@@ -126,18 +127,22 @@ Color mix(VkBlendOp op, const Color& s, const Color& d) {
     case VK_BLEND_OP_HSL_LUMINOSITY_EXT: return with_luminosity(d, s);
     default: break;
   }
+  const bool is_fixed = format.numeric == Numeric::kUnorm && format.channels[0].size_bits != 0;
+  const float least_one =
+      is_fixed ? 1 - 0.5F / static_cast<float>((1U << format.channels[0].size_bits) - 1) : 1;
   Color mixed = s;
-  for (uint32_t c = 0; c < 3; ++c) mix_channel(op, s[c], d[c], mixed[c]);
+  for (uint32_t c = 0; c < 3; ++c) mix_channel(op, least_one, s[c], d[c], mixed[c]);
   return mixed;
 }
 
 // Takes straight colors, and gives a premultiplied one.
-Color blend_by_overlap(VkBlendOp op, VkBlendOverlapEXT kind, const Color& s, const Color& d) {
+Color blend_by_overlap(VkBlendOp op, const FormatInfo& format, VkBlendOverlapEXT kind,
+                       const Color& s, const Color& d) {
   const Overlap overlap = find_overlap(kind, s[3], d[3]);
   const Shown shown = parts_shown(op);
   const F32 source_share = overlap.source_only * shown.source_only;
   const F32 destination_share = overlap.destination_only * shown.destination_only;
-  Color result = mix(op, s, d);
+  Color result = mix(op, format, s, d);
   for (uint32_t c = 0; c < 3; ++c)
     result[c] = result[c] * overlap.both + s[c] * source_share + d[c] * destination_share;
   result[3] = overlap.both * shown.both + source_share + destination_share;
@@ -175,13 +180,13 @@ Color straight(Color color) {
 
 }  // namespace
 
-void blend_advanced(VkBlendOp op, const AdvancedBlend& how, const Color& source,
-                    const Color& destination, Color& result) {
+void blend_advanced(VkBlendOp op, const AdvancedBlend& how, const FormatInfo& format,
+                    const Color& source, const Color& destination, Color& result) {
   Color blended;
   if (op < VK_BLEND_OP_PLUS_EXT) {
-    blended =
-        blend_by_overlap(op, how.overlap, how.source_premultiplied ? straight(source) : source,
-                         how.destination_premultiplied ? straight(destination) : destination);
+    blended = blend_by_overlap(op, format, how.overlap,
+                               how.source_premultiplied ? straight(source) : source,
+                               how.destination_premultiplied ? straight(destination) : destination);
   } else {
     const Color s = how.source_premultiplied ? source : premultiplied(source);
     const Color d = how.destination_premultiplied ? destination : premultiplied(destination);

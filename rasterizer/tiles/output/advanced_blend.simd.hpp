@@ -7,7 +7,7 @@
 SCORIA_TIER_BEGIN
 
 // `result` may be one of the other two.
-void blend_advanced(VkBlendOp op, const AdvancedBlend& how, const Color& source,
-                    const Color& destination, Color& result);
+void blend_advanced(VkBlendOp op, const AdvancedBlend& how, const FormatInfo& format,
+                    const Color& source, const Color& destination, Color& result);
 
 SCORIA_TIER_END

@@ -200,7 +200,8 @@ struct ColorRoutines {
       Color color = Color::load(outputs + writer.first_slot_);
       if (plan.blending == Blending::kAdvanced) {
         blend_advanced(state.attachments[plan.target].colorBlendOp, state.advanced[plan.target],
-                       clamp_to_range(format, color), decode_as<Format>(format, old), color);
+                       format, clamp_to_range(format, color), decode_as<Format>(format, old),
+                       color);
       } else if (plan.blending != Blending::kNone) {
         blend_generally(state.attachments[plan.target],
                         {format, clamp_to_range(format, color), decode_as<Format>(format, old),
