@@ -142,7 +142,11 @@ void step_to_element(Context& context, Pointer& pointer, Scalar index) {
   require(type.has_elements(), "an access chain goes past a scalar");
   // Clamping keeps a wrong index inside the array, and on a scalar of the right type.
   if (pointer.is_in_variable() || pointer.facts.true_pointee != nullptr) {
-    index = min(resize(index, kI32, true), std::max(type.length, 1U) - 1);
+    // A patch has as many vertices as the stage says, whatever the type of its array does.
+    const bool is_patch =
+        pointer.is_in_variable() && context.interface->is_array_of_patch_vertices(pointer);
+    index = min(resize(index, kI32, true),
+                is_patch ? kMaxPatchVertices - 1 : std::max(type.length, 1U) - 1);
   }
   if (pointer.is_in_variable()) {
     if (context.interface->is_array_of_patch_vertices(pointer)) {

@@ -208,7 +208,7 @@ void enable_shader_extensions(Features& f) {
   f.shaderImageInt64Atomics = VK_TRUE;
   f.shaderSubgroupClock = VK_TRUE;
   f.shaderDeviceClock = VK_TRUE;
-  f.shaderMaximalReconvergence = VK_TRUE;
+  f.shaderMaximalReconvergence = f.shaderSubgroupUniformControlFlow = VK_TRUE;
   f.shaderQuadControl = VK_TRUE;
   f.shaderRelaxedExtendedInstruction = VK_TRUE;
   f.shaderReplicatedComposites = VK_TRUE;

@@ -60,11 +60,11 @@ TEST_CASE("Libraries link without compiling, and hold the stages of a whole pipe
       .flags = kMayNotCompile,
       .layout = layout};
   const VkPipelineCache cache = device.pipeline_cache();
-  Pipeline linked;
+  Pipeline linked = {.layout = layout};
   REQUIRE(vkCreateGraphicsPipelines(device, cache, 1, &link, nullptr, &linked.handle) ==
           VK_SUCCESS);
   device.own(linked.handle, vkDestroyPipeline);
-  for (VkPipeline library : libraries) device.destroy(library);
+
   CHECK(device.graphics(whole).result == VK_SUCCESS);
   CHECK(entry_count(device.cache_data(cache)) == 2);
 

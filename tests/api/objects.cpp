@@ -85,7 +85,7 @@ TEST_CASE("the device is a CPU named Scoria, and claims no conformance") {
   vkGetPhysicalDeviceProperties2(device.physical_device(), &all);
   CHECK(std::string(all.properties.deviceName).starts_with("Scoria"));
   CHECK(all.properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU);
-  CHECK(VK_API_VERSION_MINOR(all.properties.apiVersion) == 3);
+  CHECK(VK_API_VERSION_MINOR(all.properties.apiVersion) == 4);
   CHECK(all.properties.vendorID != VK_VENDOR_ID_MESA);
   CHECK(driver.driverID != VK_DRIVER_ID_MESA_LLVMPIPE);
   CHECK(driver.driverID != VK_DRIVER_ID_GOOGLE_SWIFTSHADER);

@@ -61,6 +61,7 @@ TEST_CASE("A single-sampled attachment can be drawn with many samples, over what
   const VkMultisampledRenderToSingleSampledInfoEXT eight = {
       VK_STRUCTURE_TYPE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT, nullptr, VK_TRUE, kEight};
   drawing.pass.next = &eight;
+  drawing.pass.colors[0].resolve_mode = VK_RESOLVE_MODE_AVERAGE_BIT;
   drawing.desc.samples = kEight;
   CHECK(drawing.draw(widening_bars()) == Picture{"88345678"});
 }

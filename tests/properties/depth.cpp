@@ -50,6 +50,15 @@ double quantized(VkFormat format, float depth) {
   return std::nearbyint(depth * (format == VK_FORMAT_D16_UNORM ? 65535.0F : 16777215.0F));
 }
 
+// Denormals compare as zero.
+bool passes(VkCompareOp op, double incoming, double stored) {
+  const auto flushed = [](double depth) { return std::abs(depth) < FLT_MIN ? 0 : depth; };
+  const double excess = flushed(incoming) - flushed(stored);
+  return (op & (excess < 0    ? VK_COMPARE_OP_LESS
+                : excess == 0 ? VK_COMPARE_OP_EQUAL
+                              : VK_COMPARE_OP_GREATER)) != 0;
+}
+
 TEST_CASE("Depth is tested and written as numbers are compared") {
   run_trials(400, [](Trial& trial) {
     Shape shape = any_shape(trial);
@@ -101,11 +110,7 @@ TEST_CASE("Depth is tested and written as numbers are compared") {
       std::optional<size_t> seen;
       for (size_t i = 0; i < layers.size(); ++i) {
         const auto& [area, incoming] = layers[i];
-        if (!covers(area, place) || (op >> (incoming < stored    ? 0
-                                            : incoming == stored ? 1
-                                                                 : 2) &
-                                     1) == 0)
-          continue;
+        if (!covers(area, place) || !passes(op, incoming, stored)) continue;
         seen = i;
         if (writes) stored = incoming;
       }

@@ -136,7 +136,7 @@ class PatchBuilder {
                     });
     if (patch_.points.size() == 4 && Subdivision(inner_levels[0], spacing_).segments() == 1 &&
         Subdivision(inner_levels[1], spacing_).segments() == 1) {
-      return add_quad(0, 1, 2, 3);
+      return add_quad(1, 2, 3, 0);
     }
 
     const Subdivision us = Subdivision::inner(inner_levels[0], spacing_);
@@ -151,7 +151,9 @@ class PatchBuilder {
         add_point({us[x + 1], vs[y + 1], 0});
         if (x == 0 || y == 0) continue;
         // Diagonals point to the middle, so that no triangle lies within one concentric ring.
-        if ((2 * x <= columns) == (2 * y <= rows)) {
+        // The very middle is split as a patch of one quad is.
+        const bool is_middle = 2 * x == columns + 1 && 2 * y == rows + 1;
+        if (!is_middle && (2 * x <= columns) == (2 * y <= rows)) {
           add_quad(grid(x - 1, y - 1), grid(x, y - 1), grid(x, y), grid(x - 1, y));
         } else {
           add_quad(grid(x, y - 1), grid(x, y), grid(x - 1, y), grid(x - 1, y - 1));
@@ -218,7 +220,7 @@ class PatchBuilder {
   // Fills the strip between two sides, stepping along whichever lags behind.
   void stitch(const Side& outer, const Side& inner) {
     for (uint32_t o = 0, i = 0; o < outer.segments || i < inner.segments;) {
-      const bool outer_lags = (2 * o + 1) * (inner.segments + 2) <= (2 * i + 3) * outer.segments;
+      const bool outer_lags = (2 * o + 1) * (inner.segments + 2) < (2 * i + 3) * outer.segments;
       if (i == inner.segments || (o < outer.segments && outer_lags)) {
         add_triangle(outer.points[o], outer.points[o + 1], inner.points[i]);
         ++o;
