@@ -7,7 +7,7 @@ set(CPACK_PACKAGE_CONTACT "The Scoria project")
 set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR}/packages)
 set(CPACK_PACKAGE_FILE_NAME scoria-${PROJECT_VERSION}-linux-x86_64)
 set(CPACK_PACKAGE_DESCRIPTION
-    "Scoria renders and computes with Vulkan 1.3 on machines that have no GPU.")
+    "Scoria renders and computes with Vulkan 1.4 on machines that have no GPU.")
 
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION libs)

@@ -153,7 +153,9 @@ struct GraphicsState {
   MultisampleState multisample;
   DepthStencilState depth_stencil;
   BlendState blend;
-  bool reads_earlier_fragments = false;   // Through input attachments, with no barrier between.
+  bool reads_earlier_fragments = false;  // Through input attachments, with no barrier between.
+  bool geometry_sees_views = true;       // Otherwise ViewIndex is the device index, which is zero.
+  bool fragments_see_views = true;
   std::span<const VkViewport> viewports;  // At least one, and as many scissors.
   std::span<const VkRect2D> scissors;
 };

@@ -229,6 +229,10 @@ FixedState read_fixed_state(const VkGraphicsPipelineCreateInfo& info, VkPipeline
   FixedState fixed = {.parts = parts,
                       .dynamic = DynamicStates(parts != 0 ? info.pDynamicState : nullptr, parts)};
   for (const FixedState* library : libraries) fixed.link(*library);
+  if ((flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT) != 0) {
+    fixed.settings.state.geometry_sees_views &= (parts & kGeometryPart) == 0;
+    fixed.settings.state.fragments_see_views &= (parts & kFragmentPart) == 0;
+  }
   if ((parts & kVertexInputPart) != 0) read_vertex_part(info, fixed);
   if ((parts & kGeometryPart) != 0) read_geometry_part(info, fixed);
   if ((parts & (kFragmentPart | kOutputPart)) == 0 || always_discards(fixed)) return fixed;

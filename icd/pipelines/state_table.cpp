@@ -133,6 +133,8 @@ constexpr Row kRows[] = {
                       &Blend::dstAlphaBlendFactor, &Blend::alphaBlendOp>},
     {kOutputPart, VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT, copy_advanced_blending},
     {kBothFragmentParts, kNeverDynamic, keep_any_demand},
+    {kGeometryPart, kNeverDynamic, SCORIA_COPY(s.geometry_sees_views)},
+    {kFragmentPart, kNeverDynamic, SCORIA_COPY(s.fragments_see_views)},
 };
 static_assert(std::size(kRows) <= 64);
 

@@ -95,7 +95,7 @@ void FrontEnd::begin_draw(const QueuedDraw& draw, uint32_t view) {
     zero(missing_outputs_, batch_.out);
   }
 
-  batch_.view_index = view;
+  batch_.view_index = draw.state->geometry_sees_views ? view : 0;
   batch_.draw_index = draw.draw_index;
   batch_.base_vertex =
       draw.indices.index_bytes != 0 ? draw.vertex_offset : static_cast<int32_t>(draw.first);

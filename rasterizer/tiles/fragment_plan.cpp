@@ -182,6 +182,7 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   plan.smooths_lines = has_alpha && may_draw_smooth_lines(state);
   plan.alters_coverage =
       shader.may_discard || shader.outputs.contains(slot::kSampleMask) || plan.alpha_to_coverage;
+  plan.sees_views = state.fragments_see_views;
   plan.sees_earlier_colors = state.reads_earlier_fragments && shader.reads_input_attachments;
   if (!shader.early_fragment_tests) {
     // A shader that reads the attachment would see what its own early tests wrote.

@@ -76,6 +76,7 @@ struct FragmentPlan {
   bool smooths_lines = false;   // Their coverage is multiplied into the first color's alpha.
   bool reads_coverage = false;  // The shader sees which samples the primitive covers.
   bool reads_built_ins = false;
+  bool sees_views = true;
   bool sees_earlier_colors = false;  // They must be in the attachments when the shader runs.
 
   static FragmentPlan of(const Draw& draw, const PassPlan& pass, Arena& arena);

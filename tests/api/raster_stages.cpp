@@ -108,6 +108,11 @@ TEST_CASE("Each view is drawn to its own layer, and other layers are left alone"
   CHECK(drawing.draw(rectangle(0, 0, 2, 1)) == Picture{"11......"});
   CHECK(drawing.picture(1) == Picture{"99999999"});
   CHECK(drawing.picture(2) == Picture{"..33...."});
+
+  drawing.pass.colors[0].load = VK_ATTACHMENT_LOAD_OP_CLEAR;
+  drawing.desc.flags = VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT;
+  drawing.draw(rectangle(0, 0, 2, 1));
+  CHECK(drawing.picture(2) == Picture{"11......"});
 }
 
 TEST_CASE("Tessellated patches have no gaps or overlaps, and a level of zero drops one") {

@@ -75,4 +75,55 @@ TEST_CASE("The shader clock moves on") {
   CHECK(times.read<uint64_t>()[1] > times.read<uint64_t>()[0]);
 }
 
+TEST_CASE(
+    "Without the freedom to ignore them, signed zeros are ordered and infinities have angles") {
+  TestDevice device(Extended({"VK_KHR_shader_float_controls2"})
+                        .with(FEATURES_OF(SHADER_FLOAT_CONTROLS_2_FEATURES)));
+  constexpr uint32_t kSign = 0x80000000;
+  const Buffer words = device.buffer(std::vector<uint32_t>{0, kSign, 0x7f800000, 0});
+  device.dispatch({R"(
+    OpCapability Shader
+    OpCapability FloatControls2
+    OpExtension "SPV_KHR_float_controls2"
+    %glsl = OpExtInstImport "GLSL.std.450"
+    OpMemoryModel Logical GLSL450
+    OpEntryPoint GLCompute %main "main" %buffer
+    OpExecutionMode %main LocalSize 1 1 1
+    OpExecutionModeId %main FPFastMathDefault %float %zero
+    OpDecorate %block Block
+    OpMemberDecorate %block 0 Offset 0
+    OpDecorate %buffer DescriptorSet 0
+    OpDecorate %buffer Binding 0
+    %void = OpTypeVoid
+    %function = OpTypeFunction %void
+    %uint = OpTypeInt 32 0
+    %zero = OpConstant %uint 0
+    %float = OpTypeFloat 32
+    %vec4 = OpTypeVector %float 4
+    %block = OpTypeStruct %vec4
+    %block_pointer = OpTypePointer StorageBuffer %block
+    %vec4_pointer = OpTypePointer StorageBuffer %vec4
+    %buffer = OpVariable %block_pointer StorageBuffer
+    %main = OpFunction %void None %function
+    %entry = OpLabel
+    %place = OpAccessChain %vec4_pointer %buffer %zero
+    %given = OpLoad %vec4 %place
+    %plus = OpCompositeExtract %float %given 0
+    %minus = OpCompositeExtract %float %given 1
+    %infinity = OpCompositeExtract %float %given 2
+    %a = OpExtInst %float %glsl FMin %plus %minus
+    %b = OpExtInst %float %glsl FMin %minus %plus
+    %c = OpExtInst %float %glsl NMax %plus %minus
+    %d = OpExtInst %float %glsl Atan2 %infinity %infinity
+    %results = OpCompositeConstruct %vec4 %a %b %c %d
+    OpStore %place %results
+    OpReturn
+    OpFunctionEnd)",
+                   {storage_buffer(words)}},
+                  1);
+  const std::vector<uint32_t> bits = words.read<uint32_t>();
+  CHECK(std::vector(bits.begin(), bits.end() - 1) == std::vector<uint32_t>{kSign, kSign, 0});
+  CHECK(words.read<float>()[3] == Approx(0.785398));
+}
+
 }  // namespace

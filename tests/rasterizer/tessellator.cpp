@@ -86,3 +86,14 @@ TEST_CASE("the points of a triangle come in the order v, w, u") {
   REQUIRE(patch.indices.size() == 3);
   for (size_t i = 0; i < 3; ++i) CHECK(patch.points[patch.indices[i]][(i + 1) % 3] == 1);
 }
+
+TEST_CASE("fractional spacing moves evenly between whole levels") {
+  const auto cuts = [](TessSpacing spacing, float level) {
+    std::vector<float> along;
+    for (const auto& point : make_patch({TessDomain::kIsolines, spacing}, {1, level}, {}).points)
+      along.push_back(point[0] * 24);
+    return along;
+  };
+  CHECK_THAT(cuts(TessSpacing::kFractionalOdd, 2), Catch::Approx<float>({0, 4, 20, 24}));
+  CHECK_THAT(cuts(TessSpacing::kFractionalEven, 3), Catch::Approx<float>({0, 9, 12, 15, 24}));
+}

@@ -230,12 +230,14 @@ void FragmentShader::prepare(GraphicsBatch& batch, uint32_t viewport) {
   // What an earlier shader left in a channel that this one does not write must not show.
   for_each_bit(plan.missing_channels,
                [&](uint32_t index) { F32(index % 4 == 3 ? 1.0F : 0.0F).store(batch.out[index]); });
+  // Input attachments are read at the sum of the layer and the view index.
   const bool multiview = tile_->pass->view_mask != 0;
+  batch.view_index = multiview && plan.sees_views ? tile_->layer : 0;
   if (plan.reads_built_ins) {
-    U32(multiview ? 0 : layer_).store(batch.in[slot::kLayer]);
+    U32(multiview ? tile_->layer - batch.view_index : layer_).store(batch.in[slot::kLayer]);
     U32(viewport).store(batch.in[slot::kViewportIndex]);
   }
-  batch.view_index = multiview ? tile_->layer : 0;
+
   batch.scratch = scratch_.at_least(code_->scratch_bytes);
   batch.interpolate = interpolate;
   batch.caller = this;
