@@ -12,6 +12,7 @@
 #include "icd/shaders/module_identifier.hpp"
 #include "icd/shaders/shader_state.hpp"
 #include "icd/stages/stage_batch.hpp"
+#include "icd/stages/stage_compilation.hpp"
 #include "icd/stages/stage_keys.hpp"
 #include "icd/structures.hpp"
 
@@ -96,6 +97,18 @@ class StageDescription {
   std::shared_ptr<const LiveStage> adopted_;
 };
 
+// Devices must give equal bytes whatever their features, so the code is that of a device with none.
+cache::Bytes make_binary(const Stage& stage) {
+  StageKey key = stage.live->key();
+  const bool is_plain = !key.robust_buffers && !key.unpadded_buffers;
+  key.robust_buffers = key.unpadded_buffers = false;
+  cache::Bytes binary =
+      is_plain ? stage.live->finish().entry : make_code_entry(stage.spirv->words, key);
+  const cache::Bytes module = cache::make_module_entry(stage.spirv->words);
+  binary.insert(binary.end(), module.begin(), module.end());
+  return binary;
+}
+
 }  // namespace
 
 // A shader that fails leaves a null handle, and the rest are still tried.
@@ -129,11 +142,11 @@ void api::DestroyShaderEXT(VkDevice, VkShaderEXT shader, const VkAllocationCallb
 
 VkResult api::GetShaderBinaryDataEXT(VkDevice device, VkShaderEXT shader, size_t* size,
                                      void* data) {
-  const Stage& stage = ShaderObject::from(shader)->stage();
-  cache::Bytes binary =
-      reporting_failures(*Device::from(device), [&] { return stage.live->finish().entry; });
-  const cache::Bytes module = cache::make_module_entry(stage.spirv->words);
-  binary.insert(binary.end(), module.begin(), module.end());
+  ShaderObject& object = *ShaderObject::from(shader);
+  const std::lock_guard lock(object.binary_mutex);
+  cache::Bytes& binary = object.binary;
+  if (binary.empty())
+    binary = reporting_failures(*Device::from(device), [&] { return make_binary(object.stage()); });
   const bool fits = data == nullptr || *size >= binary.size();
   *size = fits ? binary.size() : 0;
   if (fits && data != nullptr) std::memcpy(data, binary.data(), binary.size());

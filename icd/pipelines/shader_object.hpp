@@ -2,6 +2,7 @@
 // entries, the stage's code and its module, so it serves a device of any tier.
 #pragma once
 
+#include "cache/entry.hpp"
 #include "icd/stages/stage_set.hpp"
 
 namespace scoria::icd {
@@ -13,6 +14,8 @@ struct ShaderObject : Object<ShaderObject, VkShaderEXT> {
   const Stage& stage() const { return stages.all().front(); }
 
   StageSet stages;
+  std::mutex binary_mutex;
+  cache::Bytes binary;  // Kept, since programs ask for its size and then for its bytes.
 };
 
 }  // namespace scoria::icd

@@ -140,7 +140,7 @@ struct Storer {
 };
 
 TEST_CASE("A shader binary starts with the entry that a pipeline has, and serves any device") {
-  Storer first(GENERATE(false, true));
+  Storer first(false);
   const Blob binary = first.compile();
   ComputeDesc desc = first.as_pipeline();
   desc.flags = kMayNotCompile;
@@ -148,6 +148,8 @@ TEST_CASE("A shader binary starts with the entry that a pipeline has, and serves
   REQUIRE(first.device.compute(desc).result == VK_SUCCESS);
   const Blob blob = first.device.cache_data(desc.cache);
   CHECK(std::search(blob.begin(), blob.end(), binary.begin(), binary.begin() + 200) != blob.end());
+
+  CHECK(Storer(true).compile() == binary);
 
   const ScopedVariable tier("SCORIA_ISA", GENERATE("baseline", ""));
   Storer second(true);
