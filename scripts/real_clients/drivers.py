@@ -50,7 +50,7 @@ def wait_for(process: "subprocess.Popen[bytes]", program: str, timeout_seconds: 
             ended, status, usage = os.wait4(process.pid, os.WNOHANG)
             if ended:
                 process.returncode = os.waitstatus_to_exitcode(status)
-                return usage.ru_maxrss / 1024
+                return float(usage.ru_maxrss) / 1024
             time.sleep(0.02)
         raise Failure(f"{program} ran for over {timeout_seconds} seconds")
     finally:

@@ -44,7 +44,7 @@ class Contest:
 
     def drivers(self, packages: Sequence[str] = (), with_debian13: bool = False) -> list[Driver]:
         """Scoria, and lavapipe from Debian testing, both on its libraries; then Debian 13's."""
-        drivers = []
+        drivers: list[Driver] = []
         for peer in (LAVAPIPE_TESTING, LAVAPIPE_13)[:1 + with_debian13]:
             assert peer.release
             tree = Tree(peer.release, self.trees / peer.release)
