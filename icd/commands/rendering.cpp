@@ -188,7 +188,9 @@ class SubpassRecorder {
         VK_RENDERING_ATTACHMENT_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR};
     const AttachmentDescription& attachment = instance_.pass->attachments[index];
     const AttachmentOps& ops = attachment.ops(aspect);
-    return {.pNext = attachment.resolves_encoded ? &kEncoded : nullptr,
+    const bool resolves_encoded = resolve_index != VK_ATTACHMENT_UNUSED &&
+                                  instance_.pass->attachments[resolve_index].resolves_encoded;
+    return {.pNext = resolves_encoded ? &kEncoded : nullptr,
             .imageView = view(index),
             .resolveMode = resolve_mode,
             .resolveImageView = view(resolve_index),

@@ -1,4 +1,5 @@
 // Render passes with their subpasses, and dynamic rendering.
+#include "tests/api/support/extended.hpp"
 #include "tests/api/support/flat_color.hpp"
 
 namespace {
@@ -22,7 +23,8 @@ struct Subpass {
 
 // A render pass that clears and stores every image, and whose subpasses wait for each other.
 struct Pass {
-  Pass(Device& device, const std::vector<Image>& images, const std::vector<Subpass>& subpasses) {
+  Pass(Device& device, const std::vector<Image>& images, const std::vector<Subpass>& subpasses,
+       VkAttachmentDescriptionFlags flags_of_last = 0) {
     std::vector<VkAttachmentDescription> attachments;
     std::vector<VkImageView> views;
     for (const Image& image : images) {
@@ -31,6 +33,7 @@ struct Pass {
                              VK_ATTACHMENT_STORE_OP_STORE, kGeneral, kGeneral});
       views.push_back(image.view);
     }
+    if (flags_of_last != 0) attachments.back().flags = flags_of_last;
     std::vector<std::vector<VkAttachmentReference>> lists;
     const auto refer = [&](const std::vector<uint32_t>& indices) {
       auto& list = lists.emplace_back();
@@ -195,6 +198,23 @@ TEST_CASE("a subpass resolves its samples, and the next one reads them one by on
   });
   check_pixels(device, resolved, kSampleAverage, 1);
   check_pixels(device, picked, [](auto x, auto) { return x % 4 == 0 ? kRed : kGreen; });
+}
+
+TEST_CASE("a resolve attachment can ask for the average of sRGB samples as they are stored") {
+  TestDevice device(
+      Extended({"VK_KHR_maintenance10"}).with(FEATURES_OF(MAINTENANCE_10_FEATURES_KHR)));
+  const Image samples = make_target(device, VK_FORMAT_R8G8B8A8_SRGB, VK_SAMPLE_COUNT_4_BIT);
+  const Image resolved = make_target(device, VK_FORMAT_R8G8B8A8_SRGB);
+  const Pass pass(device, {samples, resolved}, {{.colors = {0}, .resolves = {1}}},
+                  VK_ATTACHMENT_DESCRIPTION_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR);
+  const Pipeline pipeline = device.graphics(
+      {.fragment = kPerSampleShader, .samples = VK_SAMPLE_COUNT_4_BIT, .render_pass = pass.handle});
+  device.run([&](Commands commands) {
+    pass.begin(commands);
+    paint(commands, pipeline, {}, kWhole);
+    vkCmdEndRenderPass(commands);
+  });
+  check_pixels(device, resolved, kSampleAverage, 1);
 }
 
 TEST_CASE("a resolve command averages the samples of a region") {
