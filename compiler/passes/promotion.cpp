@@ -48,7 +48,7 @@ struct VariableUse {
 class Planner {
  public:
   explicit Planner(const Function& function) : function_(function), open_blocks_(function) {
-    plan_.cell_of_node.assign(function.node_count, Promotion::kNoCell);
+    plan_.holder_of_node.assign(function.node_count, Promotion::kNoHolder);
     plan_.carried_by.resize(function.node_count);
   }
 
@@ -100,23 +100,23 @@ class Planner {
     const OpenBlocks::Visit visit(open_blocks_, block);
     for (const Node* node : block.nodes) {
       for (const Node* operand : node->operands) {
-        uint32_t& cell = plan_.cell_of_node[operand->id];
-        if (!open_blocks_.contains(operand->block) && cell == Promotion::kNoCell)
-          cell = add_cell(operand->type);
+        uint32_t& holder = plan_.holder_of_node[operand->id];
+        if (!open_blocks_.contains(operand->block) && holder == Promotion::kNoHolder)
+          holder = add_holder(operand->type);
       }
       if (!node->is_construct()) continue;
       for (const Block& arm : node->construct->arms()) find_escaping_nodes(arm);
     }
   }
 
-  uint32_t add_cell(Type type) {
-    plan_.cell_types.push_back(type);
+  uint32_t add_holder(Type type) {
+    plan_.holder_types.push_back(type);
     lifetimes_.emplace_back();
     return static_cast<uint32_t>(lifetimes_.size() - 1);
   }
 
-  void read(uint32_t cell) {
-    Lifetime& life = lifetimes_[cell];
+  void read(uint32_t holder) {
+    Lifetime& life = lifetimes_[holder];
     if (life.home == nullptr || !open_blocks_.contains(life.home)) life = {.home = &function_.body};
     life.last = position_;
     const auto loop = std::ranges::upper_bound(open_loops_, life.first, {},
@@ -124,29 +124,29 @@ class Planner {
     life.last_loop = loop == open_loops_.end() ? kNoLoop : *loop;
   }
 
-  void write(uint32_t cell) {
-    Lifetime& life = lifetimes_[cell];
+  void write(uint32_t holder) {
+    Lifetime& life = lifetimes_[holder];
     if (life.home == nullptr) {
       life.first = position_;
       life.home = open_blocks_.innermost();
     }
-    writes_.push_back(cell);
+    writes_.push_back(holder);
   }
 
   void define(const Node& node) {
-    if (plan_.cell_of_node[node.id] != Promotion::kNoCell) write(plan_.cell_of_node[node.id]);
+    if (plan_.holder_of_node[node.id] != Promotion::kNoHolder) write(plan_.holder_of_node[node.id]);
   }
 
   void trace_access(const Node& access) {
     Promotion::VariablePlan& variable = plan_.variables[access.immediate];
-    if (variable.home != Home::kCells) return;
+    if (variable.home != Home::kHolders) return;
     const uint32_t length = function_.variables[access.immediate].length;
     const bool is_known = access.operands[0]->is_constant();
     const uint32_t first = is_known ? access.operands[0]->immediate % length : 0;
     for (uint32_t index = first; index < (is_known ? first + 1 : length); ++index) {
-      const auto [entry, is_new] = variable.cells.try_emplace(index);
-      if (is_new) entry->second = add_cell(accessed_type(access));
-      require(plan_.cell_types[entry->second] == accessed_type(access),
+      const auto [entry, is_new] = variable.holders.try_emplace(index);
+      if (is_new) entry->second = add_holder(accessed_type(access));
+      require(plan_.holder_types[entry->second] == accessed_type(access),
               "a variable is accessed with the wrong type");
       if (access.op == Op::kLoadVariable || !is_known) read(entry->second);
       if (access.op == Op::kStoreVariable) write(entry->second);
@@ -158,7 +158,7 @@ class Planner {
     for (const Node* node : block.nodes) {
       ++position_;
       for (const Node* operand : node->operands) {
-        if (!open_blocks_.contains(operand->block)) read(plan_.cell_of_node[operand->id]);
+        if (!open_blocks_.contains(operand->block)) read(plan_.holder_of_node[operand->id]);
       }
       if (is_variable_access(*node)) trace_access(*node);
       if (node->is_construct()) trace_construct(*node->construct);
@@ -177,8 +177,8 @@ class Planner {
     extents_[index].end_write = writes_.size();
   }
 
-  // For extents_[next] and those inside it. Gives the cells written there that may matter outside,
-  // so that a deep nest does not look at each write again on every level.
+  // For extents_[next] and those inside it. Gives the holders written there that may matter
+  // outside, so that a deep nest does not look at each write again on every level.
   std::vector<uint32_t> choose_phis(uint32_t& next) {
     const Extent& extent = extents_[next++];
     std::vector<uint32_t> written;
@@ -186,18 +186,18 @@ class Planner {
     while (next < extents_.size() && extents_[next].begin < extent.end) {
       for (; write < extents_[next].first_write; ++write) written.push_back(writes_[write]);
       write = extents_[next].end_write;
-      for (const uint32_t cell : choose_phis(next)) written.push_back(cell);
+      for (const uint32_t holder : choose_phis(next)) written.push_back(holder);
     }
     for (; write < extent.end_write; ++write) written.push_back(writes_[write]);
     budget_.spend(written.size());
 
     const uint32_t id = extent.construct->node->id;
-    std::erase_if(written, [&](uint32_t cell) {
-      Lifetime& life = lifetimes_[cell];
+    std::erase_if(written, [&](uint32_t holder) {
+      Lifetime& life = lifetimes_[holder];
       if (std::exchange(life.seen_by, id) == id || life.first > extent.begin) return true;
       const uint32_t last = life.last_loop == kNoLoop ? life.last : extents_[life.last_loop].end;
       const bool is_carried = last > (extent.construct->is_loop() ? extent.begin : extent.end);
-      if (is_carried) plan_.carried_by[id].push_back(cell);
+      if (is_carried) plan_.carried_by[id].push_back(holder);
       return !is_carried && last <= extent.outer_loop_begin;
     });
     return written;

@@ -26,7 +26,7 @@ class Rebuilder {
     for (size_t i = 0; i < plan_.variables.size(); ++i) {
       if (!plan_.variables[i].table.empty()) target.variables[i].table = plan_.variables[i].table;
     }
-    for (const Type type : plan_.cell_types) cells_.push_back(builder_.undefined(type));
+    for (const Type type : plan_.holder_types) holders_.push_back(builder_.undefined(type));
   }
 
   bool run() {
@@ -36,13 +36,14 @@ class Rebuilder {
 
  private:
   struct Overwritten {
-    uint32_t cell;
+    uint32_t holder;
     Node* value;
   };
 
   Node* copy_of(const Node& node) {
-    const uint32_t cell = plan_.cell_of_node[node.id];
-    if (cell != Promotion::kNoCell && !source_blocks_.contains(node.block)) return cells_[cell];
+    const uint32_t holder = plan_.holder_of_node[node.id];
+    if (holder != Promotion::kNoHolder && !source_blocks_.contains(node.block))
+      return holders_[holder];
     Node*& copy = copies_[node.id];
     if (copy == nullptr) {
       require(node.effect() == Effect::kLeaf, "a value is used before its definition");
@@ -60,12 +61,13 @@ class Rebuilder {
 
   void define(const Node& node, Node* copy) {
     copies_[node.id] = copy;
-    if (plan_.cell_of_node[node.id] != Promotion::kNoCell) set(plan_.cell_of_node[node.id], copy);
+    if (plan_.holder_of_node[node.id] != Promotion::kNoHolder)
+      set(plan_.holder_of_node[node.id], copy);
   }
 
-  void set(uint32_t cell, Node* value) {
-    history_.push_back({cell, cells_[cell]});
-    cells_[cell] = value;
+  void set(uint32_t holder, Node* value) {
+    history_.push_back({holder, holders_[holder]});
+    holders_[holder] = value;
   }
 
   void copy_block(const Block& block) {
@@ -81,7 +83,7 @@ class Rebuilder {
     const size_t before = history_.size();
     copy_block(block);
     for (; history_.size() > before; history_.pop_back()) {
-      cells_[history_.back().cell] = history_.back().value;
+      holders_[history_.back().holder] = history_.back().value;
     }
   }
 
@@ -135,15 +137,15 @@ class Rebuilder {
     const Promotion::VariablePlan& variable = plan_.variables[load.immediate];
     const uint32_t length = source_.variables[load.immediate].length;
     Node* index = copy_of(*load.operands[0]);
-    if (variable.home != Promotion::Home::kCells) {
+    if (variable.home != Promotion::Home::kHolders) {
       Operation operation = load;
       if (variable.home == Promotion::Home::kTable) operation.op = Op::kLoadTable;
       return builder_.emit(operation, {index});
     }
-    if (index->is_constant()) return cells_[variable.cells.at(index->immediate % length)];
-    Node* value = cells_[variable.cells.at(0)];
+    if (index->is_constant()) return holders_[variable.holders.at(index->immediate % length)];
+    Node* value = holders_[variable.holders.at(0)];
     for (uint32_t i = 1; i < length; ++i) {
-      value = builder_.select(is_index(index, i), cells_[variable.cells.at(i)], value);
+      value = builder_.select(is_index(index, i), holders_[variable.holders.at(i)], value);
     }
     return value;
   }
@@ -156,29 +158,29 @@ class Rebuilder {
     if (variable.home == Promotion::Home::kMemory && value->op != Op::kUndefined) {
       builder_.emit(store, {index, value});
     }
-    if (variable.home != Promotion::Home::kCells) return;
-    if (index->is_constant()) return set(variable.cells.at(index->immediate % length), value);
+    if (variable.home != Promotion::Home::kHolders) return;
+    if (index->is_constant()) return set(variable.holders.at(index->immediate % length), value);
     for (uint32_t i = 0; i < length; ++i) {
-      const uint32_t cell = variable.cells.at(i);
-      set(cell, builder_.select(is_index(index, i), value, cells_[cell]));
+      const uint32_t holder = variable.holders.at(i);
+      set(holder, builder_.select(is_index(index, i), value, holders_[holder]));
     }
   }
 
-  std::span<const uint32_t> carried_cells(const Construct& construct) const {
+  std::span<const uint32_t> carried_holders(const Construct& construct) const {
     return plan_.carried_by[construct.node->id];
   }
 
-  // A construct's phis are those that it had, and then one for each cell that it carries.
+  // A construct's phis are those that it had, and then one for each holder that it carries.
   std::vector<Node*> phi_values(const Construct& construct, std::span<Node* const> own) {
     std::vector<Node*> values = copies_of(own);
-    for (const uint32_t cell : carried_cells(construct)) values.push_back(cells_[cell]);
+    for (const uint32_t holder : carried_holders(construct)) values.push_back(holders_[holder]);
     return values;
   }
 
   void define_phis(const Construct& construct, std::span<Node* const> values) {
     auto value = values.begin();
     for (const Node* phi : construct.phis) copies_[phi->id] = *value++;
-    for (const uint32_t cell : carried_cells(construct)) set(cell, *value++);
+    for (const uint32_t holder : carried_holders(construct)) set(holder, *value++);
   }
 
   void copy_exit(const Node& exit) {
@@ -238,7 +240,7 @@ class Rebuilder {
   std::vector<Node*> copies_;        // By node id.
   std::vector<Construct*> targets_;  // By node id; null for a loop that is being unrolled.
   OpenBlocks source_blocks_;
-  std::vector<Node*> cells_;
+  std::vector<Node*> holders_;
   std::vector<Node*> operands_;
   std::vector<Overwritten> history_;
   bool unrolled_ = false;

@@ -6,7 +6,6 @@ namespace scoria::compiler::spirv {
 namespace {
 
 constexpr uint32_t kMaxIdBound = 4'194'304;
-constexpr uint32_t kNewestVersion = 0x00010600;
 constexpr uint32_t kStepsPerDecoration = 4;
 
 bool is_about_subgroups(uint32_t capability) {
@@ -32,9 +31,9 @@ std::string Instruction::string_at(size_t index) const {
 
 Module::Module(std::span<const uint32_t> words) : words_(words) {
   require(words.size_bytes() <= kMaxModuleBytes, "the module is larger than 64 MiB");
-  require(words.size() >= kHeaderWords && words[0] == spv::MagicNumber,
+  require(words.size() >= kSpirvHeaderWords && words[0] == spv::MagicNumber,
           "the module has no SPIR-V header");
-  require(words[1] <= kNewestVersion, "the module's SPIR-V version is newer than 1.6");
+  require(words[1] <= kNewestSpirvVersion, "the module's SPIR-V version is newer than 1.6");
   require(words[3] <= kMaxIdBound, "the module's id bound is too large");
   definitions_.resize(words[3]);
   for_each([&](const Instruction& instruction) { index(instruction); });

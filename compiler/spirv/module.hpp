@@ -11,6 +11,7 @@
 #include <tuple>
 #include <vector>
 
+#include "common/spirv.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler::spirv {
@@ -49,7 +50,7 @@ class Module {
   Instruction definition(Id id) const;
   template <class Visit>
   void for_each(Visit visit) const {
-    for (uint32_t offset = kHeaderWords; offset < words_.size();) {
+    for (uint32_t offset = kSpirvHeaderWords; offset < words_.size();) {
       const Instruction instruction = at(offset);
       visit(instruction);
       offset = instruction.next;
@@ -70,7 +71,6 @@ class Module {
   const std::vector<Id>& initialized_globals() const { return initialized_globals_; }
 
  private:
-  static constexpr uint32_t kHeaderWords = 5;
   using DecorationKey = std::tuple<Id, uint32_t, uint32_t>;  // Target, member and kind.
 
   void index(const Instruction& instruction);

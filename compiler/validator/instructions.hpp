@@ -7,6 +7,7 @@
 #include <spirv/unified1/spirv.hpp>
 #include <vector>
 
+#include "common/spirv.hpp"
 #include "compiler/validator/intake.hpp"
 
 namespace scoria::validator {
@@ -23,7 +24,7 @@ inline uint32_t word_of(Words instruction, size_t index) {
 // Gives what is left where the words stop being instructions.
 template <class Visit>
 Words for_each_instruction(Words spirv, Visit visit) {
-  Words rest = spirv.subspan(std::min(kHeaderWords, spirv.size()));
+  Words rest = spirv.subspan(std::min<size_t>(kSpirvHeaderWords, spirv.size()));
   while (!rest.empty()) {
     const size_t length = rest[0] >> spv::WordCountShift;
     if (length == 0 || length > rest.size()) break;
@@ -39,7 +40,7 @@ std::vector<uint32_t> without_instructions(Words spirv, Predicate goes) {
   std::vector<uint32_t> kept;
   kept.reserve(spirv.size());
   const auto keep = [&](Words words) { kept.insert(kept.end(), words.begin(), words.end()); };
-  keep(spirv.first(std::min(kHeaderWords, spirv.size())));
+  keep(spirv.first(std::min<size_t>(kSpirvHeaderWords, spirv.size())));
   keep(for_each_instruction(spirv, [&](Words instruction) {
     if (!goes(instruction)) keep(instruction);
   }));

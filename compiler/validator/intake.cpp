@@ -5,12 +5,11 @@
 #include <unordered_map>
 #include <vector>
 
+#include "common/spirv.hpp"
 #include "compiler/validator/instructions.hpp"
 
 namespace scoria::validator {
 namespace {
-
-constexpr uint32_t kNewestVersion = 0x10600;
 
 using Refusal = std::optional<std::string>;
 
@@ -28,7 +27,7 @@ Words parts_of(Words instruction) {
 }
 
 Refusal check_header(std::span<const uint32_t> spirv) {
-  if (spirv.size() < kHeaderWords) return "the module is shorter than a SPIR-V header";
+  if (spirv.size() < kSpirvHeaderWords) return "the module is shorter than a SPIR-V header";
   if (spirv[0] == __builtin_bswap32(spv::MagicNumber)) {
     return "the module is big-endian, and Vulkan takes the host's byte order";
   }
@@ -37,7 +36,7 @@ Refusal check_header(std::span<const uint32_t> spirv) {
     std::snprintf(word, sizeof word, "0x%08x", spirv[0]);
     return "the module starts with " + std::string(word) + ", not SPIR-V's magic number";
   }
-  if (spirv[1] > kNewestVersion) return "the module's SPIR-V version is newer than 1.6";
+  if (spirv[1] > kNewestSpirvVersion) return "the module's SPIR-V version is newer than 1.6";
   if (spirv[3] > kMaxIdBound) return over_limit("the module's ID bound", kMaxIdBound);
   return std::nullopt;
 }

@@ -9,8 +9,6 @@
 
 namespace scoria::validator {
 
-inline constexpr size_t kHeaderWords = 5;
-
 // SPIR-V's universal limit (section 2.17).
 inline constexpr uint32_t kMaxIdBound = 0x3fffff;
 // Our own. A type counts its members' members, and an array counts one element.

@@ -51,7 +51,7 @@ constexpr uint32_t first_word(spv::Op op, uint32_t length) {
 void straighten_long_functions(std::vector<uint32_t>& spirv) {
   const std::unordered_set<uint32_t> long_functions = find_long_functions(spirv);
   if (long_functions.empty()) return;
-  std::vector<uint32_t> result(spirv.begin(), spirv.begin() + kHeaderWords);
+  std::vector<uint32_t> result(spirv.begin(), spirv.begin() + kSpirvHeaderWords);
   const auto keep = [&](Words words) { result.insert(result.end(), words.begin(), words.end()); };
   enum { kElsewhere, kBeforeFirstBlock, kInBlocks } place = kElsewhere;
   keep(for_each_instruction(spirv, [&](Words instruction) {

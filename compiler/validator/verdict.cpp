@@ -88,11 +88,11 @@ constexpr std::string_view kTheirExtensions[] = {
 
 std::vector<uint32_t> with_permissive_capabilities(std::span<const uint32_t> spirv) {
   constexpr uint32_t kCapabilityWord = 2U << spv::WordCountShift | spv::OpCapability;
-  auto rest = spirv.begin() + kHeaderWords;
+  auto rest = spirv.begin() + kSpirvHeaderWords;
   while (spirv.end() - rest >= 2 && *rest == kCapabilityWord) rest += 2;
 
-  std::vector<uint32_t> result(spirv.begin(), spirv.begin() + kHeaderWords);
-  for (auto declared = spirv.begin() + kHeaderWords; declared != rest; declared += 2) {
+  std::vector<uint32_t> result(spirv.begin(), spirv.begin() + kSpirvHeaderWords);
+  for (auto declared = spirv.begin() + kSpirvHeaderWords; declared != rest; declared += 2) {
     // Slang declares these in versions that are too old for them. One below stands for both.
     const bool is_replaced = declared[1] == spv::CapabilityShaderLayer ||
                              declared[1] == spv::CapabilityShaderViewportIndex;

@@ -1,12 +1,11 @@
 #include "icd/shaders/module_identifier.hpp"
+#include "common/spirv.hpp"
 
 #include <cstring>
 #include <spirv/unified1/spirv.hpp>
 
 namespace scoria::icd {
 namespace {
-
-constexpr size_t kHeaderWords = 5;
 
 bool declares_buffer(uint32_t opcode, std::span<const uint32_t> operands) {
   if (opcode == spv::OpTypeImage) return operands[2] == spv::DimBuffer;
@@ -20,7 +19,7 @@ bool declares_buffer(uint32_t opcode, std::span<const uint32_t> operands) {
 ModuleIdentifier ModuleIdentifier::of(std::span<const uint32_t> spirv) {
   ModuleIdentifier result;
   result.hash_ = hash_bytes(std::as_bytes(spirv));
-  for (size_t at = kHeaderWords, length = 0; at < spirv.size(); at += length) {
+  for (size_t at = kSpirvHeaderWords, length = 0; at < spirv.size(); at += length) {
     const uint32_t opcode = spirv[at] & spv::OpCodeMask;
     length = spirv[at] >> spv::WordCountShift;
     if (length == 0 || length > spirv.size() - at || opcode == spv::OpFunction) break;
