@@ -14,9 +14,9 @@ ask_llvm_config(llvm_libraries --link-static --libfiles x86codegen x86disassembl
 # order in which they evaluate operands, and so in the order of the IR that they build.
 file(GLOB_RECURSE identity_inputs CONFIGURE_DEPENDS *.cpp *.hpp)
 list(FILTER identity_inputs EXCLUDE REGEX "/compiler/validator/")
-foreach(name abi/descriptor.hpp abi/matrices.hpp abi/shader_abi.hpp abi/slots.hpp abi/stage_binary.hpp
-             abi/stage_binary.cpp abi/stage_key.hpp abi/surface.hpp abi/texture.hpp lanes.hpp
-             limits.hpp system/tier.hpp)
+foreach(name abi/descriptor.hpp abi/matrices.hpp abi/meshes.hpp abi/rays.hpp abi/shader_abi.hpp
+             abi/slots.hpp abi/stage_binary.hpp abi/stage_binary.cpp abi/stage_key.hpp
+             abi/stage_kinds.hpp abi/surface.hpp abi/texture.hpp lanes.hpp limits.hpp system/tier.hpp)
   list(APPEND identity_inputs ${PROJECT_SOURCE_DIR}/common/${name})
 endforeach()
 add_custom_command(OUTPUT identity.cpp

@@ -14,7 +14,9 @@
 #include "icd/generated/capabilities.hpp"
 #include "icd/instance.hpp"
 #include "icd/object.hpp"
+#include "icd/rays/structure_object.hpp"
 #include "icd/shaders/shader_services.hpp"
+#include "icd/sparse/sparse_resources.hpp"
 #include "rasterizer/engine.hpp"
 #include "rasterizer/threads/fork_hook.hpp"
 #include "rasterizer/threads/monitor.hpp"
@@ -39,6 +41,8 @@ class Device : public Object<Device, VkDevice> {
   raster::ThreadPool& pool() { return pool_; }
   raster::Engine engine() { return {pool_, settings().tier, &interrupt_}; }
   TexelTextures& texel_textures() { return texel_textures_; }
+  SparseResources& sparse_resources() { return sparse_resources_; }
+  StructureHandles& structure_handles() { return structure_handles_; }
   ShaderServices& shaders() { return shaders_; }
 
   // Guards the state of every fence, semaphore and event, and the availability of queries.
@@ -108,6 +112,8 @@ class Device : public Object<Device, VkDevice> {
   std::atomic<bool> lost_{false};
   bool orphan_ = false;
   TexelTextures texel_textures_;
+  SparseResources sparse_resources_;
+  StructureHandles structure_handles_;
   ShaderServices shaders_;
   HostVector<std::unique_ptr<Queue, QueueDeleter>> queues_;
   std::optional<raster::ForkHook> fork_hook_;

@@ -24,6 +24,8 @@ enum GraphicsStage : uint32_t {
   kEvaluationStage,
   kGeometryStage,
   kFragmentStage,
+  kTaskStage,  // A draw has these two in place of the first four.
+  kMeshStage,
   kGraphicsStageCount,
 };
 
@@ -158,6 +160,8 @@ struct GraphicsState {
   bool fragments_see_views = true;
   std::span<const VkViewport> viewports;  // At least one, and as many scissors.
   std::span<const VkRect2D> scissors;
+
+  bool has_meshes() const { return stages[kMeshStage] != nullptr; }
 };
 
 struct VertexInput {
@@ -184,6 +188,8 @@ enum Statistic : uint32_t {
   kControlPatches,
   kEvaluationInvocations,
   kComputeInvocations,
+  kTaskInvocations,
+  kMeshInvocations,
   kStatisticCount,
 };
 
@@ -192,6 +198,7 @@ using Counter = std::atomic<uint64_t>;
 // What the active queries add to; null where there is none.
 struct QueryCounters {
   Counter* samples_passed = nullptr;
+  Counter* mesh_primitives = nullptr;
   Counter* statistics = nullptr;  // Indexed by Statistic.
   std::array<Counter*, kMaxStreams> primitives_generated = {};
   std::array<Counter*, kMaxStreams> feedback = {};  // Primitives written, then primitives needed.
@@ -207,7 +214,7 @@ using FeedbackBuffers = std::array<FeedbackBuffer, kMaxFeedbackBuffers>;
 struct Draw {
   const GraphicsState* state = nullptr;
   const VertexInput* vertex_input = nullptr;
-  const StageResources* resources = nullptr;  // Indexed by GraphicsStage.
+  const StageResources* resources = nullptr;  // By GraphicsStage, up to the last that it has.
   const QueryCounters* counters = nullptr;    // Null when no query is active.
   FeedbackBuffers* feedback = nullptr;        // Null when transform feedback is not active.
   IndexBuffer indices;
@@ -217,6 +224,14 @@ struct Draw {
   uint32_t first_instance = 0;
   uint32_t instance_count = 1;
   uint32_t draw_index = 0;
+
+  // A draw of meshes has a grid of workgroups instead of a range.
+  std::array<uint32_t, 3> mesh_grid() const { return {count, instance_count, first}; }
+  void set_mesh_grid(std::array<uint32_t, 3> size) {
+    count = size[0];
+    instance_count = size[1];
+    first = size[2];
+  }
 };
 
 }  // namespace scoria::raster

@@ -96,7 +96,7 @@ void assert_sound(const Draw& draw) {
   if (!kAssertions) return;
   SCORIA_ASSERT(draw.state != nullptr && draw.resources != nullptr);
   const GraphicsState& state = *draw.state;
-  SCORIA_ASSERT(state.stages[kVertexStage] != nullptr);
+  SCORIA_ASSERT((state.stages[kVertexStage] == nullptr) == state.has_meshes());
   SCORIA_ASSERT((state.stages[kControlStage] == nullptr) ==
                 (state.stages[kEvaluationStage] == nullptr));
   SCORIA_ASSERT(state.viewports.size() == state.scissors.size() &&

@@ -55,6 +55,7 @@ struct Renderer::State {
   BlockPool binned_blocks;  // For the front ends.
   WorkQueue queue;
   std::vector<Worker> workers{engine.pool.size()};
+  TaskStage tasks{engine};
   std::vector<Bins*> used_bins;
   std::vector<uint8_t> visited;  // For each bin.
   bool all_visited = false;
@@ -184,7 +185,11 @@ void Renderer::begin(const Pass& pass) {
 void Renderer::draw(const Draw& draw) {
   SCORIA_ASSERT(state_->in_pass);
   if (kAssertions) assert_sound(draw);
-  state_->queue.add(draw);
+  if (!draw.state->has_meshes()) return state_->queue.add(draw);
+  for_each_bit(std::max(state_->pass.view_mask, 1U), [&](uint32_t view) {
+    state_->tasks.run(draw, view,
+                      [&](const MeshGrid& grid) { state_->queue.add(draw, view, grid); });
+  });
 }
 
 void Renderer::clear(const AttachmentClear& clear) {

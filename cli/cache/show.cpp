@@ -25,6 +25,7 @@ std::string descriptor_type_name(uint32_t type) {
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: return "storage texel buffer";
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER: return "uniform buffer";
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER: return "storage buffer";
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: return "acceleration structure";
     case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT: return "input attachment";
     default: return "descriptor of type " + std::to_string(type);
   }

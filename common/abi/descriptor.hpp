@@ -31,6 +31,7 @@ struct ImageDescriptor {
 union Descriptor {
   BufferDescriptor buffer;
   ImageDescriptor image;
+  uint64_t structure[2];  // An acceleration structure's address, which may be zero; then zero.
 };
 static_assert(sizeof(Descriptor) == 16);
 

@@ -11,8 +11,11 @@
 
 #include "common/abi/descriptor.hpp"
 #include "common/abi/matrices.hpp"
+#include "common/abi/meshes.hpp"
+#include "common/abi/rays.hpp"
 #include "common/abi/slots.hpp"
 #include "common/abi/stage_binary.hpp"
+#include "common/abi/stage_kinds.hpp"
 #include "common/lanes.hpp"
 
 namespace scoria {
@@ -46,6 +49,8 @@ struct InterpolationRequest {
 //             and reads layer in[kLayer] + view_index. One call also runs the `more_batches` that
 //             follow in memory, of which it reads only `in` and `mask`. There must be none if the
 //             shader has side effects or calls `interpolate`.
+// Ray tracing A lane is a ray, and `in` starts with a RayInputs. One call also runs the
+//             `more_batches` that follow, of which it uses only `in`, `out` and `mask`.
 struct GraphicsBatch {
   Register in[slot::kCount];
   Register out[slot::kCount];
@@ -73,6 +78,11 @@ struct GraphicsBatch {
   void (*interpolate)(GraphicsBatch* batch, uint32_t slot, InterpolateAt at,
                       InterpolationRequest* request);
 
+  const RayRoutine* ray_routines;  // Indexed by RayOp.
+  std::byte* payloads;             // With StageInfo::payload_bytes for each lane.
+  const std::byte* shader_records;
+  uint32_t launch_size[3];
+
   void* caller;  // For the callbacks.
 };
 
@@ -92,7 +102,7 @@ struct DeferredAdditions {
   uint32_t sums[kEntries];
 };
 
-// One call of a compute stage runs one whole workgroup.
+// One call of a compute, task or mesh stage runs one whole workgroup.
 struct ComputeBatch {
   uint32_t workgroup_id[3];
   uint32_t workgroup_count[3];
@@ -100,7 +110,15 @@ struct ComputeBatch {
   std::byte* scratch;  // StageCode::scratch_bytes, aligned to 64.
   DeferredAdditions* additions;
   const MatrixRoutine* matrix_routines;  // Indexed by MatrixOp.
+  const RayRoutine* ray_routines;        // Indexed by RayOp.
+
+  MeshOutputs* mesh;
+  std::byte* task_payload;  // StageInfo::payload_bytes, padded as device memory is.
+  uint32_t view_index;
+  uint32_t draw_index;
 };
+
+static_assert(sizeof(RayInputs) <= slot::kUserCount * sizeof(Register));
 
 // A stage's last argument is what its entry was found in. Only the interpreter looks at it.
 template <class Batch>

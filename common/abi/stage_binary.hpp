@@ -22,7 +22,7 @@ struct StageInfo {
   SlotSet inputs;   // Read by the code; per-vertex arrays count once, per-patch values not at all.
   SlotSet outputs;  // Written by the code, counted likewise.
   // How user inputs of a fragment shader are interpolated.
-  SlotSet flat;
+  SlotSet flat;  // In a mesh shader, the outputs of primitives.
   SlotSet no_perspective;
   SlotSet centroid;
   SlotSet per_sample;
@@ -30,14 +30,16 @@ struct StageInfo {
   uint32_t scratch_bytes = 0;  // Of the binary that holds this; see StageCode.
   uint32_t shared_bytes = 0;
   uint32_t workgroup_size[3] = {1, 1, 1};
-  uint32_t output_vertices = 0;    // Tessellation: of a patch, or zero. Geometry: the most.
+  uint32_t payload_bytes = 0;      // Of a task, or of an incoming ray or call.
+  uint32_t output_vertices = 0;    // Tessellation: of a patch, or zero. Otherwise the most.
+  uint32_t output_primitives = 0;  // Mesh: the most.
   uint32_t instruction_count = 0;  // Of the optimised IR; a measure of a call's cost.
   uint32_t feedback_strides[kMaxFeedbackBuffers] = {};
 
   uint8_t invocations = 1;     // Geometry.
   uint8_t clip_distances = 0;  // The lengths of the output arrays.
   uint8_t cull_distances = 0;
-  PrimitiveKind output_primitive = PrimitiveKind::kUnspecified;  // Geometry.
+  PrimitiveKind output_primitive = PrimitiveKind::kUnspecified;  // Geometry and mesh.
   // Either tessellation stage may give these.
   TessDomain domain = TessDomain::kUnspecified;
   TessSpacing spacing = TessSpacing::kUnspecified;

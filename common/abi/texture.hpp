@@ -45,6 +45,10 @@ inline constexpr uint32_t kOffset = 1 << 4;
 inline constexpr uint32_t kMinLod = 1 << 5;
 inline constexpr uint32_t kSample = 1 << 6;
 inline constexpr uint32_t kGatherComponentShift = 8;  // Two bits.
+// For Texture::find_absent: the instruction that it stands for, if that is not a sample.
+inline constexpr uint32_t kAsFetch = 1 << 14;
+inline constexpr uint32_t kAsGather = 1 << 15;
+
 }  // namespace texel_operand
 
 // Serves requests[i] for each bit i of `which`, all below kMaxBatches. Never touches memory outside
@@ -94,6 +98,7 @@ struct YcbcrConversion {
 namespace raster {
 class DecodedImage;
 struct Footprint;
+struct SparseView;
 }  // namespace raster
 
 // The last stage of sampling; see rasterizer/sampling/lookup.hpp.
@@ -111,6 +116,7 @@ struct PreparedTexture {
   const Texture* stand_in = nullptr;
   raster::DecodedImage* decoded_image = nullptr;
   uint32_t first_level = 0;
+  const raster::SparseView* sparse = nullptr;  // Null if every texel is resident.
   // Some texel lies beyond kLaneReachBytes. Offsets and pitches below then make a PictureNumber.
   bool vast = false;
   // Tiled, neither compressed nor vast, with texels of 1, 2, 4, 8 or 16 bytes.
@@ -141,6 +147,8 @@ struct Texture {
   // For atomics. A texel is texel[1] * kLaneReachBytes + texel[0] bytes from levels[0].data, and
   // texel[0] is ~0 if it is out of bounds.
   TexelRoutine locate = nullptr;
+  // Makes texel[0] one where a read with these operands needs a texel without memory, else zero.
+  TexelRoutine find_absent = nullptr;
 
   // What OpImageQuerySize gives for level 0: spatial sizes, then layers or cubes.
   uint32_t size[3] = {};

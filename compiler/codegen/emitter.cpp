@@ -32,8 +32,10 @@ bool Emitter::may_pool_batches() const {
   // Pooling multiplies private arrays by the number of batches.
   constexpr uint64_t kMaxPooledVariableBytes = uint64_t{64} << 10;
   const StageInfo& info = source.stage.info;
-  return source.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT && !info.has_side_effects &&
-         !info.calls_interpolate && variables.bytes() <= kMaxPooledVariableBytes;
+  const bool fragments_may_mix = source.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT &&
+                                 !info.has_side_effects && !info.calls_interpolate;
+  return (fragments_may_mix || is_ray_stage(source.stage.kind)) &&
+         variables.bytes() <= kMaxPooledVariableBytes;
 }
 
 bool Emitter::may_unroll_accesses() const {

@@ -25,11 +25,11 @@ class Emitter {
   Value* mask = nullptr;
   llvm::AllocaInst* covered = nullptr;  // The lanes that are not helpers, if there can be any.
   Turns* turns = nullptr;               // Of subgroups or batches.
-  BatchLoop* batches = nullptr;         // The same, in a fragment shader.
+  BatchLoop* batches = nullptr;         // The same, in a stage that takes several batches.
 
   Value* effect_mask();  // Without helper invocations, so it may be empty.
   Value* batch();
-  // The other fragment shaders are given one batch at a time.
+  // Otherwise each batch runs to its end before the next starts.
   bool may_pool_batches() const;
   // Whether the shader is small enough for accesses that are written out lane by lane.
   bool may_unroll_accesses() const;

@@ -93,7 +93,7 @@ uint32_t emit_entry_point(const ir::Function& source, llvm::Function& target) {
   emitter.lanes.CreateBr(start);
   emitter.lanes.SetInsertPoint(start);
   const uint64_t scratch_bytes = source.stage.invocations != 0 ? emit_workgroup(emitter)
-                                 : source.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT
+                                 : takes_several_batches(source.stage.kind)
                                      ? emit_batches(emitter)
                                      : emit_one_batch(emitter);
   require(scratch_bytes <= kMaxScratchBytes, "the shader has too much private memory");

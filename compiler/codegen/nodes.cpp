@@ -107,6 +107,35 @@ Values Nodes::call_matrix_routine(const Node& node) {
   return results;
 }
 
+// The rays of a pipeline wait for those of the other batches, so that the driver can regroup them.
+void Nodes::call_ray_routine(const Node& node) {
+  const uint64_t op = node.operands[1]->immediate;
+  const size_t table = has_workgroups(emitter_.source.stage.kind)
+                           ? offsetof(ComputeBatch, ray_routines)
+                           : offsetof(GraphicsBatch, ray_routines);
+  Value* routines = emitter_.arguments.batch_pointer(table);
+  llvm::Type* request_type = llvm::ArrayType::get(lanes_.getInt8Ty(), sizeof(RayRequest));
+  Value* requests = lanes_.add_registers(sizeof(RayRequest) * kMaxBatches);
+  Value* index = emitter_.batches != nullptr ? emitter_.batches->index() : lanes_.getInt32(0);
+  Value* request = lanes_.element(request_type, requests, index);
+  Value* words = lanes_.element(lanes_.vector_type(ir::Type::kI32), variables_.address_of(node),
+                                emitter_.lane_value(node.operands[0], 0));
+  lanes_.CreateStore(words, lanes_.offset(request, offsetof(RayRequest, words)));
+  lanes_.CreateStore(lanes_.to_bits(emitter_.mask),
+                     lanes_.offset(request, offsetof(RayRequest, mask)));
+
+  const auto call = [&lanes = lanes_, batch = emitter_.arguments.first_batch(), routines, requests,
+                     op](Value* which) {
+    Value* routine =
+        lanes.load_invariant(lanes.getPtrTy(), lanes.offset(routines, op * sizeof(RayRoutine)));
+    lanes.call(routine, {batch, requests, which});
+  };
+  if (op >= static_cast<uint64_t>(RayOp::kTrace) && emitter_.may_pool_batches() &&
+      emitter_.batches->can_wait())
+    return emitter_.batches->wait_for(call);
+  call(lanes_.CreateShl(lanes_.getInt32(1), index));
+}
+
 void Nodes::call_geometry(const Node& node) {
   const size_t field = node.op == Op::kEmitVertex ? offsetof(GraphicsBatch, emit_vertex)
                                                   : offsetof(GraphicsBatch, end_primitive);
@@ -137,6 +166,7 @@ void Nodes::emit(const Node& node) {
     case Op::kReadTexel:
     case Op::kWriteTexel: return texels_.emit(node);
     case Op::kMatrix: return emitter_.define(node, call_matrix_routine(node));
+    case Op::kRayCall: return call_ray_routine(node);
     case Op::kInterpolate: return emitter_.define(node, {interpolate(node)});
     case Op::kEmitVertex:
     case Op::kEndPrimitive: return call_geometry(node);

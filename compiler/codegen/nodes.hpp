@@ -21,6 +21,7 @@ class Nodes {
   Value* compute(const ir::Node& node);
   Value* interpolate(const ir::Node& node);
   Values call_matrix_routine(const ir::Node& node);
+  void call_ray_routine(const ir::Node& node);
   void call_geometry(const ir::Node& node);
 
   Emitter& emitter_;

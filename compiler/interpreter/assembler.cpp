@@ -144,6 +144,7 @@ void Assembler::resolve(std::span<uint32_t> steps, uint32_t body) const {
       case Action::kJump:
       case Action::kJumpIfNone: number() = body + labels_[number()]; break;
       case Action::kRepeat: number() += body; break;
+      case Action::kRayCall:
       case Action::kLoadVariable:
       case Action::kStoreVariable: number() = (common_bytes_ + number()) | kInFrame; break;
       default: break;

@@ -86,6 +86,10 @@ class TexelStep {
       case ir::TexelAction::kFetch: routine = texture.fetch; break;
       case ir::TexelAction::kWrite: routine = texture.write; break;
       case ir::TexelAction::kLocate: routine = texture.locate; break;
+      case ir::TexelAction::kFindAbsent:
+        sampler = handles.sampler->sampler;
+        routine = texture.find_absent;
+        break;
       case ir::TexelAction::kSample:
         sampler = handles.sampler->sampler;
         routine = texture.sample_routines[sampler->routine_row + call_.variant];
@@ -130,6 +134,24 @@ void call_matrix_routine(Step step) {
   }
 }
 
+void call_ray_routine(Step step) {
+  const Machine& machine = step.machine();
+  const RayRoutine* routines =
+      has_workgroups(reinterpret_cast<const ProgramHeader*>(machine.program)->stage)
+          ? static_cast<const ComputeBatch*>(machine.first_batch)->ray_routines
+          : static_cast<const GraphicsBatch*>(machine.first_batch)->ray_routines;
+  RayRequest requests[kMaxBatches];
+  uint32_t which = 0;
+  for (const Runner runner : step.runners()) {
+    auto* array = reinterpret_cast<Register*>(Operand(machine, step.number()).address(runner));
+    const LaneMask lanes = step[1].bits(runner);
+    if (lanes == 0) continue;
+    requests[runner.index % kMaxBatches] = {array + step[0].lane<uint32_t>(runner, 0), lanes};
+    which |= 1U << runner.index % kMaxBatches;
+  }
+  routines[step.number(1)](machine.first_batch, requests, which);
+}
+
 template <auto kCallback>
 void call_geometry(Step step) {
   const Runner runner = step.runners()[0];
@@ -143,6 +165,7 @@ void add_call_kernels(Kernels& kernels) {
   kernels.add<texels_by_batch>(kernel_id(Action::kTexelsByBatch));
   kernels.add<texels_by_lane>(kernel_id(Action::kTexelsByLane));
   kernels.add<call_matrix_routine>(kernel_id(Action::kMatrix));
+  kernels.add<call_ray_routine>(kernel_id(Action::kRayCall));
   kernels.add<interpolate>(kernel_id(Action::kInterpolate));
   kernels.add<call_geometry<&GraphicsBatch::emit_vertex>>(kernel_id(Action::kEmitVertex));
   kernels.add<call_geometry<&GraphicsBatch::end_primitive>>(kernel_id(Action::kEndPrimitive));

@@ -67,7 +67,7 @@ class Lowering {
   uint32_t count_frames(uint32_t frame_bytes) const {
     const ir::Stage& stage = function_.stage;
     if (stage.has_barriers) return divide_up(stage.invocations, kLanes);
-    const bool has_batches = stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT;
+    const bool has_batches = takes_several_batches(stage.kind);
     return has_batches && frame_bytes <= kMaxSideBySideFrameBytes ? kMaxBatches : 1;
   }
 

@@ -198,6 +198,10 @@ void NodeSteps::add(const Node& node) {
     case Op::kReadTexel:
     case Op::kWriteTexel: return access_texels(node);
     case Op::kMatrix: return call_matrix_routine(node);
+    case Op::kRayCall:
+      return assembler.add_step(kernel_id(Action::kRayCall), {operand(0), mask},
+                                {static_cast<uint32_t>(variables[node.immediate].offset),
+                                 static_cast<uint32_t>(node.operands[1]->immediate)});
     case Op::kInterpolate:
       define(&node, assembler.add_slot(node.type));
       return assembler.add_step(kernel_id(Action::kInterpolate),

@@ -64,6 +64,7 @@ enum class Action : uint8_t {
   kTexelsByBatch,  // image, sampler, mask, operands..., results...; ir::TexelCall
   kTexelsByLane,   // Likewise.
   kMatrix,         // address, stride, rows..., results...; MatrixOp, the number of rows
+  kRayCall,        // index, mask; the array, RayOp
   kInterpolate,    // result, two operands; slot, InterpolateAt
   kEmitVertex,     // mask; stream
   kEndPrimitive,   // Likewise.

@@ -33,9 +33,8 @@ class Call {
       : header_(*reinterpret_cast<const ProgramHeader*>(program)),
         kernels_(kernels_for(static_cast<Tier>(header_.tier))),
         machine_{program, &resources, batch,
-                 header_.stage == VK_SHADER_STAGE_COMPUTE_BIT
-                     ? static_cast<ComputeBatch*>(batch)->scratch
-                     : static_cast<GraphicsBatch*>(batch)->scratch} {}
+                 has_workgroups(header_.stage) ? static_cast<ComputeBatch*>(batch)->scratch
+                                               : static_cast<GraphicsBatch*>(batch)->scratch} {}
 
   uint64_t run() {
     run_alone({}, header_.setup);
@@ -70,7 +69,7 @@ class Call {
 
   void run_batches() {
     const auto* batches = static_cast<const GraphicsBatch*>(machine_.first_batch);
-    const bool has_more = header_.stage == VK_SHADER_STAGE_FRAGMENT_BIT;
+    const bool has_more = takes_several_batches(header_.stage);
     uint32_t occupied = 0;
     for (uint32_t i = 0; i <= (has_more ? batches->more_batches : 0); ++i) {
       if (batches[i].mask != 0) occupied |= 1U << i;

@@ -11,6 +11,7 @@
 
 #include "common/abi/stage_binary.hpp"
 #include "common/abi/stage_key.hpp"
+#include "common/abi/stage_kinds.hpp"
 #include "compiler/ir/ops.hpp"
 
 namespace scoria::compiler::ir {

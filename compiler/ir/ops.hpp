@@ -136,6 +136,7 @@ enum class Signature : uint8_t {
   X(ReadTexel, Reads, Other)      /* image and sampler descriptors, registers... */              \
   X(WriteTexel, Writes, Other)                                                                   \
   X(Matrix, Writes, Other)     /* address, stride, rows...; the immediate is a MatrixOp */       \
+  X(RayCall, Writes, Other)    /* uniform index, RayOp; the immediate is the variable */         \
   X(Interpolate, Reads, Other) /* two operands; the immediate is InterpolateAt << 32 | slot */   \
   X(Output, Writes, Other)     /* value; the immediate is the slot */                            \
   X(EmitVertex, Writes, Other) /* The immediate is the stream. */                                \
@@ -220,9 +221,9 @@ enum class Space : uint8_t {
   kDriver,         // Other read-only structs of the driver.
   kUniformBuffer,  // Read-only.
   kStorageBuffer,
-  kShared,
-  kImage,  // Texels, for atomics. Always checked against the size.
-  kPatch,  // Tessellation inputs and outputs.
+  kShared,  // Workgroup memory, payloads and meshes, which only this thread uses.
+  kImage,   // Texels, for atomics. Always checked against the size.
+  kPatch,   // Tessellation inputs and outputs.
 };
 
 constexpr bool is_read_only(Space space) {
@@ -253,7 +254,7 @@ enum class AtomicOp : uint8_t {
   kFMax,
 };
 
-enum class TexelAction : uint8_t { kSample, kFetch, kWrite, kLocate };
+enum class TexelAction : uint8_t { kSample, kFetch, kWrite, kLocate, kFindAbsent };
 
 // The immediate of ReadTexel and WriteTexel.
 struct TexelCall {

@@ -39,6 +39,7 @@ bool is_valid_other(const Operation& operation, Operands operands) {
       return operands[0]->type == Type::kBool && operands[1]->type == operands[2]->type;
     case Op::kShuffle: return operands[1]->type == Type::kI32;
     case Op::kBallot: return operands[0]->type == Type::kBool;
+    case Op::kRayCall:
     case Op::kLoadTable:
     case Op::kLoadVariable:
     case Op::kStoreVariable: return operands[0]->type == Type::kI32;

@@ -53,7 +53,7 @@ class DeadCode {
       const uint32_t index = phi_indices_[node.id];
       for (const Node* exit : node.construct->exits) use(exit->operands[index]);
       if (node.construct->is_loop()) use(node.construct->node->operands[index]);
-    } else if (node.op == Op::kLoadVariable) {
+    } else if (node.op == Op::kLoadVariable || node.op == Op::kRayCall) {
       for (const Node* store : unread_stores_[node.immediate]) mark(store);
       unread_stores_[node.immediate].clear();
     }

@@ -28,6 +28,7 @@ struct VariableUse {
   bool mixes_types = false;
   bool is_indexed = false;
   bool is_constant = true;
+  bool is_handed_out = false;  // To a routine.
   std::unordered_map<uint32_t, uint64_t> constants;
 
   void add(const Node& access) {
@@ -82,11 +83,16 @@ class Planner {
     std::vector<VariableUse> uses(function_.variables.size());
     for_each_node(function_.body, [&](const Node& node) {
       if (is_variable_access(node)) uses[node.immediate].add(node);
+      if (node.op == Op::kRayCall) uses[node.immediate].is_handed_out = true;
     });
     plan_.variables.resize(uses.size());
     for (size_t i = 0; i < uses.size(); ++i) {
       const uint32_t length = function_.variables[i].length;
       Promotion::VariablePlan& variable = plan_.variables[i];
+      if (uses[i].is_handed_out) {
+        variable.home = Home::kMemory;
+        continue;
+      }
       if (!uses[i].is_indexed || (length <= kMaxSelectedLength && !uses[i].mixes_types)) continue;
       variable.home = uses[i].is_constant ? Home::kTable : Home::kMemory;
       if (variable.home != Home::kTable) continue;

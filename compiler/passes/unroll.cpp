@@ -19,6 +19,7 @@ constexpr uint32_t kMaxRounds = 64;
 uint32_t cost_of(const Node& node) {
   switch (node.op) {
     case Op::kLoop:
+    case Op::kRayCall:
     case Op::kBarrier: return kMaxCostWithArrays;
     case Op::kReadTexel:
     case Op::kWriteTexel:

@@ -28,8 +28,9 @@ void find_lives(const Block& block, bool in_loop, uint32_t& now, std::vector<Lif
       for (const Block& arm : node->construct->arms()) {
         find_lives(arm, in_loop || node->op == Op::kLoop, now, lives);
       }
-    } else if (node->op == Op::kLoadVariable || node->op == Op::kStoreVariable) {
-      const Type type = node->op == Op::kLoadVariable ? node->type : node->operands[1]->type;
+    } else if (node->op == Op::kLoadVariable || node->op == Op::kStoreVariable ||
+               node->op == Op::kRayCall) {
+      const Type type = node->op == Op::kStoreVariable ? node->operands[1]->type : node->type;
       Life& life = lives[node->immediate];
       life = {life.first == 0 ? now : life.first, now, static_cast<uint32_t>(node->immediate),
               std::max({life.word_bytes, byte_width(type), 4U})};

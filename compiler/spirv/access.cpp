@@ -100,13 +100,19 @@ void store_in_memory(Context& context, const Pointer& pointer, const Scalars& sc
 // A combined image and sampler has both in one descriptor.
 Scalars load_handles(Context& context, const Pointer& pointer) {
   const Type& handle = pointer.pointee->without_arrays();
-  require(handle.kind >= Kind::kImage, "a uniform constant is not an image or a sampler");
+  require(handle.kind >= Kind::kImage && handle.kind <= Kind::kAccelerationStructure,
+          "a uniform constant is not an image, a sampler or an acceleration structure");
   Scalars addresses;
   const size_t count = context.types.flatten(*pointer.pointee).size();
   for (size_t i = 0; i < count; ++i) {
     Pointer element = pointer;
     skip_descriptors(context, element, context.word(i / handle.scalar_count));
-    addresses.push_back(element.address());
+    const ir::Space space =
+        element.offset.node->is_constant(0) ? ir::Space::kInvariant : ir::Space::kDriver;
+    addresses.push_back(handle.kind == Kind::kAccelerationStructure
+                            ? context.field(element.address(), offsetof(Descriptor, structure),
+                                            ir::Type::kI64, space)
+                            : element.address());
   }
   return addresses;
 }

@@ -5,6 +5,7 @@
 #include "common/abi/shader_abi.hpp"
 #include "common/arithmetic.hpp"
 #include "compiler/spirv/ports.hpp"
+#include "compiler/spirv/rays/ray_stage.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -85,6 +86,8 @@ std::optional<Scalar> compute_stage_value(Context& context, uint32_t built_in, u
     case spv::BuiltInLocalInvocationId: return local_id(context, axis);
     case spv::BuiltInGlobalInvocationId: return group() * size + local_id(context, axis);
     case spv::BuiltInLocalInvocationIndex: return local_index(context);
+    case spv::BuiltInViewIndex: return context.batch_field(offsetof(ComputeBatch, view_index));
+    case spv::BuiltInDrawIndex: return context.batch_field(offsetof(ComputeBatch, draw_index));
     case spv::BuiltInSubgroupId: return subgroup_id(context);
     case spv::BuiltInNumSubgroups:
       return context.word(divide_up(context.stage.invocations, kLanes));
@@ -134,9 +137,10 @@ Scalar compute_built_in(Context& context, uint32_t built_in, uint32_t component)
   if (const std::optional<Scalar> value = any_stage_value(context, built_in)) {
     return component == 0 ? *value : context.word(0);
   }
-  const std::optional<Scalar> value = context.stage.kind == VK_SHADER_STAGE_COMPUTE_BIT
-                                          ? compute_stage_value(context, built_in, component % 3)
-                                          : graphics_stage_value(context, built_in);
+  const std::optional<Scalar> value =
+      context.ray_stage                    ? context.ray_stage->built_in(built_in, component)
+      : has_workgroups(context.stage.kind) ? compute_stage_value(context, built_in, component % 3)
+                                           : graphics_stage_value(context, built_in);
   if (!value) reject("the built-in input " + std::to_string(built_in) + " is not supported");
   return *value;
 }

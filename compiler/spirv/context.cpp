@@ -6,6 +6,7 @@
 #include "compiler/remark_sets.hpp"
 #include "compiler/spirv/interface.hpp"
 #include "compiler/spirv/large_values.hpp"
+#include "compiler/spirv/rays/ray_stage.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -104,7 +105,9 @@ Context::Context(const Module& module, const StageKey& key, ir::Function& functi
       stage(function.stage),
       builder(function),
       types(module, builder.budget(), [this](Id id) { return constant_integer(id); }),
-      interface(std::make_unique<Interface>(*this)) {}
+      interface(std::make_unique<Interface>(*this)) {
+  if (is_ray_stage(stage.kind)) ray_stage = std::make_unique<RayStage>(*this);
+}
 
 Context::~Context() = default;
 
@@ -116,9 +119,10 @@ void Context::translate(const Instruction& instruction) {
        {translate_access, translate_pointer, translate_atomic, translate_large_composite,
         translate_composite, translate_arithmetic, translate_conversion, translate_linear_algebra,
         translate_extended, translate_image, translate_cross_lane, translate_cooperative_matrix,
-        translate_signal}) {
+        translate_signal, translate_ray_query, translate_mesh_counts}) {
     if (group(*this, instruction)) return;
   }
+  if (ray_stage && ray_stage->translate(instruction)) return;
   if (!means_nothing(instruction.op)) {
     reject("the instruction with opcode " + std::to_string(instruction.op) + " is not supported");
   }
@@ -274,6 +278,11 @@ Scalars Context::emit_several(const ir::Operation& operation, const Scalars& ope
     results.push_back(emit({.op = Op::kResult, .type = operation.type, .immediate = i}, {whole}));
   }
   return results;
+}
+
+Scalar Context::first_active_lane() {
+  const Scalar active = emit({.op = Op::kIsActive, .type = ir::Type::kBool});
+  return emit({.op = Op::kBallot, .type = ir::Type::kI32}, {active}).apply(Op::kTrailingZeros);
 }
 
 Scalar Context::input(uint32_t slot, ir::Type type) {

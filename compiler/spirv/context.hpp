@@ -13,6 +13,7 @@
 namespace scoria::compiler::spirv {
 
 class Interface;
+class RayStage;
 
 class Context {
  public:
@@ -25,6 +26,8 @@ class Context {
   ir::Builder builder;
   Types types;
   std::unique_ptr<Interface> interface;
+  std::unique_ptr<RayStage> ray_stage;              // Null in other stages.
+  ir::Construct* entry_scope = nullptr;             // Leaving it ends the invocation.
   std::unordered_map<Id, uint32_t> shared_offsets;  // Of workgroup variables.
   std::unordered_map<Id, uint32_t> constant_tables;
   bool is_precise_by_default = false;
@@ -54,6 +57,7 @@ class Context {
   Scalar constant(ir::Type type, uint64_t bits) { return {&builder, builder.constant(type, bits)}; }
   Scalar word(uint64_t bits) { return constant(ir::Type::kI32, bits); }
   Scalar lane_index() { return emit({.op = ir::Op::kLaneIndex, .type = ir::Type::kI32}); }
+  Scalar first_active_lane();
   Scalar input(uint32_t slot, ir::Type type);
 
   // Reads a field of one of the driver's structs.
@@ -110,6 +114,8 @@ bool translate_access(Context& context, const Instruction& instruction);
 bool translate_atomic(Context& context, const Instruction& instruction);
 bool translate_image(Context& context, const Instruction& instruction);
 bool translate_cross_lane(Context& context, const Instruction& instruction);
+bool translate_ray_query(Context& context, const Instruction& instruction);
+bool translate_mesh_counts(Context& context, const Instruction& instruction);
 void translate_glsl(Context& context, const Instruction& instruction);
 
 // Inlines the entry point's function, and all that it calls.

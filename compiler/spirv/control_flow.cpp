@@ -11,8 +11,14 @@ namespace {
 
 constexpr Id kNoLabel = 0;
 
+bool ends_invocation(spv::Op op) {
+  return op == spv::OpKill || op == spv::OpTerminateInvocation ||
+         op == spv::OpIgnoreIntersectionKHR || op == spv::OpTerminateRayKHR ||
+         op == spv::OpEmitMeshTasksEXT;
+}
+
 bool ends_block(spv::Op op) {
-  return (op >= spv::OpBranch && op <= spv::OpUnreachable) || op == spv::OpTerminateInvocation;
+  return (op >= spv::OpBranch && op <= spv::OpUnreachable) || ends_invocation(op);
 }
 
 bool may_stand_among_phis(spv::Op op) {
@@ -114,17 +120,17 @@ class FlowTranslator {
 
   Id translate_terminator(const SourceBlock& block) {
     const Instruction& terminator = block.terminator;
+    if (ends_invocation(terminator.op)) {
+      context_.translate(terminator);
+      builder_.exit(*context_.entry_scope);
+      return kNoLabel;
+    }
     switch (terminator.op) {
       case spv::OpBranch: return take_edge(block.label, terminator[0]);
       case spv::OpBranchConditional:
         return block.merge.op == spv::OpSelectionMerge ? translate_if(block)
                                                        : translate_conditional_exit(block);
       case spv::OpSwitch: return translate_switch(block);
-      case spv::OpKill:
-      case spv::OpTerminateInvocation:
-        context_.translate(terminator);
-        builder_.exit(*calls_.front().scope);
-        return kNoLabel;
       case spv::OpReturnValue: {
         require(calls_.back().result.has_value(), "an entry point returns a value");
         assign(context_, *calls_.back().result, terminator[0]);
@@ -334,6 +340,7 @@ class FlowTranslator {
       arguments = arguments.subspan(1);
     }
     calls_.push_back({&builder_.begin_scope(), result});
+    context_.entry_scope = calls_.front().scope;
     follow(instruction.result);
     builder_.end();
     calls_.pop_back();

@@ -72,6 +72,10 @@ bool translate_conversion(Context& context, const Instruction& instruction) {
     translate_bitcast(context, instruction);
     return true;
   }
+  if (op == spv::OpConvertUToAccelerationStructureKHR) {
+    context.define(instruction, reinterpret(context.scalars(instruction[0]), ir::Type::kI64));
+    return true;
+  }
   if (op < spv::OpConvertFToU || op > spv::OpQuantizeToF16) return false;
   const Type& to = context.types[instruction.type];
   const auto rounding =

@@ -47,7 +47,10 @@ class Image {
         descriptors_(descriptors) {
     require(type_.kind == Type::Kind::kImage, "an operand is not an image");
   }
-  Image(Context& context, Id id) : Image(context, *context.value(id).type, context.scalars(id)) {}
+  Image(Context& context, Id id, bool asks_residency = false)
+      : Image(context, *context.value(id).type, context.scalars(id)) {
+    if (asks_residency) absent_ = context.word(0);
+  }
 
   Scalars sample(const Instruction& instruction) {
     const uint32_t variant = instruction.op - spv::OpImageSampleImplicitLod;
@@ -126,6 +129,9 @@ class Image {
     return {data + resize(offsets[1], kI64, false) * uint64_t{kLaneReachBytes}, offsets[0],
             context_.word(kLaneReachBytes)};
   }
+
+  // Of the reads so far: not zero if any needed a texel that is not resident.
+  Scalar residency_code() const { return absent_; }
 
   Scalars size(Scalar level) {
     const uint32_t spatial = type_.dim == spv::DimCube ? 2 : dimensions();
@@ -231,8 +237,11 @@ class Image {
   }
 
   Scalars call(ir::Operation operation, ir::TexelCall call) {
-    call.operands = static_cast<uint16_t>(flags_);
-    Scalars operands{descriptors_[0], descriptors_[call.action == TexelAction::kSample ? 1 : 0]};
+    call.operands |= static_cast<uint16_t>(flags_);
+    const bool samples =
+        call.action == TexelAction::kSample ||
+        (call.action == TexelAction::kFindAbsent && (call.operands & texel_operand::kAsFetch) == 0);
+    Scalars operands{descriptors_[0], descriptors_[samples ? 1 : 0]};
     for (size_t i = 0; i < kRegisters; ++i) {
       if (registers_[i].node == nullptr) continue;
       call.registers |= 1U << i;
@@ -246,6 +255,7 @@ class Image {
     const Type& result = context_.types[instruction.type];
     require(result.kind == Type::Kind::kScalar || result.kind == Type::Kind::kVector,
             "an image instruction's result is not a scalar or a vector");
+    if (absent_.node != nullptr) absent_ = absent_ | find_absent(texel_call);
     if (type_.has_wide_texels) return read_wide(texel_call, result);
     const bool is_integer = ir::is_integer(result.scalar) && !result.is_half;
     Scalars texel = call({.op = Op::kReadTexel,
@@ -254,6 +264,15 @@ class Image {
                          texel_call);
     for (Scalar& x : texel) x = is_integer ? resize(x, result.scalar, result.is_signed) : x;
     return texel;
+  }
+
+  Scalar find_absent(ir::TexelCall read) {
+    const uint32_t kind = read.action == TexelAction::kFetch ? texel_operand::kAsFetch
+                          : read.variant == static_cast<uint8_t>(SampleOp::kGather)
+                              ? texel_operand::kAsGather
+                              : 0;
+    return call({.op = Op::kReadTexel, .type = kI32},
+                {.operands = static_cast<uint16_t>(kind), .action = TexelAction::kFindAbsent})[0];
   }
 
   // The 64-bit formats have one channel, which their views show as two words.
@@ -274,6 +293,7 @@ class Image {
 
   std::array<Scalar, kRegisters> registers_;
   uint32_t flags_ = 0;
+  Scalar absent_;
 };
 
 Scalars query(Context& context, const Instruction& instruction) {
@@ -301,16 +321,20 @@ std::optional<spv::Op> without_residency(spv::Op op) {
   }
 }
 
-// No image is sparse, so every texel is resident. HLSL and Slang ask on any load with a status.
 void translate_sparse_read(Context& context, const Instruction& instruction, spv::Op plain_op) {
   const std::vector<Member>& parts = context.types[instruction.type].members;
   require(parts.size() == 2, "a sparse read's result is not a code and a texel");
   Instruction plain = instruction;
   plain.op = plain_op;
   plain.type = parts[1].type->id;
-  translate_image(context, plain);
-  Scalars result{context.constant(parts[0].type->scalar, 0)};
-  result.append(context.scalars(plain.result));
+  Image image(context, instruction[0], true);
+  const bool fetches = plain_op == spv::OpImageFetch || plain_op == spv::OpImageRead;
+  const bool gathers = plain_op == spv::OpImageGather || plain_op == spv::OpImageDrefGather;
+  const Scalars texel = fetches   ? image.fetch(plain)
+                        : gathers ? image.gather(plain)
+                                  : image.sample(plain);
+  Scalars result{resize(image.residency_code(), parts[0].type->scalar)};
+  result.append(narrowed(*parts[1].type, texel));
   context.define(instruction, std::move(result));
 }
 
@@ -324,7 +348,9 @@ bool translate_image(Context& context, const Instruction& instruction) {
   }
   Scalars result;
   switch (instruction.op) {
-    case spv::OpImageSparseTexelsResident: result = {context.constant(ir::Type::kBool, 1)}; break;
+    case spv::OpImageSparseTexelsResident:
+      result = {equal(context.scalar(instruction[0]), 0)};
+      break;
     case spv::OpImageFetch:
     case spv::OpImageRead: result = image().fetch(instruction); break;
     case spv::OpImageGather:

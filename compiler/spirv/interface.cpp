@@ -61,18 +61,23 @@ void Interface::declare(Id id) {
   const Module& module = context_.module;
   const Instruction instruction = module.definition(id);
   require(instruction.op == spv::OpVariable, "an entry point's interface names no variable");
+  if (instruction[0] == spv::StorageClassTaskPayloadWorkgroupEXT)
+    return declare_task_payload(instruction);
   const bool is_output = instruction[0] == spv::StorageClassOutput;
   if ((!is_output && instruction[0] != spv::StorageClassInput) || !declared_.insert(id).second)
     return;
 
   const VkShaderStageFlagBits stage = context_.stage.kind;
-  require(!is_output || stage != VK_SHADER_STAGE_COMPUTE_BIT, "a compute shader has an output");
+  const bool in_mesh = is_output && stage == VK_SHADER_STAGE_MESH_BIT_EXT;
+  require(!is_output || in_mesh || (stage & VK_SHADER_STAGE_ALL_GRAPHICS) != 0,
+          "a shader of this stage cannot have an output");
   const Type& type = context_.types.pointee(context_.types[instruction.type]);
   const bool in_patch = stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT ||
                         (stage == VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT && !is_output);
   const bool per_patch = in_patch && is_per_patch(module, id, type);
-  const bool has_vertices = (in_patch || (stage == VK_SHADER_STAGE_GEOMETRY_BIT && !is_output)) &&
-                            !per_patch && could_be_per_vertex(module, id);
+  const bool has_vertices =
+      in_mesh || ((in_patch || (stage == VK_SHADER_STAGE_GEOMETRY_BIT && !is_output)) &&
+                  !per_patch && could_be_per_vertex(module, id));
   require(!has_vertices || type.kind == Kind::kArray, "a per-vertex variable is not an array");
 
   const uint32_t number = context_.add_variable(type);
@@ -81,10 +86,22 @@ void Interface::declare(Id id) {
   variable.ports = assign_ports(context_, id, has_vertices ? *type.element : type, is_output);
   if (per_patch) variable.home = Home::kPatch;
   if (in_patch && has_vertices) variable.home = Home::kControlPoints;
+  if (in_mesh) variable.home = Home::kMesh;
   const Scalar zero = context_.word(0);
   context_.define(instruction, {context_.constant(kI64, number), zero, zero},
                   {.reach_end = static_cast<uint32_t>(variable.ports.size())});
   if (!is_output && variable.home == Home::kPrivate) read_inputs(number, variable, has_vertices);
+}
+
+void Interface::declare_task_payload(const Instruction& instruction) {
+  const uint64_t bytes = context_.types.pointee(context_.types[instruction.type]).size_bytes;
+  require((context_.stage.kind & kMeshStages) != 0,
+          "only task and mesh shaders have task payloads");
+  require(bytes <= uint64_t{2} * kMaxTaskPayloadBytes, "the task payload is too large");
+  uint32_t& total = context_.stage.info.payload_bytes;
+  total = std::max(total, static_cast<uint32_t>(bytes));
+  context_.define(instruction, {context_.batch_field(offsetof(ComputeBatch, task_payload), kI64),
+                                context_.word(0), context_.word(bytes)});
 }
 
 void Interface::read_inputs(uint32_t number, const Variable& variable, bool has_vertices) {
@@ -119,10 +136,15 @@ Interface::Variable& Interface::variable_of(const Pointer& pointer) {
   return found->second;
 }
 
-bool Interface::is_array_of_patch_vertices(const Pointer& pointer) {
+bool Interface::is_array_of_vertices(const Pointer& pointer) {
   if (!pointer.is_in_interface()) return false;
   const Variable& variable = variable_of(pointer);
-  return variable.home == Home::kControlPoints && pointer.pointee == variable.type;
+  return (variable.home == Home::kControlPoints || variable.home == Home::kMesh) &&
+         pointer.pointee == variable.type;
+}
+
+uint32_t Interface::most_vertices() const {
+  return context_.stage.kind == VK_SHADER_STAGE_MESH_BIT_EXT ? kMaxMeshElements : kMaxPatchVertices;
 }
 
 void Interface::note_reach(const Pointer& pointer, const Variable& variable, SlotSet& slots) {
@@ -157,16 +179,25 @@ Scalar Interface::slot_at(Variable& variable, Scalar index) {
                        {index});
 }
 
-// The base, offset and size of one scalar of what the pointer reaches.
-Scalars Interface::patch_location(Variable& variable, const Pointer& pointer, uint32_t scalar) {
+// The base, offset and size of one word of one scalar of what the pointer reaches.
+Scalars Interface::location(Variable& variable, const Pointer& pointer, uint32_t scalar,
+                            uint32_t word) {
+  const Scalar slot = slot_at(variable, pointer.offset + scalar % variable.ports.size()) + word;
+  const Scalar element = pointer.limit + scalar / variable.ports.size();
+  if (variable.home == Home::kMesh) {
+    require(scalar / variable.ports.size() < kMaxMeshElements, "a mesh output is too long");
+    return {context_.batch_field(offsetof(ComputeBatch, mesh), kI64),
+            element * sizeof(uint32_t) + slot * sizeof(MeshOutputs::Column) +
+                offsetof(MeshOutputs, columns),
+            context_.word(ir::kUnbounded)};
+  }
   size_t field = offsetof(GraphicsBatch, patch);
   if (variable.home == Home::kControlPoints) {
     field = variable.is_output ? offsetof(GraphicsBatch, control_points_out)
                                : offsetof(GraphicsBatch, control_points_in);
   }
   const uint32_t vertices = variable.is_output ? context_.stage.invocations : kMaxPatchVertices;
-  const Scalar vertex = min(pointer.limit + scalar / variable.ports.size(), vertices - 1);
-  const Scalar slot = slot_at(variable, pointer.offset + scalar % variable.ports.size());
+  const Scalar vertex = min(element, vertices - 1);
   return {context_.batch_field(field, kI64), vertex * sizeof(SlotValues) + slot * sizeof(uint32_t),
           context_.word(ir::kUnbounded)};
 }
@@ -174,22 +205,24 @@ Scalars Interface::patch_location(Variable& variable, const Pointer& pointer, ui
 Scalars Interface::load(const Pointer& pointer) {
   Variable& variable = variable_of(pointer);
   if (variable.home == Home::kPrivate) {
-    if (variable.ports.size() == 1 && variable.ports[0].computed == spv::BuiltInHelperInvocation) {
-      return {compute_built_in(context_, spv::BuiltInHelperInvocation, 0)};  // Demotion changes it.
-    }
+    // Demotion changes the one, and reporting a hit the other.
+    const uint32_t built_in =
+        variable.ports.size() == 1 ? variable.ports[0].computed.value_or(0) : 0;
+    if (built_in == spv::BuiltInHelperInvocation || built_in == spv::BuiltInRayTmaxKHR)
+      return {compute_built_in(context_, built_in, 0)};
     return context_.load_variable(pointer.variable(), pointer.offset, *pointer.pointee);
   }
   if (!variable.is_output) note_reach(pointer, variable, context_.stage.inputs_in_memory);
-  const ir::Space space = variable.is_output ? ir::Space::kPatch : ir::Space::kDriver;
   Scalars values;
   for (uint32_t i = 0; i < pointer.pointee->scalar_count; ++i) {
     const Port& port = model_port(variable, pointer, i);
-    const ir::Operation load{.op = Op::kLoad,
-                             .type = slot_type(port),
-                             .count = static_cast<uint8_t>(port.slot_count()),
-                             .space = space};
-    values.push_back(
-        from_slots(port, context_.emit_several(load, patch_location(variable, pointer, i))));
+    Scalars words;
+    for (uint32_t k = 0; k < port.slot_count(); ++k) {
+      words.push_back(
+          context_.emit({.op = Op::kLoad, .type = slot_type(port), .space = variable.space()},
+                        location(variable, pointer, i, k)));
+    }
+    values.push_back(from_slots(port, words));
   }
   return values;
 }
@@ -203,9 +236,11 @@ void Interface::store(const Pointer& pointer, const Scalars& scalars) {
   }
   for (uint32_t i = 0; i < scalars.size(); ++i) {
     const Scalars words = to_slots(context_, model_port(variable, pointer, i), scalars[i]);
-    Scalars operands = patch_location(variable, pointer, i);
-    operands.append(words);
-    context_.emit({.op = Op::kStore, .space = ir::Space::kPatch}, operands);
+    for (uint32_t k = 0; k < words.size(); ++k) {
+      Scalars operands = location(variable, pointer, i, k);
+      operands.push_back(words[k]);
+      context_.emit({.op = Op::kStore, .space = variable.space()}, operands);
+    }
   }
 }
 

@@ -64,7 +64,7 @@ void translate_variable(Context& context, const Instruction& instruction) {
   const Id id = instruction.result;
   const Scalar zero = context.word(0);
   require(pointer_type.storage == instruction[0], "a variable and its type differ in storage");
-  switch (instruction[0]) {
+  switch (is_ray_data(instruction[0]) ? uint32_t{spv::StorageClassPrivate} : instruction[0]) {
     case spv::StorageClassFunction:
     case spv::StorageClassPrivate: {
       const uint32_t variable = context.add_variable(type);
@@ -94,8 +94,8 @@ void translate_variable(Context& context, const Instruction& instruction) {
       return context.define(instruction, {context.emit({.op = Op::kPushConstants, .type = kI64}),
                                           zero, context.word(kMaxPushConstantBytes)});
     case spv::StorageClassWorkgroup: {
-      require(context.stage.kind == VK_SHADER_STAGE_COMPUTE_BIT,
-              "only compute shaders have workgroup memory");
+      require(has_workgroups(context.stage.kind),
+              "only compute, task and mesh shaders have workgroup memory");
       context.stage.zeroes_shared_memory |= instruction.size() > 1;
       const uint32_t offset = place_in_shared_memory(context, id, type);
       return context.define(
@@ -104,6 +104,8 @@ void translate_variable(Context& context, const Instruction& instruction) {
     }
     case spv::StorageClassInput:
     case spv::StorageClassOutput:
+    case spv::StorageClassShaderRecordBufferKHR:
+    case spv::StorageClassTaskPayloadWorkgroupEXT:
       reject("an input or output is not in the entry point's interface");
     default: reject("the storage class " + std::to_string(instruction[0]) + " is not supported");
   }
@@ -142,14 +144,15 @@ void step_to_element(Context& context, Pointer& pointer, Scalar index) {
   require(type.has_elements(), "an access chain goes past a scalar");
   // Clamping keeps a wrong index inside the array, and on a scalar of the right type.
   if (pointer.is_in_variable() || pointer.facts.true_pointee != nullptr) {
-    // A patch has as many vertices as the stage says, whatever the type of its array does.
-    const bool is_patch =
-        pointer.is_in_variable() && context.interface->is_array_of_patch_vertices(pointer);
-    index = min(resize(index, kI32, true),
-                is_patch ? kMaxPatchVertices - 1 : std::max(type.length, 1U) - 1);
+    // Arrays of vertices are as long as the stage says, whatever their type does.
+    const bool is_per_vertex =
+        pointer.is_in_variable() && context.interface->is_array_of_vertices(pointer);
+    index =
+        min(resize(index, kI32, true),
+            (is_per_vertex ? context.interface->most_vertices() : std::max(type.length, 1U)) - 1);
   }
   if (pointer.is_in_variable()) {
-    if (context.interface->is_array_of_patch_vertices(pointer)) {
+    if (context.interface->is_array_of_vertices(pointer)) {
       pointer.limit = index;
     } else {
       pointer.offset = pointer.offset + index * type.element->scalar_count;
@@ -209,7 +212,9 @@ uint32_t Pointer::variable() const {
 
 Space Pointer::space() const {
   switch (storage) {
+    case spv::StorageClassShaderRecordBufferKHR:
     case spv::StorageClassPushConstant: return Space::kDriver;
+    case spv::StorageClassTaskPayloadWorkgroupEXT:
     case spv::StorageClassWorkgroup: return Space::kShared;
     case spv::StorageClassImage: return Space::kImage;
     case spv::StorageClassUniform:

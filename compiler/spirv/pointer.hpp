@@ -5,12 +5,21 @@
 
 namespace scoria::compiler::spirv {
 
+// Payloads and hit attributes.
+constexpr bool is_ray_data(uint32_t storage) {
+  return storage == spv::StorageClassRayPayloadKHR ||
+         storage == spv::StorageClassIncomingRayPayloadKHR ||
+         storage == spv::StorageClassCallableDataKHR ||
+         storage == spv::StorageClassIncomingCallableDataKHR ||
+         storage == spv::StorageClassHitAttributeKHR;
+}
+
 // What the three scalars mean depends on what the pointer reaches:
 //
 //                  base                    offset            limit
 //   memory         an address              bytes from it     the size, for robust access
 //   descriptors    a binding's address     bytes from it
-//   a variable     its number, a constant  scalars into it   the vertex, in a patch
+//   a variable     its number, a constant  scalars into it   the vertex, in a patch or a mesh
 //
 // A buffer is reached as a descriptor until an access chain or a load needs its memory.
 struct Pointer {
@@ -23,7 +32,7 @@ struct Pointer {
 
   bool is_in_variable() const {
     return storage == spv::StorageClassFunction || storage == spv::StorageClassPrivate ||
-           is_in_interface();
+           is_in_interface() || is_ray_data(storage);
   }
   bool is_in_interface() const {
     return storage == spv::StorageClassInput || storage == spv::StorageClassOutput;

@@ -1,6 +1,7 @@
 // Follows "Location and Component Assignment" in the Vulkan specification.
 #include "compiler/spirv/ports.hpp"
 
+#include "common/abi/meshes.hpp"
 #include "common/arithmetic.hpp"
 
 namespace scoria::compiler::spirv {
@@ -16,7 +17,12 @@ struct SlotRange {
 std::optional<SlotRange> built_in_slots(uint32_t built_in, VkShaderStageFlagBits stage) {
   const bool tessellates = stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT ||
                            stage == VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT;
+  if (is_ray_stage(stage)) return std::nullopt;
   switch (built_in) {
+    case spv::BuiltInPrimitivePointIndicesEXT:
+    case spv::BuiltInPrimitiveLineIndicesEXT:
+    case spv::BuiltInPrimitiveTriangleIndicesEXT: return {{slot::kPrimitiveIndices, 3}};
+    case spv::BuiltInCullPrimitiveEXT: return {{slot::kCullPrimitive, 1}};
     case spv::BuiltInPosition:
     case spv::BuiltInFragCoord: return {{slot::kPosition, 4}};
     case spv::BuiltInPointSize: return {{slot::kPointSize, 1}};
@@ -54,6 +60,7 @@ struct Qualifiers {
   std::optional<uint32_t> feedback_buffer;
   uint32_t feedback_stride = 0;
   bool captured = false;
+  bool per_primitive = false;
   bool flat = false;
   bool no_perspective = false;
   bool centroid = false;
@@ -82,6 +89,7 @@ class PortAssigner {
     location_ = std::min(find(spv::DecorationLocation).value_or(location_), kMaxLocations);
     q.component = find(spv::DecorationComponent).value_or(0) % 4;
     q.stream = find(spv::DecorationStream).value_or(q.stream);
+    q.per_primitive |= find(spv::DecorationPerPrimitiveEXT).has_value();
     q.flat |= find(spv::DecorationFlat).has_value();
     q.no_perspective |= find(spv::DecorationNoPerspective).has_value();
     q.centroid |= find(spv::DecorationCentroid).has_value();
@@ -154,11 +162,13 @@ class PortAssigner {
   void note(const Port& port, const Qualifiers& q) {
     StageInfo& info = stage_.info;
     if (is_output_ && q.captured && q.feedback_buffer) capture(port, q);
+    for (uint32_t i = 0; is_output_ && q.per_primitive && i < port.slot_count(); ++i)
+      info.flat.insert(port.slot + i);
     if (is_output_ || q.built_in || stage_.kind != VK_SHADER_STAGE_FRAGMENT_BIT) return;
     info.forces_sample_shading |= q.per_sample;
     const bool interpolates = port.type->scalar == ir::Type::kF32 || port.type->is_half;
     for (uint32_t slot = port.slot; slot < port.slot + port.slot_count(); ++slot) {
-      if (q.flat || !interpolates) info.flat.insert(slot);
+      if (q.flat || q.per_primitive || !interpolates) info.flat.insert(slot);
       if (q.no_perspective) info.no_perspective.insert(slot);
       if (q.centroid) info.centroid.insert(slot);
       if (q.per_sample) info.per_sample.insert(slot);

@@ -5,6 +5,7 @@
 #include "compiler/spirv/context.hpp"
 #include "compiler/spirv/interface.hpp"
 #include "compiler/spirv/large_values.hpp"
+#include "compiler/spirv/rays/ray_stage.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -18,6 +19,14 @@ spv::ExecutionModel execution_model(VkShaderStageFlagBits stage) {
     case VK_SHADER_STAGE_GEOMETRY_BIT: return spv::ExecutionModelGeometry;
     case VK_SHADER_STAGE_FRAGMENT_BIT: return spv::ExecutionModelFragment;
     case VK_SHADER_STAGE_COMPUTE_BIT: return spv::ExecutionModelGLCompute;
+    case VK_SHADER_STAGE_TASK_BIT_EXT: return spv::ExecutionModelTaskEXT;
+    case VK_SHADER_STAGE_MESH_BIT_EXT: return spv::ExecutionModelMeshEXT;
+    case VK_SHADER_STAGE_RAYGEN_BIT_KHR: return spv::ExecutionModelRayGenerationKHR;
+    case VK_SHADER_STAGE_ANY_HIT_BIT_KHR: return spv::ExecutionModelAnyHitKHR;
+    case VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR: return spv::ExecutionModelClosestHitKHR;
+    case VK_SHADER_STAGE_MISS_BIT_KHR: return spv::ExecutionModelMissKHR;
+    case VK_SHADER_STAGE_INTERSECTION_BIT_KHR: return spv::ExecutionModelIntersectionKHR;
+    case VK_SHADER_STAGE_CALLABLE_BIT_KHR: return spv::ExecutionModelCallableKHR;
     default: reject("the shader stage is not supported");
   }
 }
@@ -36,8 +45,11 @@ void apply_mode(Context& context, const Instruction& mode) {
       info.invocations = std::max(mode[2], 1U);
       break;
     case spv::ExecutionModeOutputVertices: info.output_vertices = mode[2]; break;
+    case spv::ExecutionModeOutputPrimitivesEXT: info.output_primitives = mode[2]; break;
     case spv::ExecutionModeOutputPoints: info.output_primitive = PrimitiveKind::kPoints; break;
+    case spv::ExecutionModeOutputLinesEXT:
     case spv::ExecutionModeOutputLineStrip: info.output_primitive = PrimitiveKind::kLines; break;
+    case spv::ExecutionModeOutputTrianglesEXT:
     case spv::ExecutionModeOutputTriangleStrip:
       info.output_primitive = PrimitiveKind::kTriangles;
       break;
@@ -88,7 +100,9 @@ void read_modes(Context& context, const EntryPoint& entry) {
   for (const Instruction& mode : entry.modes) apply_mode(context, mode);
   ir::Stage& stage = context.stage;
   const uint32_t vertices = stage.info.output_vertices;
-  if (stage.kind == VK_SHADER_STAGE_COMPUTE_BIT) {
+  if (has_workgroups(stage.kind)) {
+    require(std::max(vertices, stage.info.output_primitives) <= kMaxMeshElements,
+            "the mesh has too many vertices or primitives");
     stage.invocations = count_workgroup_invocations(context);
     require(!stage.lanes_in_quads ||
                 (stage.info.workgroup_size[0] | stage.info.workgroup_size[1]) % 2 == 0,
@@ -149,10 +163,14 @@ std::unique_ptr<ir::Function> translate(std::span<const uint32_t> words, const S
                      .unpadded_buffers = key.unpadded_buffers};
   Context context(module, key, *function);
   read_modes(context, entry);
-  for (const Id variable : entry.interface) context.interface->declare(variable);
+  for (const Id variable : entry.interface) {
+    context.interface->declare(variable);
+    if (context.ray_stage) context.ray_stage->declare(variable);
+  }
   initialize_globals(context);
   translate_main(context, entry.function);
   context.interface->finish();
+  if (context.ray_stage) context.ray_stage->finish();
   return function;
 }
 

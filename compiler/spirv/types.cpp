@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/abi/matrices.hpp"
+#include "common/abi/rays.hpp"
 #include "common/arithmetic.hpp"
 
 namespace scoria::compiler::spirv {
@@ -109,6 +110,10 @@ Type Types::read(const Instruction& instruction) {
               .is_arrayed = instruction[3] != 0,
               .has_wide_texels = (*this)[instruction[0]].scalar == ir::Type::kI64};
     case spv::OpTypeSampler: return {.kind = Kind::kSampler, .scalar_count = 1};
+    case spv::OpTypeAccelerationStructureKHR:
+      return {.kind = Kind::kAccelerationStructure, .scalar_count = 1};
+    case spv::OpTypeRayQueryKHR:
+      return {.kind = Kind::kRayQuery, .scalar_count = kRegistersIn<RayQuery>};
     case spv::OpTypeSampledImage: {
       const Type& image = (*this)[instruction[0]];
       require(image.kind == Kind::kImage, "a sampled image type has no image type");
@@ -199,7 +204,8 @@ const std::vector<ir::Type>& Types::flatten(const Type& type) {
   } else if (type.has_elements()) {
     while (scalars.size() < type.scalar_count) append(flatten(*type.element));
   } else {
-    scalars.assign(type.scalar_count, ir::Type::kI64);
+    scalars.assign(type.scalar_count,
+                   type.kind == Kind::kRayQuery ? ir::Type::kI32 : ir::Type::kI64);
   }
   return flattened_.emplace(type.id, std::move(scalars)).first->second;
 }

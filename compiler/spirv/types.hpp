@@ -33,10 +33,12 @@ struct Type {
     kMatrix,
     kArray,
     kStruct,
-    kPointer,       // Three scalars; see Pointer.
-    kImage,         // The address of its descriptor.
-    kSampler,       // Likewise.
-    kSampledImage,  // Both addresses.
+    kPointer,                // Three scalars; see Pointer.
+    kImage,                  // The address of its descriptor.
+    kSampler,                // Likewise.
+    kSampledImage,           // Both addresses.
+    kAccelerationStructure,  // Its own address.
+    kRayQuery,               // The words of a RayQuery.
   };
 
   Id id = 0;

@@ -16,8 +16,18 @@ struct Module : spirv_cross::Compiler {
 };
 
 VkShaderStageFlags stage_of(spv::ExecutionModel model) {
-  // The first six models are in the order of Vulkan's stage bits.
-  return model <= spv::ExecutionModelGLCompute ? 1U << model : 0;
+  switch (model) {
+    case spv::ExecutionModelTaskEXT: return VK_SHADER_STAGE_TASK_BIT_EXT;
+    case spv::ExecutionModelMeshEXT: return VK_SHADER_STAGE_MESH_BIT_EXT;
+    case spv::ExecutionModelRayGenerationKHR: return VK_SHADER_STAGE_RAYGEN_BIT_KHR;
+    case spv::ExecutionModelAnyHitKHR: return VK_SHADER_STAGE_ANY_HIT_BIT_KHR;
+    case spv::ExecutionModelClosestHitKHR: return VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR;
+    case spv::ExecutionModelMissKHR: return VK_SHADER_STAGE_MISS_BIT_KHR;
+    case spv::ExecutionModelIntersectionKHR: return VK_SHADER_STAGE_INTERSECTION_BIT_KHR;
+    case spv::ExecutionModelCallableKHR: return VK_SHADER_STAGE_CALLABLE_BIT_KHR;
+    // The first six models are in the order of Vulkan's stage bits.
+    default: return model <= spv::ExecutionModelGLCompute ? 1U << model : 0;
+  }
 }
 
 // A length that specialization can change counts as its default.
@@ -55,6 +65,7 @@ void add_bindings(const Module& module, const spirv_cross::ShaderResources& reso
   add(resources.uniform_buffers, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER);
   add(resources.storage_buffers, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
   add(resources.subpass_inputs, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT);
+  add(resources.acceleration_structures, VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR);
   std::ranges::sort(bindings, {}, [](const ReflectedBinding& b) {
     return std::tie(b.set, b.binding, b.name, b.descriptor_type, b.count);
   });

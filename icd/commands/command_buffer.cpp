@@ -102,6 +102,8 @@ void api::CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint bind_point
   CommandBuffer& commands = *CommandBuffer::from(handle);
   if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
     commands.compute().stage = Pipeline::from(pipeline)->stages().find(VK_SHADER_STAGE_COMPUTE_BIT);
+  } else if (bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR) {
+    commands.rays().pipeline = Pipeline::from(pipeline);
   } else {
     commands.graphics().bind_pipeline(*Pipeline::from(pipeline));
   }

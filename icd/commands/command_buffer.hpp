@@ -6,6 +6,7 @@
 #include <list>
 #include <span>
 
+#include "common/abi/stage_kinds.hpp"
 #include "icd/commands/arena.hpp"
 #include "icd/commands/graphics_bindings.hpp"
 #include "icd/commands/resource_bindings.hpp"
@@ -31,10 +32,16 @@ struct ComputeBindings {
   BoundSets sets;
 };
 
+struct RayBindings {
+  const Pipeline* pipeline = nullptr;
+  BoundSets sets;
+};
+
 // All the state that recording keeps.
 struct Bound {
   GraphicsBindings graphics;
   ComputeBindings compute;
+  RayBindings rays;
   PushConstants push_constants;
   RenderPassInstance render_pass;
   std::array<VkDeviceAddress, kMaxDescriptorBuffers> descriptor_buffers = {};
@@ -75,9 +82,11 @@ class CommandBuffer : public Object<CommandBuffer, VkCommandBuffer> {
   Arena& arena() { return arena_; }
   GraphicsBindings& graphics() { return bound_.graphics; }
   ComputeBindings& compute() { return bound_.compute; }
+  RayBindings& rays() { return bound_.rays; }
   PushConstants& push_constants() { return bound_.push_constants; }
   RenderPassInstance& render_pass() { return bound_.render_pass; }
   BoundSets& sets(VkPipelineBindPoint bind_point) {
+    if (bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR) return rays().sets;
     return bind_point == VK_PIPELINE_BIND_POINT_COMPUTE ? compute().sets : graphics().sets;
   }
 
@@ -88,7 +97,8 @@ class CommandBuffer : public Object<CommandBuffer, VkCommandBuffer> {
   // Calls visit(bind_point) for each that has one of the stages.
   template <class Visit>
   static void for_each_bind_point(VkShaderStageFlags stages, Visit visit) {
-    if ((stages & VK_SHADER_STAGE_ALL_GRAPHICS) != 0) visit(VK_PIPELINE_BIND_POINT_GRAPHICS);
+    if ((stages & kRayStages) != 0) visit(VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR);
+    if ((stages & kGraphicsStages) != 0) visit(VK_PIPELINE_BIND_POINT_GRAPHICS);
     if ((stages & VK_SHADER_STAGE_COMPUTE_BIT) != 0) visit(VK_PIPELINE_BIND_POINT_COMPUTE);
   }
 

@@ -42,6 +42,13 @@ raster::Draw with_range(raster::Draw draw, const VkDrawIndexedIndirectCommand& r
                     draw_index);
 }
 
+raster::Draw with_range(raster::Draw draw, const VkDrawMeshTasksIndirectCommandEXT& grid,
+                        uint32_t draw_index = 0) {
+  draw.set_mesh_grid({grid.groupCountX, grid.groupCountY, grid.groupCountZ});
+  draw.draw_index = draw_index;
+  return draw;
+}
+
 void record_draw(VkCommandBuffer commands, const raster::Draw& draw) {
   record(commands, [draw](Executor& executor) { executor.draw(draw); });
 }
@@ -88,13 +95,19 @@ FeedbackCounters feedback_counters(uint32_t first, uint32_t count, const VkBuffe
 
 }  // namespace
 
-void record_indirect_draws(VkCommandBuffer commands, bool indexed,
-                           std::span<const std::byte> ranges, uint32_t stride, uint32_t count) {
-  if (indexed) {
-    record_indirect<VkDrawIndexedIndirectCommand>(commands, current_indexed_draw(commands), ranges,
-                                                  stride, count);
-  } else {
-    record_indirect<VkDrawIndirectCommand>(commands, current_draw(commands), ranges, stride, count);
+void record_indirect_draws(VkCommandBuffer commands, DrawKind kind, const std::byte* first,
+                           uint32_t stride, uint32_t count) {
+  if (count == 0) return;
+  const auto record_all = [&]<class Range>(const raster::Draw& draw, const Range&) {
+    record_indirect<Range>(commands, draw, {first, size_t{stride} * (count - 1) + sizeof(Range)},
+                           stride, count);
+  };
+  switch (kind) {
+    case DrawKind::kVertices: return record_all(current_draw(commands), VkDrawIndirectCommand());
+    case DrawKind::kIndices:
+      return record_all(current_indexed_draw(commands), VkDrawIndexedIndirectCommand());
+    case DrawKind::kMeshes:
+      return record_all(current_draw(commands), VkDrawMeshTasksIndirectCommandEXT());
   }
 }
 
@@ -176,6 +189,26 @@ void api::CmdDrawIndirectByteCountEXT(VkCommandBuffer commands, uint32_t instanc
     executor.draw(
         with_range(draw, VkDrawIndirectCommand{bytes / stride, instances, 0, first_instance}));
   });
+}
+
+void api::CmdDrawMeshTasksEXT(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z) {
+  record_draw(commands,
+              with_range(current_draw(commands), VkDrawMeshTasksIndirectCommandEXT{x, y, z}));
+}
+
+void api::CmdDrawMeshTasksIndirectEXT(VkCommandBuffer commands, VkBuffer buffer,
+                                      VkDeviceSize offset, uint32_t draws, uint32_t stride) {
+  record_indirect<VkDrawMeshTasksIndirectCommandEXT>(commands, current_draw(commands),
+                                                     buffer_range(buffer, offset), stride, draws);
+}
+
+void api::CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer commands, VkBuffer buffer,
+                                           VkDeviceSize offset, VkBuffer count_buffer,
+                                           VkDeviceSize count_offset, uint32_t most_draws,
+                                           uint32_t stride) {
+  record_indirect<VkDrawMeshTasksIndirectCommandEXT>(
+      commands, current_draw(commands), buffer_range(buffer, offset), stride, most_draws,
+      buffer_range(count_buffer, count_offset).data());
 }
 
 void api::CmdDispatchBase(VkCommandBuffer commands, uint32_t first_x, uint32_t first_y,

@@ -6,8 +6,10 @@
 
 namespace scoria::icd {
 
+enum class DrawKind { kVertices, kIndices, kMeshes };
+
 // As vkCmdDrawIndirect or vkCmdDrawIndexedIndirect, for draws at any address.
-void record_indirect_draws(VkCommandBuffer commands, bool indexed,
-                           std::span<const std::byte> ranges, uint32_t stride, uint32_t count);
+void record_indirect_draws(VkCommandBuffer commands, DrawKind kind, const std::byte* first,
+                           uint32_t stride, uint32_t count);
 
 }  // namespace scoria::icd

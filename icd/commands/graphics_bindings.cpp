@@ -9,9 +9,10 @@ namespace scoria::icd {
 
 namespace {
 
-// The stages' bits are in the order of the pipeline.
+// The stages' bits are in the order of GraphicsStage, with that of compute shaders among them.
 uint32_t index_of(VkShaderStageFlagBits kind) {
-  return std::countr_zero(static_cast<uint32_t>(kind));
+  if ((kind & kGraphicsStages) == 0) return raster::kGraphicsStageCount;
+  return std::countr_zero(static_cast<uint32_t>(kind)) - ((kind & kMeshStages) != 0 ? 1 : 0);
 }
 
 }  // namespace
@@ -55,9 +56,10 @@ raster::Draw GraphicsBindings::snapshot(Arena& arena, const std::byte* push_cons
 }
 
 const raster::GraphicsState* GraphicsBindings::snapshot_state(Arena& arena) const {
-  const bool has_stages =
-      stages_[raster::kVertexStage] != nullptr &&
-      (stages_[raster::kControlStage] == nullptr) == (stages_[raster::kEvaluationStage] == nullptr);
+  const bool has_meshes = stages_[raster::kMeshStage] != nullptr;
+  const bool has_stages = has_meshes || (stages_[raster::kVertexStage] != nullptr &&
+                                         (stages_[raster::kControlStage] == nullptr) ==
+                                             (stages_[raster::kEvaluationStage] == nullptr));
   if (!has_stages) throw Error{VK_ERROR_VALIDATION_FAILED_EXT};
   const GraphicsSettings& fixed = fixed_->settings;
   const DynamicStates& states = fixed_->dynamic;
@@ -65,6 +67,10 @@ const raster::GraphicsState* GraphicsBindings::snapshot_state(Arena& arena) cons
   states.apply(dynamic_.state, *state);
   for (uint32_t i = 0; i < stages_.size(); ++i)
     state->stages[i] = stages_[i] != nullptr ? stages_[i]->program : nullptr;
+  const std::span stages = state->stages;
+  std::ranges::fill(
+      has_meshes ? stages.first(raster::kFragmentStage) : stages.subspan(raster::kTaskStage),
+      nullptr);
   if (!state->raster.depth_clip_is_given) state->raster.depth_clip = !state->raster.depth_clamp;
   // Only commands set these.
   state->assembly.restart_index = dynamic_.state.assembly.restart_index;
@@ -101,8 +107,8 @@ const StageResources* GraphicsBindings::snapshot_resources(Arena& arena,
   const bool same_tables = resources_ != nullptr && sets_version_ == sets.version();
   if (same_tables && resources_->push_constants == push_constants) return resources_;
 
-  const std::span<StageResources> resources =
-      arena.allocate<StageResources>(raster::kGraphicsStageCount);
+  const std::span<StageResources> resources = arena.allocate<StageResources>(
+      state_->has_meshes() ? raster::kGraphicsStageCount : raster::kTaskStage);
   for (uint32_t i = 0; i < resources.size(); ++i) {
     const Stage* stage = stages_[i];
 

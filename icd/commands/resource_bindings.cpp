@@ -73,8 +73,7 @@ const DescriptorArray* BoundSets::table(Arena& arena, const StageProgram& progra
       return {&set.dynamic_buffers[binding->first_dynamic], binding->count - 1};
     // A variable count ends the set early.
     const std::span<Descriptor> rest = set.contents.descriptors.subspan(binding->first);
-    if (rest.empty())
-      return {holds_buffer(binding->type) || binding->is_inline() ? &no_buffer : &no_image};
+    if (rest.empty()) return {holds_image(binding->type) ? &no_image : &no_buffer};
     if (binding->is_inline()) {
       const std::span<std::byte> bytes = std::as_writable_bytes(rest);
       return {arena.copy(

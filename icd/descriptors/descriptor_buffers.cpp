@@ -16,6 +16,8 @@ std::span<std::byte> range_of(const VkDescriptorAddressInfoEXT* info) {
 Descriptor make_descriptor(Device& device, VkDescriptorType type, const VkDescriptorDataEXT& data) {
   switch (type) {
     case VK_DESCRIPTOR_TYPE_SAMPLER: return image_descriptor(type, {.sampler = *data.pSampler});
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
+      return {.structure = {data.accelerationStructure}};
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER: return buffer_descriptor(range_of(data.pStorageBuffer));
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
@@ -119,6 +121,11 @@ VkResult api::GetImageViewOpaqueCaptureDescriptorDataEXT(
 VkResult api::GetSamplerOpaqueCaptureDescriptorDataEXT(VkDevice,
                                                        const VkSamplerCaptureDescriptorDataInfoEXT*,
                                                        void*) {
+  return VK_ERROR_FEATURE_NOT_PRESENT;
+}
+
+VkResult api::GetAccelerationStructureOpaqueCaptureDescriptorDataEXT(
+    VkDevice, const VkAccelerationStructureCaptureDescriptorDataInfoEXT*, void*) {
   return VK_ERROR_FEATURE_NOT_PRESENT;
 }
 

@@ -16,7 +16,7 @@
 namespace scoria::icd {
 namespace {
 
-enum class Source { kImage, kBuffer, kTexelBuffer, kInlineBytes };
+enum class Source { kImage, kBuffer, kTexelBuffer, kInlineBytes, kStructure };
 
 Source source_of(VkDescriptorType type) {
   switch (type) {
@@ -27,6 +27,7 @@ Source source_of(VkDescriptorType type) {
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: return Source::kTexelBuffer;
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: return Source::kInlineBytes;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: return Source::kStructure;
     default: return Source::kImage;
   }
 }
@@ -81,6 +82,9 @@ Descriptor make_descriptor(VkDescriptorType type, const std::byte* data, bool ig
   } else if (source_of(type) == Source::kTexelBuffer) {
     if (const BufferView* view = BufferView::from(read_as<VkBufferView>(data)))
       descriptor.image.texture = &view->texture;
+  } else if (source_of(type) == Source::kStructure) {
+    descriptor.structure[0] = reinterpret_cast<uint64_t>(
+        AccelerationStructure::contents(read_as<VkAccelerationStructureKHR>(data)));
   } else {
     descriptor = image_descriptor(type, read_as<VkDescriptorImageInfo>(data), ignores_sampler);
   }
@@ -118,8 +122,13 @@ void copy_descriptors(const VkCopyDescriptorSet& copy) {
 
 bool holds_buffer(VkDescriptorType type) { return source_of(type) == Source::kBuffer; }
 
+bool holds_image(VkDescriptorType type) {
+  return source_of(type) == Source::kImage || source_of(type) == Source::kTexelBuffer;
+}
+
 Descriptor null_descriptor(VkDescriptorType type) {
   static constexpr Sampler kNoSampler;
+  if (source_of(type) == Source::kStructure) return {.structure = {}};
   if (holds_buffer(type)) return {.buffer = {null_buffer_address(), 0}};
   return {.image = {&raster::null_texture(), &kNoSampler}};
 }
@@ -156,6 +165,10 @@ void write_descriptors(const SetContents& set, const VkWriteDescriptorSet& write
     case Source::kImage: return write_from(write.pImageInfo, sizeof(VkDescriptorImageInfo));
     case Source::kBuffer: return write_from(write.pBufferInfo, sizeof(VkDescriptorBufferInfo));
     case Source::kTexelBuffer: return write_from(write.pTexelBufferView, sizeof(VkBufferView));
+    case Source::kStructure:
+      return write_from(find_in_chain<VkWriteDescriptorSetAccelerationStructureKHR>(write.pNext)
+                            ->pAccelerationStructures,
+                        sizeof(VkAccelerationStructureKHR));
     case Source::kInlineBytes:
       return write_from(find_in_chain<VkWriteDescriptorSetInlineUniformBlock>(write.pNext)->pData,
                         1);

@@ -10,6 +10,7 @@ inline bool takes_sampler(VkDescriptorType type) {
 }
 
 bool holds_buffer(VkDescriptorType type);
+bool holds_image(VkDescriptorType type);  // Or a sampler, or a texel buffer.
 Descriptor null_descriptor(VkDescriptorType type);
 
 Descriptor buffer_descriptor(std::span<std::byte> range);

@@ -42,10 +42,18 @@ class SequenceRecorder {
                                                 std::as_bytes(std::span(&sequence, 1)));
       case VK_INDIRECT_COMMANDS_TOKEN_TYPE_INDEX_BUFFER_EXT: return bind_indices(token, data);
       case VK_INDIRECT_COMMANDS_TOKEN_TYPE_VERTEX_BUFFER_EXT: return bind_vertices(token, data);
-      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_EXT: return draw(false, data, 0, 1);
-      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_INDEXED_EXT: return draw(true, data, 0, 1);
-      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_COUNT_EXT: return draw_list(false, data);
-      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_INDEXED_COUNT_EXT: return draw_list(true, data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_EXT: return draw(DrawKind::kVertices, data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_INDEXED_EXT: return draw(DrawKind::kIndices, data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_EXT:
+        return draw(DrawKind::kMeshes, data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_COUNT_EXT:
+        return draw_list(DrawKind::kVertices, data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_INDEXED_COUNT_EXT:
+        return draw_list(DrawKind::kIndices, data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_COUNT_EXT:
+        return draw_list(DrawKind::kMeshes, data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_TRACE_RAYS2_EXT:
+        return api::CmdTraceRaysIndirect2KHR(handle_, reinterpret_cast<VkDeviceAddress>(data));
       case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DISPATCH_EXT: {
         const auto groups = read_as<VkDispatchIndirectCommand>(data);
         return api::CmdDispatch(handle_, groups.x, groups.y, groups.z);
@@ -64,10 +72,10 @@ class SequenceRecorder {
       return list[index];
     };
     if (!set.pipelines.empty()) {
-      const bool computes = (stages & VK_SHADER_STAGE_COMPUTE_BIT) != 0;
-      return api::CmdBindPipeline(
-          handle_, computes ? VK_PIPELINE_BIND_POINT_COMPUTE : VK_PIPELINE_BIND_POINT_GRAPHICS,
-          choose(set.pipelines));
+      return CommandBuffer::for_each_bind_point(
+          stages, [&, pipeline = choose(set.pipelines)](VkPipelineBindPoint point) {
+            api::CmdBindPipeline(handle_, point, pipeline);
+          });
     }
     for_each_bit(stages, [&](uint32_t bit) {
       const auto kind = static_cast<VkShaderStageFlagBits>(1U << bit);
@@ -97,18 +105,14 @@ class SequenceRecorder {
         buffer.stride;
   }
 
-  void draw(bool indexed, const std::byte* first, uint32_t stride, uint32_t count) {
-    if (count == 0) return;
-    const size_t last_bytes =
-        indexed ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
-    record_indirect_draws(handle_, indexed, {first, size_t{stride} * (count - 1) + last_bytes},
-                          stride, count);
+  void draw(DrawKind kind, const std::byte* data) {
+    record_indirect_draws(handle_, kind, data, 0, 1);
   }
 
-  void draw_list(bool indexed, const std::byte* data) {
+  void draw_list(DrawKind kind, const std::byte* data) {
     const auto list = read_as<VkDrawIndirectCountIndirectCommandEXT>(data);
-    draw(indexed, host_address(list.bufferAddress), list.stride,
-         std::min(list.commandCount, info_.maxDrawCount));
+    record_indirect_draws(handle_, kind, host_address(list.bufferAddress), list.stride,
+                          std::min(list.commandCount, info_.maxDrawCount));
   }
 
   CommandBuffer& commands_;

@@ -17,15 +17,18 @@ inline constexpr uint32_t kMaxInlineUniformBytes = 1U << 20;
 inline constexpr uint32_t kMemoryAlignment = 64;
 inline constexpr VkSampleCountFlags kSampleCounts = 2 * kMaxSamples - 1;
 
-inline constexpr VkQueueFlags kComputeQueue = VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
+inline constexpr VkQueueFlags kTransferQueue = VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT;
+inline constexpr VkQueueFlags kComputeQueue = VK_QUEUE_COMPUTE_BIT | kTransferQueue;
 inline constexpr std::array<VkQueueFamilyProperties, 3> kQueueFamilies = {{
     {VK_QUEUE_GRAPHICS_BIT | kComputeQueue, 4, 64, {1, 1, 1}},
     {kComputeQueue, 2, 64, {1, 1, 1}},
-    {VK_QUEUE_TRANSFER_BIT, 2, 64, {1, 1, 1}},
+    {kTransferQueue, 2, 64, {1, 1, 1}},
 }};
 
 const Features& supported_features();
 bool supports(const Features& wanted);
 const Properties& device_properties();
+void describe_rays(Properties& p);
+void describe_meshes(Properties& p);
 
 }  // namespace scoria::icd

@@ -300,6 +300,40 @@ void enable_other_extensions(Features& f) {
   f.pipelineExecutableInfo = VK_TRUE;
 }
 
+void enable_rays_and_meshes(Features& f) {
+  f.accelerationStructure = VK_TRUE;
+  f.accelerationStructureIndirectBuild = VK_TRUE;
+  f.accelerationStructureHostCommands = VK_TRUE;
+  f.descriptorBindingAccelerationStructureUpdateAfterBind = VK_TRUE;
+  f.rayQuery = VK_TRUE;
+  f.rayTracingPipeline = VK_TRUE;
+  f.rayTracingPipelineShaderGroupHandleCaptureReplay = VK_TRUE;
+  f.rayTracingPipelineShaderGroupHandleCaptureReplayMixed = VK_TRUE;
+  f.rayTracingPipelineTraceRaysIndirect = VK_TRUE;
+  f.rayTracingPipelineTraceRaysIndirect2 = VK_TRUE;
+  f.rayTraversalPrimitiveCulling = VK_TRUE;
+  f.rayTracingMaintenance1 = VK_TRUE;
+  f.rayTracingPositionFetch = VK_TRUE;
+  f.pipelineLibraryGroupHandles = VK_TRUE;
+  f.taskShader = VK_TRUE;
+  f.meshShader = VK_TRUE;
+  f.multiviewMeshShader = VK_TRUE;
+  f.meshShaderQueries = VK_TRUE;
+}
+
+void enable_sparse_resources(Features& f) {
+  f.features.sparseBinding = VK_TRUE;
+  f.features.sparseResidencyBuffer = VK_TRUE;
+  f.features.sparseResidencyImage2D = VK_TRUE;
+  f.features.sparseResidencyImage3D = VK_TRUE;
+  f.features.sparseResidencyAliased = VK_TRUE;
+  f.features.shaderResourceResidency = VK_TRUE;
+  f.sparseImageFloat32Atomics = VK_TRUE;
+  f.sparseImageFloat32AtomicAdd = VK_TRUE;
+  f.sparseImageFloat32AtomicMinMax = VK_TRUE;
+  f.sparseImageInt64Atomics = VK_TRUE;
+}
+
 }  // namespace
 
 const Features& supported_features() {
@@ -313,6 +347,8 @@ const Features& supported_features() {
     enable_pipeline_extensions(all);
     enable_shader_extensions(all);
     enable_other_extensions(all);
+    enable_rays_and_meshes(all);
+    enable_sparse_resources(all);
     return all;
   }();
   return features;

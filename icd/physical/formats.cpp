@@ -7,6 +7,7 @@
 #include "icd/generated/entry_points.hpp"
 #include "icd/physical/capabilities.hpp"
 #include "icd/sharing/handle_types.hpp"
+#include "icd/sparse/block_layout.hpp"
 #include "icd/structures.hpp"
 #include "rasterizer/texels/format_features.hpp"
 
@@ -66,12 +67,18 @@ VkExternalMemoryProperties external_properties(const VkPhysicalDeviceImageFormat
                              : VkExternalMemoryProperties{};
 }
 
+bool allows_sparse_flags(const VkPhysicalDeviceImageFormatInfo2& info) {
+  if ((info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) == 0) return true;
+  if ((info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0 ||
+      external_properties(info).compatibleHandleTypes != 0)
+    return false;
+  return (info.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT) == 0 ||
+         sparse_block_shape(info.format, info.type, VK_SAMPLE_COUNT_1_BIT, info.tiling).has_value();
+}
+
 bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
-  constexpr VkImageCreateFlags kUnsupportedFlags =
-      VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT |
-      VK_IMAGE_CREATE_SPARSE_ALIASED_BIT | VK_IMAGE_CREATE_PROTECTED_BIT;
   const VkExternalMemoryProperties external = external_properties(info);
-  if ((info.flags & kUnsupportedFlags) != 0 ||
+  if ((info.flags & VK_IMAGE_CREATE_PROTECTED_BIT) != 0 || !allows_sparse_flags(info) ||
       (external.compatibleHandleTypes != 0 && external.externalMemoryFeatures == 0) ||
       tiling_features(info.format, info.tiling) == 0) {
     return false;
@@ -102,6 +109,7 @@ VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& inf
     limits.maxMipLevels = 1;
   } else if (info.tiling == VK_IMAGE_TILING_OPTIMAL &&
              (info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) == 0 &&
+             (info.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT) == 0 &&
              (tiling_features(info.format, info.tiling) & kAttachmentFeatures) != 0) {
     limits.sampleCounts = kSampleCounts;
   }

@@ -73,12 +73,13 @@ void api::GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* co
 
 void api::GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical,
                                             VkPhysicalDeviceMemoryProperties* properties) {
+  constexpr VkMemoryType kType = {
+      VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+          VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
+      0};
   *properties = {
-      .memoryTypeCount = 1,
-      .memoryTypes = {{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
-                           VK_MEMORY_PROPERTY_HOST_COHERENT_BIT |
-                           VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
-                       0}},
+      .memoryTypeCount = 2,
+      .memoryTypes = {kType, kType},  // The second is kSparseMemoryType.
       .memoryHeapCount = 1,
       .memoryHeaps = {{PhysicalDevice::from(physical)->heap_bytes,
                        VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "common/abi/descriptor.hpp"
+#include "common/abi/stage_kinds.hpp"
 #include "common/device_ids.hpp"
 #include "common/hash.hpp"
 #include "common/lanes.hpp"
@@ -48,7 +49,7 @@ constexpr VkPhysicalDeviceLimits kLimits = {
     .maxMemoryAllocationCount = UINT32_MAX,
     .maxSamplerAllocationCount = kManyDescriptors,
     .bufferImageGranularity = 1,
-    .sparseAddressSpaceSize = 0,
+    .sparseAddressSpaceSize = kMaxResourceBytes,
     .maxBoundDescriptorSets = kMaxDescriptorSets,
     .maxPerStageDescriptorSamplers = kManyDescriptors,
     .maxPerStageDescriptorUniformBuffers = kManyDescriptors,
@@ -166,7 +167,7 @@ void describe_identity(Properties& p) {
 
 void describe_shaders(Properties& p) {
   p.subgroupSize = p.minSubgroupSize = p.maxSubgroupSize = kLanes;
-  p.subgroupSupportedStages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
+  p.subgroupSupportedStages = kGraphicsStages | VK_SHADER_STAGE_COMPUTE_BIT | kRayStages;
   p.requiredSubgroupSizeStages = p.subgroupSupportedStages;
   p.subgroupSupportedOperations =
       VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
@@ -205,7 +206,11 @@ void describe_descriptors(Properties& p) {
         &p.maxDescriptorSetUpdateAfterBindStorageBuffers,
         &p.maxDescriptorSetUpdateAfterBindSampledImages,
         &p.maxDescriptorSetUpdateAfterBindStorageImages,
-        &p.maxDescriptorSetUpdateAfterBindInputAttachments, &p.maxCustomBorderColorSamplers}) {
+        &p.maxDescriptorSetUpdateAfterBindInputAttachments, &p.maxCustomBorderColorSamplers,
+        &p.maxPerStageDescriptorAccelerationStructures,
+        &p.maxPerStageDescriptorUpdateAfterBindAccelerationStructures,
+        &p.maxDescriptorSetAccelerationStructures,
+        &p.maxDescriptorSetUpdateAfterBindAccelerationStructures}) {
     *limit = kManyDescriptors;
   }
   p.maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = kDynamicBuffers;
@@ -240,7 +245,7 @@ void describe_descriptor_buffers(Properties& p) {
         &p.robustUniformTexelBufferDescriptorSize, &p.storageTexelBufferDescriptorSize,
         &p.robustStorageTexelBufferDescriptorSize, &p.uniformBufferDescriptorSize,
         &p.robustUniformBufferDescriptorSize, &p.storageBufferDescriptorSize,
-        &p.robustStorageBufferDescriptorSize}) {
+        &p.robustStorageBufferDescriptorSize, &p.accelerationStructureDescriptorSize}) {
     *size = sizeof(Descriptor);
   }
   p.maxSamplerDescriptorBufferRange = p.maxResourceDescriptorBufferRange = kLaneReachBytes;
@@ -260,9 +265,10 @@ void describe_pipelines(Properties& p) {
   p.maxIndirectCommandsTokenOffset = p.maxIndirectCommandsIndirectStride = 1U << 16;
   p.supportedIndirectCommandsInputModes = VK_INDIRECT_COMMANDS_INPUT_MODE_VULKAN_INDEX_BUFFER_EXT |
                                           VK_INDIRECT_COMMANDS_INPUT_MODE_DXGI_INDEX_BUFFER_EXT;
+  p.supportedIndirectCommandsShaderStagesShaderBinding =
+      kGraphicsStages | VK_SHADER_STAGE_COMPUTE_BIT;
   p.supportedIndirectCommandsShaderStages = p.supportedIndirectCommandsShaderStagesPipelineBinding =
-      p.supportedIndirectCommandsShaderStagesShaderBinding =
-          VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
+      p.supportedIndirectCommandsShaderStagesShaderBinding | kRayStages;
   p.deviceGeneratedCommandsTransformFeedback = VK_TRUE;
   p.deviceGeneratedCommandsMultiDrawIndirectCount = VK_TRUE;
 }
@@ -315,6 +321,7 @@ void list_host_copy_layouts(void* chain) {
 }
 
 void describe_resources(Properties& p) {
+  p.image2DViewOf3DSparse = VK_TRUE;
   p.identicalMemoryTypeRequirements = p.blockTexelViewCompatibleMultipleLayers = VK_TRUE;
   p.depthStencilSwizzleOneSupport = p.rgba4OpaqueBlackSwizzled = VK_TRUE;
   p.supportedQueues = VK_QUEUE_GRAPHICS_BIT | kComputeQueue;
@@ -365,6 +372,8 @@ const Properties& device_properties() {
   static const Properties properties = [] {
     Properties all = {};
     all.properties.limits = kLimits;
+    all.properties.sparseProperties = {.residencyStandard2DBlockShape = VK_TRUE,
+                                       .residencyStandard3DBlockShape = VK_TRUE};
     describe_identity(all);
     describe_shaders(all);
     describe_descriptors(all);
@@ -373,6 +382,8 @@ const Properties& device_properties() {
     describe_fragments(all);
     describe_resources(all);
     describe_rendering(all);
+    describe_rays(all);
+    describe_meshes(all);
     return all;
   }();
   return properties;

@@ -4,6 +4,7 @@
 #include "icd/dispatch.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/pipelines/pipeline_binary.hpp"
+#include "icd/rays/host_work.hpp"
 #include "icd/stages/stage_batch.hpp"
 #include "icd/structures.hpp"
 
@@ -88,6 +89,27 @@ StagesRequest stages_of(const VkGraphicsPipelineCreateInfo& info) {
   return request;
 }
 
+std::span<const VkPipeline> libraries_of(const VkRayTracingPipelineCreateInfoKHR& info) {
+  if (info.pLibraryInfo == nullptr) return {};
+  return {info.pLibraryInfo->pLibraries, info.pLibraryInfo->libraryCount};
+}
+
+StagesRequest stages_of(const VkRayTracingPipelineCreateInfoKHR& info) {
+  StagesRequest request = {flags_of(info), info.pNext, {info.pStages, info.stageCount}};
+  use_binaries(request);
+  for (VkPipeline library : libraries_of(info)) {
+    const std::vector<Stage>& more = Pipeline::from(library)->stages().all();
+    request.ready.insert(request.ready.end(), more.begin(), more.end());
+  }
+  return request;
+}
+
+Pipeline::Pipeline(const HostAllocator& allocator, Interrupt& interrupt, std::vector<Stage> stages,
+                   const VkRayTracingPipelineCreateInfoKHR& info)
+    : Object(allocator),
+      stages_("pipeline", *this, interrupt, std::move(stages)),
+      groups_(info, flags_of(info), stages_.all()) {}
+
 Pipeline::Pipeline(const HostAllocator& allocator, Interrupt& interrupt, std::vector<Stage> stages,
                    const VkComputePipelineCreateInfo&)
     : Object(allocator), stages_("pipeline", *this, interrupt, std::move(stages)) {}
@@ -112,6 +134,15 @@ VkResult api::CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, ui
                                       const VkAllocationCallbacks* callbacks,
                                       VkPipeline* pipelines) {
   return create_pipelines(device, cache, std::span(infos, count), callbacks, pipelines);
+}
+
+VkResult api::CreateRayTracingPipelinesKHR(VkDevice device, VkDeferredOperationKHR operation,
+                                           VkPipelineCache cache, uint32_t count,
+                                           const VkRayTracingPipelineCreateInfoKHR* infos,
+                                           const VkAllocationCallbacks* callbacks,
+                                           VkPipeline* pipelines) {
+  return not_deferred(
+      operation, create_pipelines(device, cache, std::span(infos, count), callbacks, pipelines));
 }
 
 void api::DestroyPipeline(VkDevice, VkPipeline pipeline, const VkAllocationCallbacks* callbacks) {

@@ -28,6 +28,8 @@ StagesRequest stages_of(const VkPipelineCreateInfoKHR& info) {
     return icd::stages_of(*graphics);
   if (const auto* compute = find_in_chain<VkComputePipelineCreateInfo>(info.pNext))
     return icd::stages_of(*compute);
+  if (const auto* rays = find_in_chain<VkRayTracingPipelineCreateInfoKHR>(info.pNext))
+    return icd::stages_of(*rays);
   throw Error{VK_ERROR_VALIDATION_FAILED_EXT};
 }
 

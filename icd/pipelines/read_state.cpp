@@ -169,6 +169,11 @@ void read_blend(const VkPipelineColorBlendStateCreateInfo& info, const DynamicSt
   }
 }
 
+bool has_stage(const VkGraphicsPipelineCreateInfo& info, VkShaderStageFlagBits kind) {
+  return std::ranges::count(std::span(info.pStages, info.stageCount), kind,
+                            &VkPipelineShaderStageCreateInfo::stage) != 0;
+}
+
 void read_vertex_part(const VkGraphicsPipelineCreateInfo& info, FixedState& fixed) {
   if (!fixed.dynamic.has(VK_DYNAMIC_STATE_VERTEX_INPUT_EXT) && info.pVertexInputState != nullptr)
     read_vertex_input(*info.pVertexInputState, fixed.settings.vertex_layout);
@@ -185,9 +190,7 @@ bool always_discards(const FixedState& fixed) {
 
 void read_geometry_part(const VkGraphicsPipelineCreateInfo& info, FixedState& fixed) {
   raster::GraphicsState& state = fixed.settings.state;
-  const bool tessellates = std::ranges::any_of(
-      std::span(info.pStages, info.stageCount),
-      [](const auto& each) { return each.stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT; });
+  const bool tessellates = has_stage(info, VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT);
   if (tessellates && info.pTessellationState != nullptr)
     read_tessellation(*info.pTessellationState, state.assembly);
   if (info.pRasterizationState != nullptr) read_rasterization(*info.pRasterizationState, state);
@@ -233,7 +236,9 @@ FixedState read_fixed_state(const VkGraphicsPipelineCreateInfo& info, VkPipeline
     fixed.settings.state.geometry_sees_views &= (parts & kGeometryPart) == 0;
     fixed.settings.state.fragments_see_views &= (parts & kFragmentPart) == 0;
   }
-  if ((parts & kVertexInputPart) != 0) read_vertex_part(info, fixed);
+  const bool has_meshes =
+      (parts & kGeometryPart) != 0 && has_stage(info, VK_SHADER_STAGE_MESH_BIT_EXT);
+  if ((parts & kVertexInputPart) != 0 && !has_meshes) read_vertex_part(info, fixed);
   if ((parts & kGeometryPart) != 0) read_geometry_part(info, fixed);
   if ((parts & (kFragmentPart | kOutputPart)) == 0 || always_discards(fixed)) return fixed;
   read_fragment_parts(info, parts, fixed);

@@ -14,6 +14,7 @@ Executor::Executor(Device& device)
     : device_(device),
       renderer_(device.engine()),
       dispatcher_(device.engine()),
+      tracer_(device.engine()),
       has_unrestricted_depth_(
           device.has_extension(VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME)) {
   if (const auto timeout = device.settings().timeout; timeout.count() != 0) {
@@ -29,6 +30,7 @@ bool Executor::run(std::span<const CommandBuffer* const> command_buffers) {
       raster::stop_if_interrupted(device_.interrupt());
       commands->run(*this);
     }
+    device_.sparse_resources().settle();
   } catch (const raster::Interrupted& interrupted) {
     owner = interrupted.owner;
   } catch (...) {
@@ -54,13 +56,13 @@ std::string Executor::describe_timeout(const void* owner) const {
   const std::string text = "a submission outlasted SCORIA_TIMEOUT=" + std::string(digits, end);
   if (owner != nullptr) return text + " in " + StageSet::describe_owner(owner);
   if (latest_draw_ == nullptr) return text + " outside any shader";
-  return text + " while drawing, last with " +
-         StageSet::describe_owner(latest_draw_[raster::kVertexStage].owner);
+  return text + " while drawing, last with " + StageSet::describe_owner(latest_draw_->owner);
 }
 
 void Executor::begin_pass(raster::Pass pass) {
   pass.unrestricted_depth = has_unrestricted_depth_;
   renderer_.begin(pass);
+  if (!device_.sparse_resources().is_empty()) pass_ = pass;
   in_pass_ = true;
   view_count_ = std::max(std::popcount(pass.view_mask), 1);
 }
@@ -68,6 +70,7 @@ void Executor::begin_pass(raster::Pass pass) {
 void Executor::end_pass() {
   if (!std::exchange(in_pass_, false)) return;
   renderer_.end();
+  if (pass_) note_attachment_writes();
   latest_draw_ = nullptr;
   view_count_ = 1;
   counters_.erase(counters_.begin(), counters_.end() - 1);
@@ -81,11 +84,31 @@ void Executor::flush() {
   publish_queries();
 }
 
+void Executor::barrier() {
+  flush();
+  device_.sparse_resources().settle();
+}
+
+void Executor::note_attachment_writes() {
+  const raster::Pass pass = *std::exchange(pass_, std::nullopt);
+  const uint32_t layers = pass.view_mask != 0 ? std::bit_width(pass.view_mask) : pass.layers;
+  const auto note = [&](const raster::Attachment& attachment) {
+    for (const Surface& surface : {attachment.surface, attachment.resolve}) {
+      note_write({surface, {pass.area.offset.x, pass.area.offset.y, 0}},
+                 {pass.area.extent.width, pass.area.extent.height, layers});
+    }
+  };
+  std::ranges::for_each(pass.colors, note);
+  note(pass.depth);
+  note(pass.stencil);
+}
+
 void Executor::draw(raster::Draw draw) {
   if (!condition_ || !in_pass_ || draw.count == 0 || draw.instance_count == 0) return;
   if (active_query_count_ != 0) draw.counters = &counters_.back();
   if (feedback_) draw.feedback = &*feedback_;
-  latest_draw_ = draw.resources;
+  latest_draw_ =
+      &draw.resources[draw.state->has_meshes() ? raster::kMeshStage : raster::kVertexStage];
   renderer_.draw(draw);
 }
 
@@ -142,6 +165,7 @@ void Executor::count_into(VkQueryType type, uint32_t stream, ActiveQueries& acti
   switch (type) {
     case VK_QUERY_TYPE_OCCLUSION: counters.samples_passed = values; return;
     case VK_QUERY_TYPE_PIPELINE_STATISTICS: counters.statistics = values; return;
+    case VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT: counters.mesh_primitives = values; return;
     case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT: counters.feedback[stream] = values; return;
     default: counters.primitives_generated[stream] = values; return;
   }

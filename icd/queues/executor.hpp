@@ -12,6 +12,7 @@
 #include "icd/device.hpp"
 #include "icd/queues/query_pool.hpp"
 #include "rasterizer/compute/dispatcher.hpp"
+#include "rasterizer/rays/tracer.hpp"
 #include "rasterizer/renderer.hpp"
 #include "rasterizer/threads/watchdog.hpp"
 
@@ -41,6 +42,14 @@ class Executor {
 
   void dispatch(const StageProgram& program, const StageResources& resources,
                 std::array<uint32_t, 3> first_group, std::array<uint32_t, 3> group_count);
+  void trace(const raster::RayPipeline& pipeline, const raster::RayLaunch& launch) {
+    tracer_.trace(pipeline, launch);
+  }
+  void barrier();
+  // After a transfer to any image.
+  void note_write(const raster::SurfacePoint& corner, VkExtent3D extent) {
+    device_.sparse_resources().note_write(corner, extent);
+  }
 
   // Conditional rendering: while false, draws, dispatches and attachment clears do nothing.
   void set_condition(bool condition) { condition_ = condition; }
@@ -67,13 +76,16 @@ class Executor {
   void count_into(VkQueryType type, uint32_t stream, ActiveQueries& active);
   std::string describe_timeout(const void* owner) const;
   void publish_queries();
+  void note_attachment_writes();
 
   Device& device_;
   raster::Renderer renderer_;
   raster::Dispatcher dispatcher_;
+  raster::Tracer tracer_;
   const bool has_unrestricted_depth_;
   std::optional<raster::Watchdog> watchdog_;
   const StageResources* latest_draw_ = nullptr;  // Of the pass that is running.
+  std::optional<raster::Pass> pass_;             // Kept only while an attachment could be sparse.
   bool in_pass_ = false;
   uint32_t view_count_ = 1;
   bool condition_ = true;

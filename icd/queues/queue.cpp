@@ -33,7 +33,7 @@ Batch read_batch(const VkSubmitInfo2& info) {
 
 // `values` is read only for timeline semaphores, and need not be there for the others.
 template <class Use>
-std::vector<Use> read_semaphores(std::span<const VkSemaphore> handles, const uint64_t* values) {
+std::vector<Use> read_uses(std::span<const VkSemaphore> handles, const uint64_t* values) {
   std::vector<Use> result;
   for (size_t i = 0; i < handles.size(); ++i) {
     Semaphore* semaphore = Semaphore::from(handles[i]);
@@ -43,14 +43,8 @@ std::vector<Use> read_semaphores(std::span<const VkSemaphore> handles, const uin
 }
 
 Batch read_batch(const VkSubmitInfo& info) {
-  const auto* given = find_in_chain<VkTimelineSemaphoreSubmitInfo>(info.pNext);
-  const VkTimelineSemaphoreSubmitInfo values =
-      given != nullptr ? *given : VkTimelineSemaphoreSubmitInfo{};
-  Batch batch = {
-      .waits = read_semaphores<SemaphoreWait>({info.pWaitSemaphores, info.waitSemaphoreCount},
-                                              values.pWaitSemaphoreValues),
-      .signals = read_semaphores<SemaphoreSignal>(
-          {info.pSignalSemaphores, info.signalSemaphoreCount}, values.pSignalSemaphoreValues)};
+  Batch batch = read_semaphores(info.pNext, {info.pWaitSemaphores, info.waitSemaphoreCount},
+                                {info.pSignalSemaphores, info.signalSemaphoreCount});
   for (VkCommandBuffer each : std::span(info.pCommandBuffers, info.commandBufferCount)) {
     batch.commands.push_back(CommandBuffer::from(each));
   }
@@ -61,12 +55,19 @@ template <class Info>
 VkResult submit(VkQueue queue, std::span<const Info> infos, VkFence fence) {
   std::list<Batch> batches;
   for (const Info& info : infos) batches.push_back(read_batch(info));
-  if (batches.empty()) batches.emplace_back();
-  if (fence != VK_NULL_HANDLE) batches.back().fences.push_back({Fence::from(fence)});
-  return Queue::from(queue)->submit(std::move(batches));
+  return Queue::from(queue)->submit(std::move(batches), fence);
 }
 
 }  // namespace
+
+Batch read_semaphores(const void* chain, std::span<const VkSemaphore> waits,
+                      std::span<const VkSemaphore> signals) {
+  const auto* given = find_in_chain<VkTimelineSemaphoreSubmitInfo>(chain);
+  const VkTimelineSemaphoreSubmitInfo values =
+      given != nullptr ? *given : VkTimelineSemaphoreSubmitInfo{};
+  return {.waits = read_uses<SemaphoreWait>(waits, values.pWaitSemaphoreValues),
+          .signals = read_uses<SemaphoreSignal>(signals, values.pSignalSemaphoreValues)};
+}
 
 Queue::~Queue() {
   monitor_.change([&] { stopping_ = true; });
@@ -78,7 +79,9 @@ void Queue::start() {
   thread_.emplace("scoria-queue", [this] { serve(); });
 }
 
-VkResult Queue::submit(std::list<Batch> batches) {
+VkResult Queue::submit(std::list<Batch> batches, VkFence fence) {
+  if (batches.empty()) batches.emplace_back();
+  if (fence != VK_NULL_HANDLE) batches.back().fences.push_back({Fence::from(fence)});
   device_.shaders().tend_disk_cache();
   if (device_.is_orphan()) {
     device_.report(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
@@ -149,7 +152,7 @@ void Queue::run(const Batch& batch) {
   const Device::Working working(device_);
   try {
     if (device_.is_interrupted() || !executor_->run(batch.commands)) return;
-    for (const auto& present : batch.presentations) present();
+    for (const auto& action : batch.actions) action();
     signal(batch);
   } catch (const std::bad_alloc&) {
     device_.lose("the host ran out of memory while a queue was working");

@@ -37,10 +37,14 @@ struct FenceSignal {
 struct Batch {
   std::vector<SemaphoreWait> waits;
   std::vector<const CommandBuffer*> commands;
-  std::vector<std::function<void()>> presentations;
+  std::vector<std::function<void()>> actions;  // Presentations and sparse bindings.
   std::vector<SemaphoreSignal> signals;
   std::vector<FenceSignal> fences;
 };
+
+// `chain` may give the values of timeline semaphores.
+Batch read_semaphores(const void* chain, std::span<const VkSemaphore> waits,
+                      std::span<const VkSemaphore> signals);
 
 class Queue : public Object<Queue, VkQueue> {
  public:
@@ -49,10 +53,11 @@ class Queue : public Object<Queue, VkQueue> {
   ~Queue();
 
   bool is(uint32_t family, uint32_t index) const { return family == family_ && index == index_; }
+  Device& device() const { return device_; }
 
   // Starts the thread, if need be. After it, submitting a batch allocates nothing.
   void start();
-  VkResult submit(std::list<Batch> batches);
+  VkResult submit(std::list<Batch> batches, VkFence fence = VK_NULL_HANDLE);
   VkResult wait_idle();
   // Under the lock of Device::signals(). Tells whether it has a batch that waits for nothing.
   bool can_advance();

@@ -187,6 +187,7 @@ void api::CmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent
   for (VkEvent event : std::span(events, count)) {
     record(commands, [=](Executor& executor) {
       executor.wait([&] { return Event::from(event)->signaled; });
+      executor.device().sparse_resources().settle();
     });
   }
 }
@@ -199,7 +200,7 @@ void api::CmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent*
 }
 
 void api::CmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo*) {
-  record(commands, [](Executor& executor) { executor.flush(); });
+  record(commands, [](Executor& executor) { executor.barrier(); });
 }
 
 void api::CmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags, VkPipelineStageFlags,

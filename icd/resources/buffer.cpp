@@ -5,14 +5,38 @@
 #include "icd/device.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/resources/memory.hpp"
+#include "icd/structures.hpp"
 #include "rasterizer/sampling/prepare.hpp"
 
 namespace scoria::icd {
+namespace {
+
+bool is_sparse(const VkBufferCreateInfo& info) {
+  return (info.flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT) != 0;
+}
+
+VkDeviceSize alignment_of(const VkBufferCreateInfo& info) {
+  const auto* wide = find_in_chain<VkBufferUsageFlags2CreateInfo>(info.pNext);
+  const VkBufferUsageFlags2 usage = wide != nullptr ? wide->usage : info.usage;
+  return (usage & VK_BUFFER_USAGE_2_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR) != 0
+             ? kStructureAlignment
+             : kMemoryAlignment;
+}
+
+void write_requirements(const Buffer& buffer, VkMemoryRequirements2& requirements) {
+  buffer.sparse_range ? write_sparse_requirements(buffer.size, requirements)
+                      : write_memory_requirements(buffer.size, requirements, buffer.alignment);
+}
+
+}  // namespace
 
 Buffer::Buffer(const HostAllocator& allocator, const PhysicalDevice& physical,
                const VkBufferCreateInfo& info)
-    : Object(allocator), size(info.size) {
+    : Object(allocator), size(info.size), alignment(alignment_of(info)) {
   if (size > physical.largest_resource_bytes()) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  if (!is_sparse(info)) return;
+  sparse_range = std::make_unique<VirtualRange>(size);
+  data = sparse_range->data();
 }
 
 Texture texel_texture(std::span<std::byte> range, VkFormat named, Tier tier) {
@@ -41,28 +65,38 @@ BufferView::BufferView(const HostAllocator& allocator, const VkBufferViewCreateI
 
 VkResult api::CreateBuffer(VkDevice device, const VkBufferCreateInfo* info,
                            const VkAllocationCallbacks* callbacks, VkBuffer* buffer) {
-  return Buffer::create_handle(buffer, object_allocator(device, callbacks),
-                               Device::from(device)->physical(), *info);
+  Buffer::Owner made(
+      Buffer::create(object_allocator(device, callbacks), Device::from(device)->physical(), *info));
+  if (made->sparse_range && (info->flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT) != 0)
+    Device::from(device)->sparse_resources().add(*made->sparse_range);
+  *buffer = made.release()->handle();
+  return VK_SUCCESS;
 }
 
-void api::DestroyBuffer(VkDevice, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {
+void api::DestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {
+  if (const Buffer* gone = Buffer::from(buffer); gone != nullptr && gone->sparse_range) {
+    Device::from(device)->sparse_resources().remove(*gone->sparse_range);
+    Device::from(device)->texel_textures().forget({gone->data, gone->size});
+  }
   Buffer::destroy(buffer, callbacks);
 }
 
 void api::GetDeviceBufferMemoryRequirements(VkDevice, const VkDeviceBufferMemoryRequirements* info,
                                             VkMemoryRequirements2* requirements) {
-  write_memory_requirements(info->pCreateInfo->size, *requirements);
+  const VkBufferCreateInfo& buffer = *info->pCreateInfo;
+  is_sparse(buffer) ? write_sparse_requirements(buffer.size, *requirements)
+                    : write_memory_requirements(buffer.size, *requirements, alignment_of(buffer));
 }
 
 void api::GetBufferMemoryRequirements2(VkDevice, const VkBufferMemoryRequirementsInfo2* info,
                                        VkMemoryRequirements2* requirements) {
-  write_memory_requirements(Buffer::from(info->buffer)->size, *requirements);
+  write_requirements(*Buffer::from(info->buffer), *requirements);
 }
 
 void api::GetBufferMemoryRequirements(VkDevice, VkBuffer buffer,
                                       VkMemoryRequirements* requirements) {
   VkMemoryRequirements2 answer = {};
-  write_memory_requirements(Buffer::from(buffer)->size, answer);
+  write_requirements(*Buffer::from(buffer), answer);
   *requirements = answer.memoryRequirements;
 }
 

@@ -7,6 +7,7 @@
 #include "common/abi/texture.hpp"
 #include "common/system/tier.hpp"
 #include "icd/object.hpp"
+#include "icd/sparse/virtual_range.hpp"
 
 namespace scoria::icd {
 
@@ -18,6 +19,8 @@ struct Buffer : Object<Buffer, VkBuffer> {
 
   std::byte* data = nullptr;  // Null until memory is bound.
   VkDeviceSize size;
+  VkDeviceSize alignment;
+  std::unique_ptr<VirtualRange> sparse_range;  // Null unless it is sparse.
 };
 
 // The part of a range that lies in its buffer; empty for a null buffer.

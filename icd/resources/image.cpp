@@ -27,6 +27,13 @@ Image::Image(const HostAllocator& allocator, const VkImageCreateInfo& info,
     usage_ |= stencil->stencilUsage;
   if (layout_.total_bytes() > kMaxResourceBytes) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
   decoded_ = DecodedCopy::reserve(info, decoding_budget_bytes);
+  if (is_partially_resident(info)) {
+    block_image_ = std::make_unique<BlockImage>(info, layout_);
+    bind(block_image_->data());
+  } else if ((info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) != 0) {
+    sparse_range_ = std::make_unique<VirtualRange>(layout_.total_bytes());
+    bind(sparse_range_->data());
+  }
 }
 
 void Image::bind(const VkBindImageMemoryInfo& info) {
@@ -60,17 +67,28 @@ Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
 
 VkResult api::CreateImage(VkDevice device, const VkImageCreateInfo* info,
                           const VkAllocationCallbacks* callbacks, VkImage* image) {
-  return Image::create_handle(image, object_allocator(device, callbacks), *info,
-                              Device::from(device)->settings().decoded_max_bytes);
+  Image::Owner made(Image::create(object_allocator(device, callbacks), *info,
+                                  Device::from(device)->settings().decoded_max_bytes));
+  if (BlockImage* blocks = made->block_image())
+    Device::from(device)->sparse_resources().add(*blocks);
+  *image = made.release()->handle();
+  return VK_SUCCESS;
 }
 
-void api::DestroyImage(VkDevice, VkImage image, const VkAllocationCallbacks* callbacks) {
+void api::DestroyImage(VkDevice device, VkImage image, const VkAllocationCallbacks* callbacks) {
+  if (image != VK_NULL_HANDLE && Image::from(image)->block_image() != nullptr)
+    Device::from(device)->sparse_resources().remove(*Image::from(image)->block_image());
   Image::destroy(image, callbacks);
 }
 
 void api::GetDeviceImageMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements* info,
                                            VkMemoryRequirements2* requirements) {
   const ImageLayout layout(*info->pCreateInfo);
+  if (is_partially_resident(*info->pCreateInfo))
+    return write_sparse_requirements(BlockLayout(*info->pCreateInfo, layout).total_bytes(),
+                                     *requirements);
+  if ((info->pCreateInfo->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) != 0)
+    return write_sparse_requirements(layout.total_bytes(), *requirements);
   const bool disjoint = (info->pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
   write_memory_requirements(
       disjoint ? layout.plane_bytes(layout.plane_of(info->planeAspect)) : layout.total_bytes(),
@@ -79,7 +97,12 @@ void api::GetDeviceImageMemoryRequirements(VkDevice, const VkDeviceImageMemoryRe
 
 void api::GetImageMemoryRequirements2(VkDevice, const VkImageMemoryRequirementsInfo2* info,
                                       VkMemoryRequirements2* requirements) {
-  const ImageLayout& layout = Image::from(info->image)->layout();
+  const Image& image = *Image::from(info->image);
+  const ImageLayout& layout = image.layout();
+  if (const BlockImage* blocks = image.block_image())
+    return write_sparse_requirements(blocks->blocks().total_bytes(), *requirements);
+  if (image.sparse_range() != nullptr)
+    return write_sparse_requirements(layout.total_bytes(), *requirements);
   const auto* plane = find_in_chain<VkImagePlaneMemoryRequirementsInfo>(info->pNext);
   write_memory_requirements(plane != nullptr
                                 ? layout.plane_bytes(layout.plane_of(plane->planeAspect))

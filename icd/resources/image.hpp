@@ -8,8 +8,13 @@
 #include "icd/object.hpp"
 #include "icd/resources/decoded_copy.hpp"
 #include "icd/resources/image_layout.hpp"
+#include "icd/sparse/block_image.hpp"
 
 namespace scoria::icd {
+
+inline bool is_partially_resident(const VkImageCreateInfo& info) {
+  return (info.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT) != 0;
+}
 
 class Image : public Object<Image, VkImage> {
  public:
@@ -26,11 +31,16 @@ class Image : public Object<Image, VkImage> {
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
   // Null if it has none. Whatever writes to the image must refresh it.
   raster::DecodedImage* decoded() const { return decoded_ ? decoded_->image() : nullptr; }
+  // A sparse image has the first if it is partially resident, and else the second.
+  BlockImage* block_image() const { return block_image_.get(); }
+  VirtualRange* sparse_range() const { return sparse_range_.get(); }
 
  private:
   ImageLayout layout_;
   VkImageUsageFlags usage_;
   std::unique_ptr<DecodedCopy> decoded_;
+  std::unique_ptr<BlockImage> block_image_;
+  std::unique_ptr<VirtualRange> sparse_range_;
   std::array<std::byte*, ImageLayout::kMaxPlanes> planes_ = {};
 };
 
@@ -49,6 +59,7 @@ class ImageView : public Object<ImageView, VkImageView> {
  private:
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
   void sample_decoded_copy(Tier tier);
+  void make_sparse(Texture& texture, raster::SparseView& view, uint32_t first_slice) const;
   void slice(const VkImageViewSlicedCreateInfoEXT& info, Tier tier);
 
   const Image& image_;
@@ -58,6 +69,8 @@ class ImageView : public Object<ImageView, VkImageView> {
   Texture texture_;
   std::unique_ptr<Texture> decoded_texture_;
   std::unique_ptr<Texture> sliced_texture_;
+  raster::SparseView sparse_view_;
+  raster::SparseView sliced_sparse_view_;
 };
 
 // One aspect's part of a clear value, as the rasterizer takes it.

@@ -37,6 +37,7 @@ ImageView::ImageView(const HostAllocator& allocator, const VkImageViewCreateInfo
     }
   }
   raster::prepare_texture(texture_, tier);
+  make_sparse(texture_, sparse_view_, type_ == VK_IMAGE_VIEW_TYPE_3D ? 0 : range_.baseArrayLayer);
   if (image_.decoded() != nullptr && raster::decode_alike(format_, format.planes[0].format)) {
     sample_decoded_copy(tier);
   }
@@ -50,6 +51,14 @@ void ImageView::slice(const VkImageViewSlicedCreateInfoEXT& info, Tier tier) {
   level.data += info.sliceOffset * level.slice_pitch;
   level.slices = std::min(info.sliceCount, level.slices - info.sliceOffset);
   raster::prepare_texture(*sliced_texture_, tier);
+  make_sparse(*sliced_texture_, sliced_sparse_view_, info.sliceOffset);
+}
+
+void ImageView::make_sparse(Texture& texture, raster::SparseView& view,
+                            uint32_t first_slice) const {
+  if (image_.block_image() == nullptr) return;
+  view = {image_.block_image()->grids() + range_.baseMipLevel, first_slice};
+  raster::make_sparse(texture, view);
 }
 
 void ImageView::sample_decoded_copy(Tier tier) {

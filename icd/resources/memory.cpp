@@ -60,14 +60,17 @@ DeviceMemory::DeviceMemory(const HostAllocator& allocator, PhysicalDevice& physi
     if (!is_exportable(info)) shared_->close_descriptor();
   } else {
     reservation_.emplace(physical, size_);
-    data_ = is_exportable(info) ? shared_.emplace(kContents, size_).data() : allocate_privately();
+    serves_sparse_resources_ = info.memoryTypeIndex == kSparseMemoryType && !is_exportable(info);
+    data_ = is_exportable(info)        ? shared_.emplace(kContents, size_).data()
+            : serves_sparse_resources_ ? allocate_for_sparse_resources()
+                                       : allocate_privately();
   }
 }
 
 // Memory starts as zeroes, so that a program which reads it unwritten still gives the same pixels.
 std::byte* DeviceMemory::allocate_privately() {
   constexpr size_t kHugePageBytes = size_t{2} << 20;
-  const size_t padded_bytes = size_ + 2 * kMemoryPaddingBytes + kMemoryAlignment;
+  const size_t padded_bytes = size_ + 2 * kMemoryPaddingBytes + kStructureAlignment;
   if (size_ >= kHugePageBytes) {
     block_ =
         mmap(nullptr, padded_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -81,7 +84,15 @@ std::byte* DeviceMemory::allocate_privately() {
   }
   const auto address = reinterpret_cast<uintptr_t>(block_);
   return static_cast<std::byte*>(block_) +
-         (align_up(address + kMemoryPaddingBytes, kMemoryAlignment) - address);
+         (align_up(address + kMemoryPaddingBytes, kStructureAlignment) - address);
+}
+
+std::byte* DeviceMemory::allocate_for_sparse_resources() {
+  const size_t padded_bytes = align_up(size_, kSparseBlockBytes) + size_t{2} * kSparseBlockBytes;
+  block_ = mmap(nullptr, padded_bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (block_ == MAP_FAILED) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  mapped_bytes_ = padded_bytes;
+  return static_cast<std::byte*>(block_) + kSparseBlockBytes;
 }
 
 DeviceMemory::~DeviceMemory() {
@@ -92,12 +103,18 @@ DeviceMemory::~DeviceMemory() {
   }
 }
 
-void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements) {
-  requirements.memoryRequirements = {align_up(size, kMemoryAlignment), kMemoryAlignment, 1};
+void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements,
+                               VkDeviceSize alignment) {
+  requirements.memoryRequirements = {align_up(size, alignment), alignment, 1};
   if (auto* dedicated = find_in_chain<VkMemoryDedicatedRequirements>(requirements.pNext)) {
     dedicated->prefersDedicatedAllocation = VK_FALSE;
     dedicated->requiresDedicatedAllocation = VK_FALSE;
   }
+}
+
+void write_sparse_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements) {
+  write_memory_requirements(size, requirements, kSparseBlockBytes);
+  requirements.memoryRequirements.memoryTypeBits = 1U << kSparseMemoryType;
 }
 
 void report_binding(const void* chain) {
@@ -113,8 +130,11 @@ VkResult api::AllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info,
 
 void api::FreeMemory(VkDevice device, VkDeviceMemory memory,
                      const VkAllocationCallbacks* callbacks) {
-  if (const DeviceMemory* freed = DeviceMemory::from(memory))
+  if (const DeviceMemory* freed = DeviceMemory::from(memory)) {
     Device::from(device)->texel_textures().forget({freed->data(), freed->size()});
+    if (freed->serves_sparse_resources())
+      Device::from(device)->sparse_resources().forget({freed->data(), freed->size()});
+  }
   DeviceMemory::destroy(memory, callbacks);
 }
 

@@ -6,6 +6,7 @@
 
 #include "icd/instance.hpp"
 #include "icd/object.hpp"
+#include "icd/physical/capabilities.hpp"
 #include "icd/sharing/shared_memory.hpp"
 
 namespace scoria::icd {
@@ -18,6 +19,7 @@ class DeviceMemory : public Object<DeviceMemory, VkDeviceMemory> {
 
   std::byte* data() const { return data_; }
   VkDeviceSize size() const { return size_; }
+  bool serves_sparse_resources() const { return serves_sparse_resources_; }
   // Null unless the memory can be exported.
   const SharedMemory* shared() const {
     return shared_ && shared_->descriptor() >= 0 ? &*shared_ : nullptr;
@@ -36,8 +38,10 @@ class DeviceMemory : public Object<DeviceMemory, VkDeviceMemory> {
   };
 
   std::byte* allocate_privately();
+  std::byte* allocate_for_sparse_resources();
 
   VkDeviceSize size_;
+  bool serves_sparse_resources_ = false;
   std::optional<Reservation> reservation_;
   std::optional<SharedMemory> shared_;
   void* block_ = nullptr;    // Of private memory.
@@ -46,7 +50,9 @@ class DeviceMemory : public Object<DeviceMemory, VkDeviceMemory> {
 };
 
 // Fills in the requirements of a resource of this size.
-void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements);
+void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements,
+                               VkDeviceSize alignment = kMemoryAlignment);
+void write_sparse_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements);
 
 // For a chain that asks how one binding went. None can fail.
 void report_binding(const void* chain);

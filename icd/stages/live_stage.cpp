@@ -46,7 +46,7 @@ std::shared_ptr<const LiveStage> LiveStage::load(Origin origin, cache::Bytes ent
 }
 
 void LiveStage::start_as_draft(StageBinary& binary, bool is_new) {
-  draft_.entry = key().stage == VK_SHADER_STAGE_COMPUTE_BIT
+  draft_.entry = has_workgroups(key().stage)
                      ? reinterpret_cast<const void*>(interpret<ComputeBatch>)
                      : reinterpret_cast<const void*>(interpret<GraphicsBatch>);
   draft_.scratch_bytes = binary.info.scratch_bytes;

@@ -15,7 +15,10 @@ namespace {
 using raster::SurfacePoint;
 
 void record_copy(VkCommandBuffer commands, const SurfaceCopy& copy) {
-  record(commands, [=](Executor& executor) { copy.run(executor.engine()); });
+  record(commands, [=](Executor& executor) {
+    copy.run(executor.engine());
+    executor.note_write(copy.to, copy.written_extent());
+  });
 }
 
 void record_copy(VkCommandBuffer commands, std::span<std::byte> to,
@@ -57,6 +60,7 @@ void resolve_image(VkCommandBuffer commands, VkImage source, VkImage destination
       part.to.surface.format = part.from.surface.format = without_srgb(part.to.surface.format);
     record(commands, [=](Executor& executor) {
       raster::resolve_surface(executor.engine(), part.to, part.from, part.extent, mode);
+      executor.note_write(part.to, part.extent);
     });
   });
 }
@@ -75,6 +79,15 @@ void copy_buffer_image(VkCommandBuffer commands, VkBuffer buffer, VkImage image,
   }
 }
 
+void note_blit(Executor& executor, const raster::BlitBox& to) {
+  const auto [a, b] = to.corners;
+  const auto length = [](int32_t from, int32_t end) {
+    return static_cast<uint32_t>(std::abs(end - from));
+  };
+  executor.note_write({to.surface, {std::min(a.x, b.x), std::min(a.y, b.y), std::min(a.z, b.z)}},
+                      {length(a.x, b.x), length(a.y, b.y), length(a.z, b.z)});
+}
+
 template <class Region>
 void blit_image(VkCommandBuffer commands, VkImage source, VkImage destination,
                 std::span<const Region> regions, VkFilter filter) {
@@ -86,6 +99,7 @@ void blit_image(VkCommandBuffer commands, VkImage source, VkImage destination,
           aspect, region.dstOffsets);
       record(commands, [=](Executor& executor) {
         raster::blit_surface(executor.engine(), to, from, filter);
+        note_blit(executor, to);
       });
     });
   }
@@ -107,6 +121,7 @@ void clear_image(VkCommandBuffer commands, const Image& image, const VkClearValu
                 side.extent({corner.surface.width, corner.surface.height, corner.surface.slices});
             record(commands, [=, texel = clear_value(value, aspect)](Executor& executor) {
               raster::clear_surface(executor.engine(), corner, extent, texel);
+              executor.note_write(corner, extent);
             });
           });
     }

@@ -6,6 +6,12 @@
 namespace scoria::icd {
 namespace {
 
+void run(VkDevice handle, const SurfaceCopy& copy) {
+  Device& device = *Device::from(handle);
+  copy.run(device.engine());
+  device.sparse_resources().note_write(copy.to, copy.written_extent());
+}
+
 template <class Region>
 void copy_regions(VkDevice device, VkImage image, std::span<const Region> regions,
                   VkHostImageCopyFlags flags, Towards towards) {
@@ -18,7 +24,7 @@ void copy_regions(VkDevice device, VkImage image, std::span<const Region> region
         each.imageOffset, each.imageExtent};
     const SurfaceCopy copy = plan_copy(image, region, towards);
     if ((flags & VK_HOST_IMAGE_COPY_MEMCPY_BIT) == 0) {
-      copy.run(engine);
+      run(device, copy);
       continue;
     }
     // Whole slices, in the image's own layout.
@@ -28,6 +34,7 @@ void copy_regions(VkDevice device, VkImage image, std::span<const Region> region
     towards == Towards::kImage ? raster::copy_bytes(engine, slices, memory, bytes)
                                : raster::copy_bytes(engine, memory, slices, bytes);
     copy.refresh();
+    Device::from(device)->sparse_resources().note_write(copy.to, copy.written_extent());
   }
 }
 
@@ -45,7 +52,7 @@ VkResult api::CopyImageToMemory(VkDevice device, const VkCopyImageToMemoryInfo* 
 
 VkResult api::CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo* info) {
   for_each_copy(info->srcImage, info->dstImage, regions_of(info),
-                [&](const SurfaceCopy& copy) { copy.run(Device::from(device)->engine()); });
+                [&](const SurfaceCopy& copy) { run(device, copy); });
   return VK_SUCCESS;
 }
 

@@ -13,7 +13,7 @@ void record_each(VkCommandBuffer commands, const VkStridedDeviceAddressRangeKHR&
                  uint32_t count, Run run) {
   record(commands, [=](Executor& executor) {
     for (uint32_t i = 0; i < count; ++i)
-      run(executor.engine(), read_as<Command>(host_address(list.address + i * list.stride)));
+      run(executor, read_as<Command>(host_address(list.address + i * list.stride)));
   });
 }
 
@@ -21,19 +21,18 @@ void record_each(VkCommandBuffer commands, const VkStridedDeviceAddressRangeKHR&
 
 void api::CmdCopyMemoryIndirectKHR(VkCommandBuffer commands,
                                    const VkCopyMemoryIndirectInfoKHR* info) {
-  record_each<VkCopyMemoryIndirectCommandKHR>(commands, info->copyAddressRange, info->copyCount,
-                                              [](raster::Engine engine, const auto& copy) {
-                                                raster::copy_bytes(
-                                                    engine, host_address(copy.dstAddress),
-                                                    host_address(copy.srcAddress), copy.size);
-                                              });
+  record_each<VkCopyMemoryIndirectCommandKHR>(
+      commands, info->copyAddressRange, info->copyCount, [](Executor& executor, const auto& copy) {
+        raster::copy_bytes(executor.engine(), host_address(copy.dstAddress),
+                           host_address(copy.srcAddress), copy.size);
+      });
 }
 
 void api::CmdCopyMemoryToImageIndirectKHR(VkCommandBuffer commands,
                                           const VkCopyMemoryToImageIndirectInfoKHR* info) {
   record_each<VkCopyMemoryToImageIndirectCommandKHR>(
       commands, info->copyAddressRange, info->copyCount,
-      [image = info->dstImage](raster::Engine engine, const auto& copy) {
+      [image = info->dstImage](Executor& executor, const auto& copy) {
         PackedRegion region = {
             host_address(copy.srcAddress), copy.bufferRowLength, copy.bufferImageHeight,
             copy.imageSubresource,         copy.imageOffset,     copy.imageExtent};
@@ -42,7 +41,9 @@ void api::CmdCopyMemoryToImageIndirectKHR(VkCommandBuffer commands,
           region.offset.z = 0;
           region.extent.depth = region.layers.layerCount;
         }
-        plan_copy(image, region, Towards::kImage).run(engine);
+        const SurfaceCopy planned = plan_copy(image, region, Towards::kImage);
+        planned.run(executor.engine());
+        executor.note_write(planned.to, planned.written_extent());
       });
 }
 

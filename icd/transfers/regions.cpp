@@ -9,14 +9,15 @@ void SurfaceCopy::run(raster::Engine engine) const {
   refresh();
 }
 
-void SurfaceCopy::refresh() const {
-  if (decoded == nullptr) return;
+VkExtent3D SurfaceCopy::written_extent() const {
   const FormatInfo& source = format_info(from.surface.format);
   const FormatInfo& written = format_info(to.surface.format);
-  decoded->refresh(
-      level, to.offset,
-      {divide_up(extent.width, source.block_width) * written.block_width,
-       divide_up(extent.height, source.block_height) * written.block_height, extent.depth});
+  return {divide_up(extent.width, source.block_width) * written.block_width,
+          divide_up(extent.height, source.block_height) * written.block_height, extent.depth};
+}
+
+void SurfaceCopy::refresh() const {
+  if (decoded != nullptr) decoded->refresh(level, to.offset, written_extent());
 }
 
 SurfaceCopy plan_copy(VkImage image, const PackedRegion& region, Towards towards) {

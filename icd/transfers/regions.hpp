@@ -43,7 +43,8 @@ struct SurfaceCopy {
   uint32_t level = 0;
 
   void run(raster::Engine engine) const;
-  // Tells the decoded copy of the write.
+  VkExtent3D written_extent() const;  // In the texels of the destination.
+                                      // Tells the decoded copy of the write.
   void refresh() const;
 };
 

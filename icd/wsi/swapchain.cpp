@@ -200,7 +200,7 @@ VkResult api::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
   for (uint32_t i = 0; i < info->swapchainCount; ++i) {
     Swapchain* swapchain = Swapchain::from(info->pSwapchains[i]);
     const uint64_t id = ids != nullptr && ids->pPresentIds != nullptr ? ids->pPresentIds[i] : 0;
-    batch.presentations.emplace_back(
+    batch.actions.emplace_back(
         [swapchain, id, index = info->pImageIndices[i]] { swapchain->show(index, id); });
     if (fences != nullptr && fences->pFences[i] != VK_NULL_HANDLE) {
       batch.fences.push_back({Fence::from(fences->pFences[i])});

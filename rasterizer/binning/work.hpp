@@ -24,6 +24,30 @@ struct QueuedDraw : Draw {
   const DrawPlan* plan = nullptr;
 };
 
+// The mesh workgroups of one task workgroup, or of a draw without a task shader.
+struct MeshGrid {
+  std::array<uint32_t, 3> size;
+  std::byte* payload;
+
+  // None for a grid that is past the device's limits.
+  uint32_t count() const {
+    if (std::ranges::max(size) > kMaxMeshWorkgroupsAlongAxis) return 0;
+    const uint64_t all = uint64_t{size[0]} * size[1] * size[2];
+    return all <= kMaxMeshWorkgroups ? static_cast<uint32_t>(all) : 0;
+  }
+};
+
+inline uint32_t task_payload_bytes(const GraphicsState& state) {
+  const StageProgram* task = state.stages[kTaskStage];
+  return std::max(state.stages[kMeshStage]->info.payload_bytes,
+                  task != nullptr ? task->info.payload_bytes : 0);
+}
+
+// Its segments count workgroups as instances.
+struct QueuedMeshDraw : QueuedDraw {
+  MeshGrid grid;
+};
+
 struct QueuedClear {
   uint32_t target = 0;
   Box box;

@@ -20,10 +20,11 @@ uint64_t bytes_per_primitive(const DrawPlan& plan) {
 }
 
 bool is_observable(const Draw& draw, const DrawPlan& plan) {
-  const auto stages = std::span(draw.state->stages).first(kFragmentStage);
+  const auto& stages = draw.state->stages;
   return plan.fragments.has_effect || draw.feedback != nullptr || draw.counters != nullptr ||
-         std::ranges::any_of(stages, [](const StageProgram* stage) {
-           return stage != nullptr && stage->info.has_side_effects;
+         std::ranges::any_of(stages, [&](const StageProgram* stage) {
+           return stage != nullptr && stage != stages[kFragmentStage] &&
+                  stage->info.has_side_effects;
          });
 }
 
@@ -71,6 +72,29 @@ void WorkQueue::add(const Draw& draw) {
   if (draw.count == 0 || draw.instance_count == 0 || !is_observable(draw, plan_for(draw))) return;
   queued_draw_ = nullptr;
   for_each_bit(std::max(pass_.view_mask, 1U), [&](uint32_t view) { add_view(draw, view); });
+}
+
+void WorkQueue::add(const Draw& draw, uint32_t view, const MeshGrid& grid) {
+  const uint32_t count = grid.count();
+  if (count == 0 || !is_observable(draw, plan_for(draw))) return;
+  const uint32_t together = std::max(kJobPrimitives / plan_for(draw).geometry.amplification, 1U);
+  const uint32_t payload_bytes = task_payload_bytes(*draw.state);
+  queued_draw_ = nullptr;
+  for (uint32_t first = 0; first < count; first += together) {
+    // A drain takes the record with it.
+    if (queued_draw_ == nullptr) {
+      QueuedMeshDraw* record = records_.copy(QueuedMeshDraw{{draw, &plan_for(draw)}, grid});
+      queued_draw_ = record;
+      if (payload_bytes != 0) {
+        const size_t padded_bytes = payload_bytes + size_t{2} * kMemoryPaddingBytes;
+        record->grid.payload =
+            records_.allocate(padded_bytes, alignof(Register)) + kMemoryPaddingBytes;
+        std::copy_n(grid.payload, payload_bytes, record->grid.payload);
+        expected_bytes_ += padded_bytes;
+      }
+    }
+    push(draw, {nullptr, nullptr, view, first, std::min(together, count - first), 1});
+  }
 }
 
 void WorkQueue::add_view(const Draw& draw, uint32_t view) {

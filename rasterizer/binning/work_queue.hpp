@@ -19,6 +19,7 @@ class WorkQueue {
       : pass_(pass), records_(pool), drain_(std::move(drain)) {}
 
   void add(const Draw& draw);
+  void add(const Draw& draw, uint32_t view, const MeshGrid& grid);
   void add(const AttachmentClear& clear);
   void clear();
 

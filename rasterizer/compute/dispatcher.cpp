@@ -8,6 +8,8 @@
 #include "common/arithmetic.hpp"
 #include "common/assert.hpp"
 #include "rasterizer/compute/matrices.hpp"
+#include "rasterizer/compute/workgroup_memory.hpp"
+#include "rasterizer/rays/traversal/queries.hpp"
 #include "rasterizer/threads/interruption.hpp"
 
 namespace scoria::raster {
@@ -17,32 +19,6 @@ namespace {
 constexpr uint64_t kMinTaskCost = 20'000;
 // Several tasks to a thread even out workgroups that differ in cost.
 constexpr uint64_t kTasksPerThread = 16;
-
-// Shipping shaders write a little outside their workgroup arrays, which a GPU lets pass. So that
-// such a write cannot reach the values saved at a barrier, unused memory lies on either side.
-constexpr size_t kSharedMarginBytes = size_t{16} * 1024;
-static_assert(kSharedMarginBytes >= kMemoryPaddingBytes, "Vector loads run into the margin too");
-
-// A worker's shared and scratch memory.
-class WorkerMemory {
- public:
-  void attach(ComputeBatch& batch, const StageInfo& info, const StageCode& code) {
-    const size_t margin = info.shared_bytes != 0 ? kSharedMarginBytes / sizeof(Register) : 0;
-    const size_t shared = divide_up<size_t>(info.shared_bytes, sizeof(Register));
-    const size_t scratch = divide_up<size_t>(code.scratch_bytes, sizeof(Register));
-    registers_.resize(std::max(registers_.size(), margin + shared + margin + scratch));
-    batch.shared = reinterpret_cast<std::byte*>(registers_.data() + margin);
-    batch.scratch = batch.shared + (shared + margin) * sizeof(Register);
-    if (!info.defers_additions || batch.additions != nullptr) return;
-    if (!additions_) additions_ = std::make_unique<DeferredAdditions>();
-    *additions_ = {};
-    batch.additions = additions_.get();
-  }
-
- private:
-  std::vector<Register> registers_;
-  std::unique_ptr<DeferredAdditions> additions_;
-};
 
 uint64_t groups_per_task(const StageInfo& info, uint64_t groups, uint32_t threads) {
   const uint64_t even_share = divide_up(groups, threads * kTasksPerThread);
@@ -58,12 +34,14 @@ uint64_t groups_per_task(const StageInfo& info, uint64_t groups, uint32_t thread
 struct Dispatcher::State {
   ThreadPool& pool;
   const MatrixRoutine* matrix_routines;
-  std::vector<WorkerMemory> memories;
+  const RayRoutine* ray_routines;
+  std::vector<WorkgroupMemory> memories;
 };
 
 Dispatcher::Dispatcher(Engine engine)
     : state_(new State{engine.pool, SCORIA_FOR_TIER(engine.tier, matrix_routines)(),
-                       std::vector<WorkerMemory>(engine.pool.size())}) {}
+                       SCORIA_FOR_TIER(engine.tier, query_routines)(),
+                       std::vector<WorkgroupMemory>(engine.pool.size())}) {}
 
 Dispatcher::~Dispatcher() = default;
 
@@ -80,7 +58,8 @@ void Dispatcher::dispatch(const StageProgram& program, const StageResources& res
 
   state_->pool.for_each(divide_up(groups, per_task), [&](uint32_t task, uint32_t worker) {
     ComputeBatch batch{.workgroup_count = {group_count[0], group_count[1], group_count[2]},
-                       .matrix_routines = state_->matrix_routines};
+                       .matrix_routines = state_->matrix_routines,
+                       .ray_routines = state_->ray_routines};
     const StageCode* attached = nullptr;
     const uint64_t first = task * per_task;
     const uint64_t line = first / group_count[0];

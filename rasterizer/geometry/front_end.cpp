@@ -5,6 +5,7 @@
 
 #include "common/system/pages.hpp"
 #include "rasterizer/geometry/stages/feedback.hpp"
+#include "rasterizer/rays/traversal/queries.hpp"
 
 namespace scoria::raster {
 namespace {
@@ -50,7 +51,9 @@ void zero(const SlotSet& slots, Register* registers) {
 }  // namespace
 
 FrontEnd::FrontEnd(BlockPool& pool, Tier tier)
-    : tier_(tier), kernels_(geometry_kernels(tier)), writer_(pool, tier) {}
+    : tier_(tier), kernels_(geometry_kernels(tier)), writer_(pool, tier) {
+  batch_.ray_routines = SCORIA_FOR_TIER(tier, query_routines)();
+}
 
 void FrontEnd::run(const PassPlan& pass, uint32_t job, std::span<const Segment> segments) {
   writer_.begin_job(pass, job);
@@ -64,7 +67,7 @@ void FrontEnd::run(const PassPlan& pass, uint32_t job, std::span<const Segment> 
       writer_.write_clear(*segment.clear, segment.layer);
     } else {
       begin_draw(*segment.draw, segment.layer);
-      run_segment(segment);
+      draw_->state->has_meshes() ? run_mesh_workgroups(segment) : run_segment(segment);
     }
   }
 }
@@ -73,7 +76,8 @@ void FrontEnd::begin_draw(const QueuedDraw& draw, uint32_t view) {
   const auto& stages = draw.state->stages;
   draw_ = &draw;
   writer_.begin_draw(draw, view);
-  if (draw.vertex_input != bound_input_ || stages[kVertexStage] != bound_shader_) {
+  if (stages[kVertexStage] != nullptr &&
+      (draw.vertex_input != bound_input_ || stages[kVertexStage] != bound_shader_)) {
     bound_input_ = draw.vertex_input;
     bound_shader_ = stages[kVertexStage];
     bind_attributes(bound_input_ != nullptr ? *bound_input_ : VertexInput(), *bound_shader_);
@@ -173,6 +177,17 @@ void FrontEnd::run_segment(const Segment& segment) {
     }
   }
   finish_batch();
+}
+
+void FrontEnd::run_mesh_workgroups(const Segment& segment) {
+  if (!mesh_stage_) mesh_stage_ = std::make_unique<MeshStage>(tier_);
+  const auto& draw = static_cast<const QueuedMeshDraw&>(*draw_);
+  for (uint32_t i = 0; i < segment.instance_count; ++i) {
+    const uint32_t count = mesh_stage_->run(draw, segment.layer, segment.first_instance + i);
+    if (draw.counters != nullptr && draw.counters->mesh_primitives != nullptr)
+      *draw.counters->mesh_primitives += count;
+    if (count_generated(count, draw.state->raster.stream)) mesh_stage_->write(writer_, batch_.out);
+  }
 }
 
 void FrontEnd::finish_batch() {

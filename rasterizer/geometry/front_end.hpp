@@ -7,6 +7,7 @@
 
 #include "rasterizer/geometry/setup/primitive_writer.hpp"
 #include "rasterizer/geometry/stages/geometry_stage.hpp"
+#include "rasterizer/geometry/stages/mesh_shaders.hpp"
 #include "rasterizer/geometry/stages/tessellation_stages.hpp"
 
 namespace scoria::raster {
@@ -23,6 +24,7 @@ class FrontEnd {
   void begin_draw(const QueuedDraw& draw, uint32_t view);
   void bind_attributes(const VertexInput& input, const StageProgram& shader);
   void run_segment(const Segment& segment);
+  void run_mesh_workgroups(const Segment& segment);
   void finish_batch();
   void shade_vertices(uint32_t first);
   void run_optional_stages();
@@ -51,6 +53,7 @@ class FrontEnd {
   Mesh mesh_;
   std::unique_ptr<TessellationStages> tessellation_;
   std::unique_ptr<GeometryStage> geometry_;
+  std::unique_ptr<MeshStage> mesh_stage_;
 };
 
 }  // namespace scoria::raster

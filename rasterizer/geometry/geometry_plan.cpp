@@ -9,6 +9,15 @@ namespace {
 // Levels are unknown until the control shader has run.
 constexpr uint32_t kTypicalPatchPrimitives = 128;
 
+// In primitives: a workgroup is not free, however few it makes.
+constexpr uint32_t kLeastMeshCost = 8;
+
+VkPrimitiveTopology list_of(PrimitiveKind kind) {
+  return kind == PrimitiveKind::kTriangles ? VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST
+         : kind == PrimitiveKind::kLines   ? VK_PRIMITIVE_TOPOLOGY_LINE_LIST
+                                           : VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
+}
+
 // The first pixel whose centre is not before the coordinate.
 int32_t first_pixel_from(float coordinate) {
   return static_cast<int32_t>(std::ceil(std::fmin(std::fmax(coordinate - 0.5F, -1.0F), 65536.0F)));
@@ -63,6 +72,13 @@ GeometryPlan GeometryPlan::of(const GraphicsState& state, const PassPlan& pass, 
     plan.last_stage = geometry;
     plan.amplification *=
         std::max(geometry->info.invocations * geometry->info.output_vertices / 2, 1U);
+  }
+  if (const StageProgram* mesh = state.stages[kMeshStage]) {
+    plan.last_stage = mesh;
+    plan.topology = Topology::of({.topology = list_of(mesh->info.output_primitive),
+                                  .provoking_vertex_last = state.assembly.provoking_vertex_last},
+                                 false);
+    plan.amplification = std::max(mesh->info.output_primitives, kLeastMeshCost);
   }
   plan.has_optional_stages = evaluation != nullptr || geometry != nullptr;
   plan.stipples_strips = state.raster.line.stipple && !plan.has_optional_stages &&

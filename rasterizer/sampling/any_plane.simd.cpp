@@ -1,6 +1,8 @@
 // The general filter, driven by the format table: borders, cube seams, reductions and gathers.
+#include "common/arithmetic.hpp"
 #include "rasterizer/sampling/cube.simd.hpp"
 #include "rasterizer/sampling/footprint.simd.hpp"
+#include "rasterizer/sampling/residency.hpp"
 #include "rasterizer/sampling/wrapping.simd.hpp"
 
 SCORIA_TIER_BEGIN
@@ -75,35 +77,36 @@ class Neighbours {
     return to_mask(lanes);
   }
 
+  // Of the lanes that read a texel, those for which it has no memory.
+  LaneMask find_absent(uint32_t index, LaneMask lanes) const {
+    const Texel texel = locate(index);
+    const SpilledLanes levels(site_.levels.each);
+    const SpilledLanes layers(texel.layer);
+    const SpilledLanes x(texel.x);
+    const SpilledLanes y(texel.y);
+    LaneMask absent = 0;
+    for_each_bit(lanes & ~texel.border, [&](uint32_t i) {
+      absent |= LaneMask{!is_resident(lookup_.texture, levels.lanes.u[i], x.lanes.u[i],
+                                      y.lanes.u[i], layers.lanes.u[i])}
+                << i;
+    });
+    return absent;
+  }
+
   // Gives the lanes where the texel would lie beyond a corner of a cube's face.
   [[gnu::noinline]] LaneMask read(uint32_t index, Color& color) const {
-    F32 x = spans_[0].texel[index & 1];
-    F32 y = spans_[1].texel[index >> 1];
-    const Mask beyond_x = is_outside(x, size_[0]);
-    const Mask beyond_y = is_outside(y, size_[1]);
-    const VkSamplerAddressMode* modes = lookup_.address_modes;
-    Plane plane = plane_;
-    LaneMask corners = 0;
-    if (is_seamless() && any(beyond_x | beyond_y)) {
-      corners = to_bits(beyond_x & beyond_y);
-      plane = find_plane(lookup_.texture, site_.levels,
-                         cross_edge(beyond_x ^ beyond_y, size_[0], site_.layer, x, y));
-    }
-    LaneMask border = 0;
-    if (modes[0] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) border |= to_bits(beyond_x);
-    if (modes[1] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) border |= to_bits(beyond_y);
-
+    const Texel texel = locate(index);
+    const LaneMask border = texel.border;
     const FormatInfo& info = *lookup_.texture.prepared.decoded;
     Words words;
-    read_texels(lookup_.texture, plane, wrap(modes[0], x, size_[0]), wrap(modes[1], y, size_[1]),
-                lookup_.active & ~border, words);
+    read_texels(lookup_.texture, texel.plane, texel.x, texel.y, lookup_.active & ~border, words);
     decode_any_texels(info, words, color);
     if (border != 0) {
       const Color outside = border_color(lookup_);
       for (uint32_t c = 0; c < 4; ++c) color[c] = select(to_mask(border), outside[c], color[c]);
     }
     color[0] = compared(color[0]);
-    return corners;
+    return texel.corners;
   }
 
   // Most gathers need no wrapping, and all want only one channel. Returns false for the others.
@@ -154,6 +157,34 @@ class Neighbours {
   }
 
  private:
+  struct Texel {
+    Plane plane;
+    I32 layer;
+    I32 x;
+    I32 y;
+    LaneMask corners;
+    LaneMask border;
+  };
+
+  SCORIA_INLINE Texel locate(uint32_t index) const {
+    F32 x = spans_[0].texel[index & 1];
+    F32 y = spans_[1].texel[index >> 1];
+    const Mask beyond_x = is_outside(x, size_[0]);
+    const Mask beyond_y = is_outside(y, size_[1]);
+    const VkSamplerAddressMode* modes = lookup_.address_modes;
+    Texel texel = {plane_, site_.layer, 0, 0, 0, 0};
+    if (is_seamless() && any(beyond_x | beyond_y)) {
+      texel.corners = to_bits(beyond_x & beyond_y);
+      texel.layer = cross_edge(beyond_x ^ beyond_y, size_[0], site_.layer, x, y);
+      texel.plane = find_plane(lookup_.texture, site_.levels, texel.layer);
+    }
+    if (modes[0] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) texel.border |= to_bits(beyond_x);
+    if (modes[1] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) texel.border |= to_bits(beyond_y);
+    texel.x = wrap(modes[0], x, size_[0]);
+    texel.y = wrap(modes[1], y, size_[1]);
+    return texel;
+  }
+
   SCORIA_INLINE F32 compared(F32 depth) const {
     if ((lookup_.operands & texel_operand::kReference) == 0) return depth;
     return compare_depth(lookup_.sampler.compare_op,
@@ -186,6 +217,21 @@ void filter_any_plane(const Lookup& lookup, const Site& site, Register rgba[4]) 
     const F32 bottom = reduce(mode, texels[2][c], texels[3][c], neighbours.weight(0));
     select(blends, reduce(mode, top, bottom, neighbours.weight(1)), texels[0][c]).store(rgba[c]);
   }
+}
+
+// A texel that has no weight is not needed.
+LaneMask find_absent_in_plane(const Lookup& lookup, const Site& site, bool for_gather) {
+  const Neighbours neighbours(lookup, site, for_gather);
+  const auto reaching = [&](uint32_t axis) {
+    return for_gather ? kAllLanes : lookup.linear & to_bits(neighbours.weight(axis) > 0.0F);
+  };
+  const LaneMask needing[] = {kAllLanes, reaching(0), reaching(1), reaching(0) & reaching(1)};
+  LaneMask absent = 0;
+  for (uint32_t i = 0; i < 4; ++i) {
+    if (const LaneMask lanes = lookup.active & needing[i] & ~absent)
+      absent |= neighbours.find_absent(i, lanes);
+  }
+  return absent;
 }
 
 void gather_plane(const Lookup& lookup, const Site& site, uint32_t channel, Register texels[4]) {

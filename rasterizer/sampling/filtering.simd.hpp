@@ -94,6 +94,7 @@ SCORIA_INLINE void apply_swizzle(const PreparedTexture& prepared, Register rgba[
 Color border_color(const Lookup& lookup);
 
 // Filters one plane, for every format and sampler.
+LaneMask find_absent_in_plane(const Lookup& lookup, const Site& site, bool for_gather);
 void filter_any_plane(const Lookup& lookup, const Site& site, Register rgba[4]);
 
 // Gives one channel of the four texels that a linear filter would read, in OpImageGather's order.

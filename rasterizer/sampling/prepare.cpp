@@ -138,7 +138,8 @@ constexpr auto kStandInRoutines = []<size_t... kRoutines>(std::index_sequence<kR
 constexpr Texture kNullTexture = {.sample_routines = kNullRoutines.data(),
                                   .fetch = give_zeroes,
                                   .write = write_nothing,
-                                  .locate = locate_nothing};
+                                  .locate = locate_nothing,
+                                  .find_absent = give_zeroes};
 
 }  // namespace
 

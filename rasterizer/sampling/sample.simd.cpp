@@ -3,6 +3,7 @@
 #include "rasterizer/sampling/detail.simd.hpp"
 #include "rasterizer/sampling/footprint.simd.hpp"
 #include "rasterizer/sampling/probes.simd.hpp"
+#include "rasterizer/sampling/residency.hpp"
 #include "rasterizer/sampling/routine_table.simd.hpp"
 #include "rasterizer/sampling/wrapping.simd.hpp"
 
@@ -63,6 +64,20 @@ class Reduction {
 
  private:
   Register* rgba_;
+};
+
+// Finds the lanes that need a texel which has no memory.
+class Absences {
+ public:
+  explicit Absences(LaneMask& lanes) : lanes_(lanes) {}
+
+  [[gnu::noinline]] void add(const Lookup& lookup, const Site& site, Role, const F32& share,
+                             LaneMask outside = 0) {
+    lanes_ |= find_absent_in_plane(lookup, site, false) & to_bits(share > 0.0F) & ~outside;
+  }
+
+ private:
+  LaneMask& lanes_;
 };
 
 // The views that a routine serves.
@@ -144,6 +159,11 @@ class Sample {
   SCORIA_INLINE void gather(uint32_t channel, Register texels[4]) {
     lookup_.linear = kAllLanes;
     gather_plane(lookup_, site_, channel, texels);
+  }
+
+  SCORIA_INLINE LaneMask find_absent_in_gather() {
+    lookup_.linear = kAllLanes;
+    return find_absent_in_plane(lookup_, site_, true);
   }
 
  private:
@@ -297,6 +317,26 @@ void average(const Texture* texture, const Sampler* sampler, TexelRequest* reque
   }
 }
 
+LaneMask find_absent_lanes(const Texture& texture, const Sampler* sampler,
+                           const TexelRequest& request, uint32_t operands) {
+  if (texture.prepared.sparse == nullptr) return 0;
+  if ((operands & kAsFetch) != 0) return find_absent_texels(texture, request, operands);
+  const bool gathers = (operands & kAsGather) != 0;
+  GeneralSample sample(texture, *sampler, request, operands | (gathers ? kLod : 0));
+  if (gathers) return sample.find_absent_in_gather();
+  LaneMask absent = 0;
+  sample.filter(Absences(absent));
+  return absent;
+}
+
+void find_absent(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                 uint32_t which, uint32_t operands) {
+  for (TexelRequest& request : Requests(requests, which)) {
+    select(to_mask(find_absent_lanes(*texture, sampler, request, operands)), U32(1), U32(0))
+        .store(request.texel[0]);
+  }
+}
+
 constexpr RoutineTable make_uniform_table(TexelRoutine general, TexelRoutine averaging) {
   return make_routine_table(general, averaging, averaging, averaging, averaging, averaging);
 }
@@ -373,6 +413,7 @@ void query_lod(const Texture* texture, const Sampler* sampler, TexelRequest* req
 void choose_sample_routines(Texture& texture) {
   texture.prepared.filter = find_footprint_filter(*texture.prepared.decoded);
   texture.sample_routines = find_routines(texture).data();
+  texture.find_absent = find_absent;
 }
 
 SCORIA_TIER_END

@@ -69,7 +69,12 @@ FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
   if (format == VK_FORMAT_R64_UINT || format == VK_FORMAT_R64_SINT) return wide_integer_features();
   if (info.channels[0].size_bits == 64 || info.numeric == Numeric::kUscaled ||
       info.numeric == Numeric::kSscaled) {
-    return {.buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT};
+    const bool holds_positions =
+        info.numeric == Numeric::kSfloat && info.channels[1].size_bits != 0;
+    return {.buffer =
+                VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT |
+                (holds_positions ? VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR
+                                 : 0)};
   }
   const bool shared_exponent = format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
   const bool three_components = info.block_bytes % 3 == 0;
@@ -79,6 +84,9 @@ FormatFeatures color_features(VkFormat format, const FormatInfo& info) {
       kReadable | VK_FORMAT_FEATURE_2_BLIT_DST_BIT | (info.is_integer() ? 0 : kFiltered);
   Features buffer = VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
   if (!srgb && format != VK_FORMAT_A8_UNORM) buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+  const bool holds_positions = !srgb && !info.is_integer() && info.numeric != Numeric::kUfloat &&
+                               info.channels[1].size_bits >= 8;
+  if (holds_positions) buffer |= VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR;
   if (!three_components && !shared_exponent) {
     image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
     if (!info.is_integer()) image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;

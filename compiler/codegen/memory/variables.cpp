@@ -49,7 +49,7 @@ Addresses interleaved(Lanes& lanes, Value* array, Value* indices, uint32_t bytes
 }  // namespace
 
 Value* scratch_memory(Emitter& emitter) {
-  const bool is_compute = emitter.source.stage.kind == VK_SHADER_STAGE_COMPUTE_BIT;
+  const bool is_compute = has_workgroups(emitter.source.stage.kind);
   return emitter.arguments.batch_pointer(is_compute ? offsetof(ComputeBatch, scratch)
                                                     : offsetof(GraphicsBatch, scratch));
 }

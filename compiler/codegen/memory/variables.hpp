@@ -19,10 +19,9 @@ class Variables {
   Value* load(const ir::Node& load);
   void store(const ir::Node& store);
   Value* load_table(const ir::Node& load);
-
- private:
   Value* address_of(const ir::Node& access);
 
+ private:
   Emitter& emitter_;
   Lanes& lanes_;
   Value* scratch_ = nullptr;

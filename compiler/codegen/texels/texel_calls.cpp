@@ -38,6 +38,9 @@ Routine find_routine(Lanes& lanes, ir::TexelCall call, Value* image, Value* samp
     case ir::TexelAction::kWrite: return {field(texture, offsetof(Texture, write)), texture, none};
     case ir::TexelAction::kLocate:
       return {field(texture, offsetof(Texture, locate)), texture, none};
+    case ir::TexelAction::kFindAbsent:
+      return {field(texture, offsetof(Texture, find_absent)), texture,
+              field(sampler, offsetof(ImageDescriptor, sampler))};
     case ir::TexelAction::kSample: break;
   }
   sampler = field(sampler, offsetof(ImageDescriptor, sampler));

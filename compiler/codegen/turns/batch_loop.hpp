@@ -1,9 +1,9 @@
-// Runs the batches of one call of a fragment shader in turns, so that one call of an image's
+// Runs the batches of one call of a fragment or ray tracing shader in turns, so that one call of a
 // routine can serve them all.
 //
-// A batch pauses where it has asked for texels. When no batch can go on, those at the earliest
-// pause are served and resume. So a pause may stand in any control flow, and batches that have
-// parted meet again.
+// A batch pauses where it has asked for texels or traced rays. When no batch can go on, those at
+// the earliest pause are served and resume. So a pause may stand in any control flow, and batches
+// that have parted meet again.
 #pragma once
 
 #include <functional>

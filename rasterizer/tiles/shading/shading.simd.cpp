@@ -4,6 +4,7 @@
 #include <bit>
 #include <utility>
 
+#include "rasterizer/rays/traversal/queries.hpp"
 #include "rasterizer/threads/interruption.hpp"
 #include "rasterizer/tiles/output/targets.simd.hpp"
 #include "rasterizer/tiles/shading/interpolation.simd.hpp"
@@ -240,6 +241,7 @@ void FragmentShader::prepare(GraphicsBatch& batch, uint32_t viewport) {
 
   batch.scratch = scratch_.at_least(code_->scratch_bytes);
   batch.interpolate = interpolate;
+  batch.ray_routines = query_routines();
   batch.caller = this;
 }
 

@@ -1,0 +1,73 @@
+#include "icd/sparse/virtual_range.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <stdexcept>
+
+#include "common/arithmetic.hpp"
+#include "icd/error.hpp"
+
+namespace scoria::icd {
+namespace {
+
+void* map_zeroes(void* start, size_t bytes) {
+  void* mapped =
+      mmap(start, bytes, PROT_READ | PROT_WRITE,
+           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | (start != nullptr ? MAP_FIXED : 0), -1, 0);
+  if (mapped != MAP_FAILED) madvise(mapped, bytes, MADV_NOHUGEPAGE);
+  return mapped;
+}
+
+}  // namespace
+
+VirtualRange::VirtualRange(uint64_t size_bytes)
+    : size_(align_up(size_bytes, kSparseBlockBytes)),
+      region_(static_cast<std::byte*>(map_zeroes(nullptr, size_ + size_t{2} * kSparseBlockBytes))) {
+  if (region_ == MAP_FAILED) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  holes_[0] = size_;
+}
+
+VirtualRange::~VirtualRange() { munmap(region_, size_ + size_t{2} * kSparseBlockBytes); }
+
+void VirtualRange::bind(uint64_t offset, uint64_t bytes, std::byte* memory) {
+  const uint64_t end = offset + bytes;
+  // With an old size of zero, mremap() makes a second mapping of shared pages.
+  const void* mapped =
+      memory != nullptr ? mremap(memory, 0, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, data() + offset)
+                        : map_zeroes(data() + offset, bytes);
+  if (mapped == MAP_FAILED) {
+    throw std::runtime_error(
+        "sparse memory could not be bound; the system's vm.max_map_count may be too low");
+  }
+
+  // Takes out the holes that touch the range, and puts back what is left of them.
+  uint64_t first = offset;
+  uint64_t last = end;
+  for (auto hole = holes_.upper_bound(end); hole != holes_.begin();) {
+    if ((--hole)->second < offset) break;
+    first = std::min(first, hole->first);
+    last = std::max(last, hole->second);
+    hole = holes_.erase(hole);
+  }
+  if (memory == nullptr) holes_[first] = last;
+  if (memory != nullptr && first < offset) holes_[first] = offset;
+  if (memory != nullptr && end < last) holes_[end] = last;
+}
+
+void VirtualRange::forget_unbound_writes() const {
+  for (const auto& [begin, end] : holes_) zero_and_release(data() + begin, end - begin);
+}
+
+void zero_and_release(std::byte* start, size_t bytes) {
+  static const auto page_bytes = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  const auto address = reinterpret_cast<uintptr_t>(start);
+  const size_t before = std::min(align_up(address, page_bytes) - address, bytes);
+  size_t pages = (bytes - before) / page_bytes * page_bytes;
+  if (pages != 0 && madvise(start + before, pages, MADV_DONTNEED) != 0) pages = 0;
+  std::memset(start, 0, before);
+  std::memset(start + before + pages, 0, bytes - before - pages);
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,213 @@
+#include "rasterizer/rays/building/splitting.hpp"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "common/arithmetic.hpp"
+
+namespace scoria::raster {
+namespace {
+
+using Boxes = std::span<BoxedPrimitive>;
+
+// Finds a primitive's bin along each of the three axes.
+template <int32_t kBins>
+class Ruler {
+ public:
+  explicit Ruler(const Extent& centres) : start_(centres.low) {
+    const Float4 size = centres.high - centres.low;
+    scale_ = size > Float4{} ? all_four(kBins * 0.999F) / size : Float4{};
+  }
+
+  Int4 bins_of(const Extent& extent) const {
+    const Float4 place = (extent.twice_centre() - start_) * scale_;
+    return __builtin_convertvector(least(most(place, Float4{}), all_four(kBins - 1)), Int4);
+  }
+
+ private:
+  Float4 start_;
+  Float4 scale_;
+};
+
+struct Cut {
+  uint32_t axis;
+  int32_t first_bin_after;
+};
+
+template <int32_t kBins>
+class Bins {
+ public:
+  void add(Boxes boxes, const Ruler<kBins>& ruler) {
+    for (const BoxedPrimitive& box : boxes) {
+      const Extent extent = box.extent();
+      const Int4 bins = ruler.bins_of(extent);
+      for (uint32_t axis = 0; axis < 3; ++axis) {
+        extents_[bins[axis]][axis].add(extent);
+        ++counts_[bins[axis]][axis];
+      }
+    }
+  }
+
+  void add(const Bins& other) {
+    for (int32_t bin = 0; bin < kBins; ++bin) {
+      for (uint32_t axis = 0; axis < 3; ++axis) {
+        extents_[bin][axis].add(other.extents_[bin][axis]);
+        counts_[bin][axis] += other.counts_[bin][axis];
+      }
+    }
+  }
+
+  // Nothing if all centres share a bin, or if areas overflow.
+  std::optional<Cut> cheapest_cut(uint32_t leaf_size) const {
+    Float4 costs_after[kBins];
+    Sweep from_end;
+    for (int32_t bin = kBins - 1; bin > 0; --bin)
+      costs_after[bin] = from_end.add(*this, bin, leaf_size);
+
+    Sweep from_start;
+    Float4 least_costs = all_four(Bounds::kFar);
+    Int4 cuts = {};
+    for (int32_t bin = 1; bin < kBins; ++bin) {
+      const Float4 costs = from_start.add(*this, bin - 1, leaf_size) + costs_after[bin];
+      cuts = costs < least_costs ? Int4{} + bin : cuts;
+      least_costs = least(costs, least_costs);
+    }
+    uint32_t axis = least_costs[1] < least_costs[0] ? 1 : 0;
+    if (least_costs[2] < least_costs[axis]) axis = 2;
+    return cuts[axis] != 0 ? std::optional(Cut{axis, cuts[axis]}) : std::nullopt;
+  }
+
+ private:
+  // The bins on one side of a cut, for all three axes.
+  struct Sweep {
+    Extent extents[3];
+    Int4 counts = {};
+
+    Float4 add(const Bins& bins, int32_t bin, uint32_t leaf_size) {
+      Float4 sizes[3];
+      for (uint32_t axis = 0; axis < 3; ++axis) {
+        extents[axis].add(bins.extents_[bin][axis]);
+        sizes[axis] = most(extents[axis].high - extents[axis].low, Float4{});
+        counts[axis] += bins.counts_[bin][axis];
+      }
+      const auto along = [&](uint32_t i) { return Float4{sizes[0][i], sizes[1][i], sizes[2][i]}; };
+      const Float4 areas = along(0) * (along(1) + along(2)) + along(1) * along(2);
+      const auto size = static_cast<float>(leaf_size);
+      const Int4 leaves = __builtin_convertvector(
+          (__builtin_convertvector(counts, Float4) + (size - 0.5F)) * (1 / size), Int4);
+      return counts > Int4{} ? areas * __builtin_convertvector(leaves, Float4)
+                             : all_four(Bounds::kFar);
+    }
+  };
+
+  Extent extents_[kBins][3];
+  int32_t counts_[kBins][4] = {};
+};
+
+// Without a branch on the side, which would be unpredictable.
+template <int32_t kBins>
+Halves partition(Boxes boxes, const Ruler<kBins>& ruler, Cut cut) {
+  size_t before = 0;
+  for (BoxedPrimitive& place : boxes) {
+    const BoxedPrimitive box = std::exchange(place, boxes[before]);
+    boxes[before] = box;
+    before += ruler.bins_of(box.extent())[cut.axis] < cut.first_bin_after ? 1 : 0;
+  }
+  const auto cluster_of = [](Boxes side) {
+    Cluster cluster = {side};
+    for (const BoxedPrimitive& box : side) cluster.cover(box.extent());
+    return cluster;
+  };
+  return {cluster_of(boxes.first(before)), cluster_of(boxes.subspan(before))};
+}
+
+template <int32_t kBins>
+Halves split_alone(const Cluster& cluster, uint32_t leaf_size) {
+  const Ruler<kBins> ruler(cluster.centres);
+  Bins<kBins> bins;
+  bins.add(cluster.primitives, ruler);
+  const std::optional<Cut> cut = bins.cheapest_cut(leaf_size);
+  return cut ? partition(cluster.primitives, ruler, *cut) : split_by_count(cluster);
+}
+
+// Each piece is in two parts. Those that lie on the wrong side of the whole change places.
+Halves join_pieces(Boxes boxes, std::span<const Halves> pieces, ThreadPool& pool) {
+  Halves whole;
+  size_t before = 0;
+  for (const auto& [first, second] : pieces) {
+    whole.first.cover(first);
+    whole.second.cover(second);
+    before += first.primitives.size();
+  }
+  whole.first.primitives = boxes.first(before);
+  whole.second.primitives = boxes.subspan(before);
+
+  std::vector<Boxes> too_early;
+  std::vector<Boxes> too_late;
+  const auto keep_overlap = [](std::vector<Boxes>& list, Boxes a, Boxes b) {
+    BoxedPrimitive* begin = std::max(a.data(), b.data());
+    BoxedPrimitive* end = std::min(a.data() + a.size(), b.data() + b.size());
+    if (begin < end) list.emplace_back(begin, end);
+  };
+  for (const auto& [first, second] : pieces) {
+    keep_overlap(too_early, second.primitives, whole.first.primitives);
+    keep_overlap(too_late, first.primitives, whole.second.primitives);
+  }
+  std::vector<std::pair<Boxes, Boxes>> swaps;
+  while (!too_early.empty()) {
+    const size_t count = std::min(too_early.back().size(), too_late.back().size());
+    swaps.emplace_back(too_early.back().first(count), too_late.back().first(count));
+    for (std::vector<Boxes>* list : {&too_early, &too_late}) {
+      list->back() = list->back().subspan(count);
+      if (list->back().empty()) list->pop_back();
+    }
+  }
+  pool.for_each(swaps.size(), [&](uint32_t i, uint32_t) {
+    std::ranges::swap_ranges(swaps[i].first, swaps[i].second);
+  });
+  return whole;
+}
+
+Halves split_together(const Cluster& cluster, uint32_t leaf_size, ThreadPool& pool) {
+  constexpr int32_t kBins = 32;
+  const Boxes boxes = cluster.primitives;
+  const size_t piece_count = divide_up(boxes.size(), kPrimitivesInPiece);
+  const auto piece = [&](size_t i) {
+    const Boxes rest = boxes.subspan(i * kPrimitivesInPiece);
+    return rest.first(std::min(rest.size(), kPrimitivesInPiece));
+  };
+  const Ruler<kBins> ruler(cluster.centres);
+  std::vector<Bins<kBins>> bins(pool.size());
+  pool.for_each(piece_count,
+                [&](uint32_t i, uint32_t worker) { bins[worker].add(piece(i), ruler); });
+  for (const Bins<kBins>& more : std::span(bins).subspan(1)) bins[0].add(more);
+  const std::optional<Cut> cut = bins[0].cheapest_cut(leaf_size);
+  if (!cut) return split_by_count(cluster);
+
+  std::vector<Halves> pieces(piece_count);
+  pool.for_each(piece_count,
+                [&](uint32_t i, uint32_t) { pieces[i] = partition(piece(i), ruler, *cut); });
+  return join_pieces(boxes, pieces, pool);
+}
+
+}  // namespace
+
+// With few primitives, most of the cost is in the bins themselves.
+Halves split_by_area(const Cluster& cluster, uint32_t leaf_size, ThreadPool& pool) {
+  const size_t count = cluster.primitives.size();
+  if (count > kMostPrimitivesForOneThread) return split_together(cluster, leaf_size, pool);
+  return count > 64 ? split_alone<16>(cluster, leaf_size) : split_alone<8>(cluster, leaf_size);
+}
+
+Halves split_by_count(const Cluster& cluster) {
+  const size_t middle = cluster.primitives.size() / 2;
+  Halves halves = {{cluster.primitives.first(middle)}, {cluster.primitives.subspan(middle)}};
+  for (Cluster* half : {&halves.first, &halves.second}) {
+    for (const BoxedPrimitive& box : half->primitives) half->cover(box.extent());
+  }
+  return halves;
+}
+
+}  // namespace scoria::raster
