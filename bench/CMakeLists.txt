@@ -11,6 +11,7 @@ target_link_libraries(scoria_bench
 # Nothing in these is timed, and their libraries take long to optimize.
 set_source_files_properties(chart.cpp main.cpp report.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
+add_subdirectory(embree)
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/latency/CMakeLists.txt)
   add_subdirectory(latency)
 endif()

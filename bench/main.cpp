@@ -76,7 +76,7 @@ Row run_round(const Scene& scene, const std::vector<Driver>& drivers, const Opti
       save_png(measured.output,
                options.picture_folder + "/" + scene.name + "-" + driver.label + ".png");
     }
-    if (!entry.error.empty()) continue;
+    if (!entry.error.empty() || entry.figures.runs == 0) continue;
     if (&driver == drivers.data()) subject = measured.output;
     if (subject.bytes.empty()) continue;
 

@@ -81,16 +81,22 @@ Measurement measure_in_worker(const Scene& scene, const Driver& driver, const Me
   Measurement measurement{
       header.figures,
       {header.output_type, header.output_width, {bytes.begin() + sizeof header, bytes.end()}}};
-  if (is_blank(measurement.output)) measurement.error = "made a blank output";
+  if (header.figures.runs != 0 && is_blank(measurement.output))
+    measurement.error = "made a blank output";
   return measurement;
 }
 
 void work(const Scene& scene, const Method& method, const std::string& result_path) {
   std::atomic<bool> complained = false;
-  Device device({.validate = method.validate, .on_message = [&](const char* message) {
-                   std::fprintf(stderr, "%s\n", message);
-                   complained = true;
-                 }});
+  Device device({.validate = method.validate,
+                 .on_message =
+                     [&](const char* message) {
+                       std::fprintf(stderr, "%s\n", message);
+                       complained = true;
+                     },
+                 .rays_and_meshes = scene.extension != nullptr});
+  if (scene.extension != nullptr && !device.features().has_extension(scene.extension))
+    return write_file(result_path, std::vector<uint8_t>(sizeof(ResultHeader)));
   const Workload workload = scene.prepare(device, method.size);
   std::vector<double> milliseconds = time_runs(workload, method);
   std::sort(milliseconds.begin(), milliseconds.end());

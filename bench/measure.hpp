@@ -23,7 +23,7 @@ struct Figures {
   double milliseconds = 0;
   double work = 0;
   double peak_mebibytes = 0;
-  uint32_t runs = 0;
+  uint32_t runs = 0;  // Zero if the driver lacks what the scene needs.
   char device_name[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE] = {};
 };
 

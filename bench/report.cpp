@@ -53,9 +53,11 @@ double Row::ratio() const {
   if (entries.size() < 2 || !sound()) return 0;
   double fastest = INFINITY;
   for (const Entry& peer : std::span(entries).subspan(1)) {
-    fastest = std::min(fastest, peer.figures.milliseconds);
+    if (peer.figures.runs != 0) fastest = std::min(fastest, peer.figures.milliseconds);
   }
-  return fastest / entries[0].figures.milliseconds;
+  return std::isinf(fastest) || entries[0].figures.runs == 0
+             ? 0
+             : fastest / entries[0].figures.milliseconds;
 }
 
 void print_heading(const std::vector<Driver>& drivers, const Method& method) {

@@ -15,7 +15,9 @@ void append(std::vector<T>& to, const std::vector<T>& from) {
 
 }  // namespace
 
-uint32_t Binding::count() const { return buffers.size() + images.size() + texel_buffers.size(); }
+uint32_t Binding::count() const {
+  return buffers.size() + images.size() + texel_buffers.size() + structures.size();
+}
 
 Binding uniform_buffer(VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size) {
   return {.type = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, .buffers = {{buffer, offset, size}}};
@@ -69,7 +71,10 @@ std::vector<VkWriteDescriptorSet> descriptor_writes(const std::vector<Binding>& 
   for (uint32_t index = 0; index < bindings.size(); ++index) {
     const Binding& binding = bindings[index];
     if (binding.type == VK_DESCRIPTOR_TYPE_SAMPLER && binding.immutable_samplers) continue;
+    binding.structure_write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR,
+                               nullptr, binding.count(), binding.structures.data()};
     writes.push_back({.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                      .pNext = binding.structures.empty() ? nullptr : &binding.structure_write,
                       .dstSet = set,
                       .dstBinding = index,
                       .descriptorCount = binding.count(),

@@ -94,7 +94,7 @@ void Device::create_device() {
   check(vkEnumeratePhysicalDevices(instance_, &count, &physical_device_));
   if (count == 0) throw VulkanError(VK_ERROR_INITIALIZATION_FAILED);
   vkGetPhysicalDeviceProperties(physical_device_, &properties_);
-  features_.query(physical_device_, options_.robust);
+  features_.query(physical_device_, options_.robust, options_.rays_and_meshes);
   vkGetPhysicalDeviceQueueFamilyProperties(physical_device_, &count, nullptr);
   queue_families_.resize(count);
   vkGetPhysicalDeviceQueueFamilyProperties(physical_device_, &count, queue_families_.data());

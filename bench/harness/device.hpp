@@ -39,6 +39,7 @@ struct DeviceOptions {
   // Gets each warning and error of the layer and the driver, from any thread.
   std::function<void(const char*)> on_message;
   std::vector<const char*> instance_extensions;
+  bool rays_and_meshes = false;  // Turns on those of their extensions that the driver has.
 };
 
 class Device {
@@ -84,6 +85,7 @@ class Device {
 
   // Buffers and images.
   VkDeviceMemory allocate(const VkMemoryRequirements& requirements);
+  Buffer unwritten_buffer(VkDeviceSize bytes);
   Buffer buffer(VkDeviceSize bytes, const void* contents = nullptr);  // Zeroed by default.
   template <typename T>
   Buffer buffer(const std::vector<T>& contents) {
@@ -123,6 +125,9 @@ class Device {
   VkShaderModule shader_module(const Spirv& code, const void* next = nullptr);
   VkPipelineCache pipeline_cache(const std::vector<uint8_t>& data = {});
   std::vector<uint8_t> cache_data(VkPipelineCache cache) const;
+  // All of a pipeline but its handle.
+  Pipeline start_pipeline(VkPipelineBindPoint bind_point, const std::vector<Binding>& bindings,
+                          VkPipelineLayout layout = VK_NULL_HANDLE);
   Pipeline compute(const ComputeDesc& desc);
   Pipeline graphics(const GraphicsDesc& desc);
 
@@ -150,8 +155,6 @@ class Device {
   void create_device();
   void tear_down();
   Commands allocate_commands(uint32_t family, VkCommandBufferLevel level);
-  Pipeline start_pipeline(VkPipelineBindPoint bind_point, const std::vector<Binding>& bindings,
-                          VkPipelineLayout layout);
 
   DeviceOptions options_;
   VkInstance instance_ = VK_NULL_HANDLE;

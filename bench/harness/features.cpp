@@ -66,18 +66,30 @@ constexpr Extension kExtensions[] = {
      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_YCBCR_2_PLANE_444_FORMATS_FEATURES_EXT},
 };
 
+constexpr Extension kRayAndMeshExtensions[] = {
+    {"VK_EXT_mesh_shader", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MESH_SHADER_FEATURES_EXT},
+    {"VK_KHR_acceleration_structure",
+     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR},
+    {"VK_KHR_deferred_host_operations"},
+    {"VK_KHR_ray_query", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR},
+    {"VK_KHR_ray_tracing_pipeline",
+     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_TRACING_PIPELINE_FEATURES_KHR},
+};
+
 }  // namespace
 
-void Features::query(VkPhysicalDevice device, bool robust) {
+void Features::query(VkPhysicalDevice device, bool robust, bool rays_and_meshes) {
   uint32_t count = 0;
   vkEnumerateDeviceExtensionProperties(device, nullptr, &count, nullptr);
   supported_.resize(count);
   vkEnumerateDeviceExtensionProperties(device, nullptr, &count, supported_.data());
-  for (const Extension& extension : kExtensions) {
-    if (!has_extension(extension.name)) continue;
+  const auto enable = [&](const Extension& extension) {
+    if (!has_extension(extension.name)) return;
     enabled_.push_back(extension.name);
     if (extension.features != kNoFeatures) extension_features_.push_back({extension.features});
-  }
+  };
+  std::ranges::for_each(kExtensions, enable);
+  if (rays_and_meshes) std::ranges::for_each(kRayAndMeshExtensions, enable);
 
   chain(nullptr);
   vkGetPhysicalDeviceFeatures2(device, &head_);
@@ -97,6 +109,10 @@ void Features::query(VkPhysicalDevice device, bool robust) {
 bool Features::has_extension(std::string_view name) const {
   return std::any_of(supported_.begin(), supported_.end(),
                      [&](const auto& extension) { return name == extension.extensionName; });
+}
+
+bool Features::has_enabled(std::string_view name) const {
+  return std::ranges::count(enabled_, name) != 0;
 }
 
 const VkPhysicalDeviceFeatures2* Features::chain(const void* tail) {

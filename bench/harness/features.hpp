@@ -16,9 +16,10 @@ class Features {
   Features(const Features&) = delete;
   Features& operator=(const Features&) = delete;
 
-  void query(VkPhysicalDevice device, bool robust);
+  void query(VkPhysicalDevice device, bool robust, bool rays_and_meshes);
 
   bool has_extension(std::string_view name) const;
+  bool has_enabled(std::string_view name) const;
   // The supported extensions that core 1.3 has not absorbed.
   const std::vector<const char*>& extensions_to_enable() const { return enabled_; }
   // Returns the chain, with `tail` at its end.

@@ -2,56 +2,11 @@
 #include "bench/harness/pipeline.hpp"
 
 #include <algorithm>
-#include <deque>
 
-#include "bench/harness/device.hpp"
+#include "bench/harness/stages.hpp"
 
 namespace scoria::harness {
 namespace {
-
-// The stages of one pipeline, and all that they point to. Its modules go when it does.
-class Stages {
- public:
-  explicit Stages(Device& device) : device_(device) {}
-  ~Stages() {
-    for (VkShaderModule module : modules_) device_.destroy(module);
-  }
-
-  void add(VkShaderStageFlagBits stage, const Shader& shader) {
-    if (!shader.present()) return;
-    VkShaderModule module = shader.module;
-    if (shader.has_code())
-      module = modules_.emplace_back(device_.shader_module(shader.spirv(stage)));
-    infos_.push_back({.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-                      .pNext = shader.next,
-                      .flags = shader.flags,
-                      .stage = stage,
-                      .module = module,
-                      .pName = shader.entry_point,
-                      .pSpecializationInfo = specialize(shader.constants)});
-  }
-
-  const std::vector<VkPipelineShaderStageCreateInfo>& infos() const { return infos_; }
-
- private:
-  struct Specialization {
-    std::vector<VkSpecializationMapEntry> entries;
-    VkSpecializationInfo info;
-  };
-
-  const VkSpecializationInfo* specialize(const std::vector<uint32_t>& values) {
-    if (values.empty()) return nullptr;
-    auto& [entries, info] = specializations_.emplace_back();
-    for (uint32_t id = 0; id < values.size(); ++id) entries.push_back({id, id * 4, 4});
-    info = {uint32_t(entries.size()), entries.data(), values.size() * 4, values.data()};
-    return &info;
-  }
-
-  Device& device_;
-  std::vector<VkShaderModule> modules_;
-  std::deque<Specialization> specializations_;
-  std::vector<VkPipelineShaderStageCreateInfo> infos_;
-};
 
 // The fixed-function structures of a graphics pipeline.
 struct FixedState {
@@ -186,10 +141,12 @@ Pipeline Device::compute(const ComputeDesc& desc) {
 Pipeline Device::graphics(const GraphicsDesc& desc) {
   Pipeline pipeline = start_pipeline(VK_PIPELINE_BIND_POINT_GRAPHICS, desc.bindings, desc.layout);
   Stages stages(*this);
-  stages.add(VK_SHADER_STAGE_VERTEX_BIT, desc.vertex);
+  if (!desc.mesh.present()) stages.add(VK_SHADER_STAGE_VERTEX_BIT, desc.vertex);
   stages.add(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, desc.tess_control);
   stages.add(VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT, desc.tess_evaluation);
   stages.add(VK_SHADER_STAGE_GEOMETRY_BIT, desc.geometry);
+  stages.add(VK_SHADER_STAGE_TASK_BIT_EXT, desc.task);
+  stages.add(VK_SHADER_STAGE_MESH_BIT_EXT, desc.mesh);
   stages.add(VK_SHADER_STAGE_FRAGMENT_BIT, desc.fragment);
 
   const FixedState state(desc);

@@ -50,6 +50,8 @@ struct GraphicsDesc {
   Shader tess_control;
   Shader tess_evaluation;
   Shader geometry;
+  Shader task;
+  Shader mesh;  // Takes the place of the vertex shader.
   Shader fragment;
   std::vector<Binding> bindings;  // Set 0, numbered from 0.
 

@@ -19,6 +19,11 @@ VkBufferUsageFlags every_buffer_usage(const Features& features) {
       VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT |
       VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
   if (features.core12.bufferDeviceAddress) usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+  if (features.has_enabled(VK_KHR_RAY_TRACING_PIPELINE_EXTENSION_NAME)) {
+    usage |= VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR |
+             VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR |
+             VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR;
+  }
   if (features.has_extension(VK_EXT_CONDITIONAL_RENDERING_EXTENSION_NAME)) {
     usage |= VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT;
   }
@@ -116,7 +121,7 @@ VkDeviceMemory Device::allocate(const VkMemoryRequirements& requirements) {
   throw std::runtime_error("the device has no host-visible memory for this resource");
 }
 
-Buffer Device::buffer(VkDeviceSize bytes, const void* contents) {
+Buffer Device::unwritten_buffer(VkDeviceSize bytes) {
   Buffer buffer{.size = bytes};
   buffer.handle = create(vkCreateBuffer, vkDestroyBuffer,
                          {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
@@ -127,15 +132,20 @@ Buffer Device::buffer(VkDeviceSize bytes, const void* contents) {
   buffer.memory = allocate(requirements);
   check(vkBindBufferMemory(device_, buffer, buffer.memory, 0));
   check(vkMapMemory(device_, buffer.memory, 0, VK_WHOLE_SIZE, 0, &buffer.mapped));
-  if (contents) {
-    std::memcpy(buffer.mapped, contents, bytes);
-  } else {
-    std::memset(buffer.mapped, 0, bytes);
-  }
   if (features_.core12.bufferDeviceAddress) {
     const VkBufferDeviceAddressInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO,
                                          .buffer = buffer};
     buffer.address = vkGetBufferDeviceAddress(device_, &info);
+  }
+  return buffer;
+}
+
+Buffer Device::buffer(VkDeviceSize bytes, const void* contents) {
+  const Buffer buffer = unwritten_buffer(bytes);
+  if (contents) {
+    std::memcpy(buffer.mapped, contents, bytes);
+  } else {
+    std::memset(buffer.mapped, 0, bytes);
   }
   return buffer;
 }

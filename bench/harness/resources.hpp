@@ -102,6 +102,9 @@ struct Binding {
   std::vector<VkDescriptorImageInfo> images;
   std::vector<VkBufferView> texel_buffers;
   bool immutable_samplers = false;
+  std::vector<VkAccelerationStructureKHR> structures;
+  mutable VkWriteDescriptorSetAccelerationStructureKHR structure_write =
+      {};  // For descriptor_writes().
 };
 
 Binding uniform_buffer(VkBuffer buffer, VkDeviceSize offset = 0, VkDeviceSize size = VK_WHOLE_SIZE);

@@ -95,6 +95,16 @@ constexpr Scene kScenes[] = {
      "a new graphics pipeline to its first image, with caches off; the mean of 24"},
     {"submits", "latency", "ksubmit", kExact, submits_scene,
      "a thousand tiny submit-and-wait round trips"},
+    {"path_tracer", "rays", "Mpath", kMostlyEdges, path_tracer_scene,
+     "a ray tracing pipeline over a million triangles: four bounces, with shadow rays",
+     VK_KHR_RAY_TRACING_PIPELINE_EXTENSION_NAME},
+    {"ray_queries", "rays", "Mray", kEdges, ray_queries_scene,
+     "ray queries in random directions among the same triangles",
+     VK_KHR_RAY_TRACING_PIPELINE_EXTENSION_NAME},
+    {"structure_build", "rays", "Mtriangle", kEdges, structure_build_scene,
+     "building their acceleration structure", VK_KHR_RAY_TRACING_PIPELINE_EXTENSION_NAME},
+    {"meshlets", "meshes", "Mtriangle", kEdges, meshlets_scene,
+     "a million triangles in meshlets, culled by a task shader", VK_EXT_MESH_SHADER_EXTENSION_NAME},
 };
 
 }  // namespace

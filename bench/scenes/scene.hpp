@@ -1,4 +1,4 @@
-// A scene is work that any Vulkan 1.3 driver can do, written as an ordinary application would.
+// A scene is work that Vulkan 1.3 drivers can do, written as an ordinary application would.
 #pragma once
 
 #include <functional>
@@ -31,7 +31,7 @@ struct Workload {
 
 // The other kinds do the same sorts of work in other ways, to show whether a gain is general.
 inline constexpr const char* kKinds[] = {"graphics", "compute", "other_graphics", "other_compute",
-                                         "latency"};
+                                         "latency",  "rays",    "meshes"};
 
 struct Scene {
   const char* name;
@@ -40,6 +40,7 @@ struct Scene {
   Tolerance tolerance;
   Workload (*prepare)(Device&, Size);
   const char* summary;
+  const char* extension = nullptr;  // A driver without it sits the scene out.
 };
 
 std::span<const Scene> all_scenes();
@@ -98,6 +99,11 @@ Workload filter_sampled_scene(Device& device, Size size);
 Workload filter_packed_scene(Device& device, Size size);
 Workload reduction_tree_scene(Device& device, Size size);
 Workload particles_scene(Device& device, Size size);
+// rays.cpp and meshlets.cpp
+Workload path_tracer_scene(Device& device, Size size);
+Workload ray_queries_scene(Device& device, Size size);
+Workload structure_build_scene(Device& device, Size size);
+Workload meshlets_scene(Device& device, Size size);
 // latency.cpp
 Workload cold_pipelines_scene(Device& device, Size size);
 Workload submits_scene(Device& device, Size size);
