@@ -197,6 +197,16 @@ void RayWorker::find_hit_records(StageCall::Outgoing& rays, const TraceCall& giv
   rays.record_offsets = offsets;
 }
 
+void RayWorker::advance(StageCall& call, RaySet& going) const {
+  RayRequest queries[kMaxBatches];
+  uint32_t which = 0;
+  for (uint32_t i = 0; i < kMaxBatches; ++i) {
+    queries[i] = {reinterpret_cast<Register*>(&call.outgoing[i].query), going[i]};
+    which |= going[i] != 0 ? 1U << i : 0;
+  }
+  proceed_(queries, which, going.data());
+}
+
 void RayWorker::trace(StageCall& call, const RayRequest* requests, uint32_t which) {
   const auto given = [&](uint32_t i) -> const TraceCall& {
     return *reinterpret_cast<const TraceCall*>(requests[i].words);
@@ -215,9 +225,9 @@ void RayWorker::trace(StageCall& call, const RayRequest* requests, uint32_t whic
   while (!is_empty(going)) {
     RaySet triangles = {};
     RaySet boxes = {};
+    advance(call, going);
     for_each_bit(which, [&](uint32_t i) {
-      RayQuery& query = call.outgoing[i].query;
-      if (going[i] != 0) going[i] = proceed_(query, going[i]);
+      const RayQuery& query = call.outgoing[i].query;
       if (going[i] == 0) return;
       find_hit_records(call.outgoing[i], given(i), query.candidate, going[i]);
       triangles[i] = going[i] & lanes_equal(query.candidate.type, kTriangleHit);

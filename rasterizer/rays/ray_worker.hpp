@@ -32,6 +32,8 @@ class RayWorker {
   void call_callables(StageCall& call, const RayRequest* requests, uint32_t which);
   void report_hits(StageCall& call, const RayRequest* requests, uint32_t which);
 
+  // Leaves the rays that have a candidate.
+  void advance(StageCall& call, RaySet& going) const;
   void find_hit_records(StageCall::Outgoing& rays, const TraceCall& given, const RayHit& hit,
                         LaneMask lanes) const;
   // Gives the rays whose candidates were accepted.
@@ -45,7 +47,7 @@ class RayWorker {
   StageCall& call_at(uint32_t depth);
 
   void (*start_query_)(RayQuery&, LaneMask);
-  LaneMask (*proceed_)(RayQuery&, LaneMask);
+  void (*proceed_)(const RayRequest*, uint32_t, LaneMask*);
   void (*commit_candidate_)(RayQuery&, LaneMask);
   std::array<RayRoutine, static_cast<size_t>(RayOp::kCount)> routines_;
 

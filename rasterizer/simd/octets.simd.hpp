@@ -63,4 +63,11 @@ SCORIA_INLINE uint32_t to_bits(Mask8 mask) {
   return bits;
 }
 
+SCORIA_INLINE float least_lane(F32 values) {
+  hn::Vec<Tag<float>> least = values.part[0];
+  SCORIA_EACH_PART(least = hn::Min(least, values.part[p]));
+  return hn::GetLane(hn::MinOfLanes(Tag<float>(), least));
+}
+SCORIA_INLINE float most_lane(F32 values) { return -least_lane(-values); }
+
 SCORIA_TIER_END

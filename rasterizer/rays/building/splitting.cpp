@@ -12,6 +12,11 @@ namespace {
 
 using Boxes = std::span<BoxedPrimitive>;
 
+struct Cut {
+  uint32_t axis;
+  int32_t first_bin_after;
+};
+
 // Finds a primitive's bin along each of the three axes.
 template <int32_t kBins>
 class Ruler {
@@ -26,26 +31,28 @@ class Ruler {
     return __builtin_convertvector(least(most(place, Float4{}), all_four(kBins - 1)), Int4);
   }
 
+  // Agrees with bins_of().
+  bool lies_before(const BoxedPrimitive& box, Cut cut) const {
+    const float place = (box.twice_centre(cut.axis) - start_[cut.axis]) * scale_[cut.axis];
+    return !(place >= static_cast<float>(cut.first_bin_after));
+  }
+
  private:
   Float4 start_;
   Float4 scale_;
 };
 
-struct Cut {
-  uint32_t axis;
-  int32_t first_bin_after;
-};
-
 template <int32_t kBins>
 class Bins {
  public:
-  void add(Boxes boxes, const Ruler<kBins>& ruler) {
-    for (const BoxedPrimitive& box : boxes) {
-      const Extent extent = box.extent();
+  // Each primitive that it takes stands for `step` of them.
+  void add(Boxes boxes, const Ruler<kBins>& ruler, uint32_t step) {
+    for (size_t i = 0; i < boxes.size(); i += step) {
+      const Extent extent = boxes[i].extent();
       const Int4 bins = ruler.bins_of(extent);
       for (uint32_t axis = 0; axis < 3; ++axis) {
         extents_[bins[axis]][axis].add(extent);
-        ++counts_[bins[axis]][axis];
+        counts_[bins[axis]][axis] += static_cast<int32_t>(step);
       }
     }
   }
@@ -106,14 +113,19 @@ class Bins {
   int32_t counts_[kBins][4] = {};
 };
 
+// A few hundred primitives show where to cut as well as all do. Meshes come in pairs of triangles
+// and rows of a power of two, so the step is odd.
+uint32_t sampling_step(size_t count) { return std::min<size_t>(count / 128, 15) | 1; }
+
 // Without a branch on the side, which would be unpredictable.
 template <int32_t kBins>
-Halves partition(Boxes boxes, const Ruler<kBins>& ruler, Cut cut) {
+Halves partition(Boxes boxes, const Ruler<kBins> ruler, Cut cut) {
   size_t before = 0;
   for (BoxedPrimitive& place : boxes) {
+    const bool is_before = ruler.lies_before(place, cut);
     const BoxedPrimitive box = std::exchange(place, boxes[before]);
     boxes[before] = box;
-    before += ruler.bins_of(box.extent())[cut.axis] < cut.first_bin_after ? 1 : 0;
+    before += is_before ? 1 : 0;
   }
   const auto cluster_of = [](Boxes side) {
     Cluster cluster = {side};
@@ -127,7 +139,7 @@ template <int32_t kBins>
 Halves split_alone(const Cluster& cluster, uint32_t leaf_size) {
   const Ruler<kBins> ruler(cluster.centres);
   Bins<kBins> bins;
-  bins.add(cluster.primitives, ruler);
+  bins.add(cluster.primitives, ruler, sampling_step(cluster.primitives.size()));
   const std::optional<Cut> cut = bins.cheapest_cut(leaf_size);
   return cut ? partition(cluster.primitives, ruler, *cut) : split_by_count(cluster);
 }
@@ -180,8 +192,9 @@ Halves split_together(const Cluster& cluster, uint32_t leaf_size, ThreadPool& po
   };
   const Ruler<kBins> ruler(cluster.centres);
   std::vector<Bins<kBins>> bins(pool.size());
-  pool.for_each(piece_count,
-                [&](uint32_t i, uint32_t worker) { bins[worker].add(piece(i), ruler); });
+  pool.for_each(piece_count, [&](uint32_t i, uint32_t worker) {
+    bins[worker].add(piece(i), ruler, sampling_step(boxes.size()));
+  });
   for (const Bins<kBins>& more : std::span(bins).subspan(1)) bins[0].add(more);
   const std::optional<Cut> cut = bins[0].cheapest_cut(leaf_size);
   if (!cut) return split_by_count(cluster);

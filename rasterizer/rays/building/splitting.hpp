@@ -25,6 +25,10 @@ class BoxedPrimitive {
   }
 
   Extent extent() const { return {std::bit_cast<Float4>(low_), std::bit_cast<Float4>(high_)}; }
+  float twice_centre(uint32_t axis) const {
+    const auto* floats = reinterpret_cast<const float*>(this);
+    return floats[axis] + floats[4 + axis];
+  }
   PrimitiveName name() const {
     return {static_cast<uint32_t>(low_[3]), static_cast<uint32_t>(high_[3])};
   }

@@ -90,34 +90,57 @@ class Findings {
 
   // All but the distance and the attributes, which are in place.
   void write_out(const Ray& ray) const {
-    for_each_bit(lanes_, [&](uint32_t lane) {
-      const auto* top = reinterpret_cast<const Structure*>(load_pair(ray.structure, lane));
-      const Instance& instance = top->instances()[instances_.u[lane] >> 3];
-      const Structure& bottom = *instance.structure;
-      const auto leaf = std::bit_cast<Child>(leaves_.u[lane]);
-      PrimitiveName name;
-      if (bottom.type == PrimitiveType::kTriangles) {
-        const uint32_t index = instances_.u[lane] & 7;
-        const TriangleLeaf triangles = bottom.triangles(leaf);
-        name = triangles.name(index);
-        hit_.type.u[lane] = kTriangleHit;
-        hit_.kind.u[lane] = (see_front_ >> lane & 1) != 0 ? kFrontFaceKind : kBackFaceKind;
-        store_pair(hit_.corners, lane, reinterpret_cast<uint64_t>(triangles.words + index));
-        hit_.corner_stride.u[lane] = leaf.count() * sizeof(float);
-      } else {
-        name = bottom.boxes()[leaf.index()];
-        hit_.type.u[lane] = kProceduralHit;
+    constexpr int kFewestForVectors = 4;
+    for (LaneMask left = lanes_; left != 0;) {
+      const uint32_t lane = std::countr_zero(left);
+      const auto same = [&](const Register& words) { return U32(words) == words.u[lane]; };
+      const LaneMask alike = left & ~(see_front_ ^ -(see_front_ >> lane & 1)) &
+                             to_bits(same(instances_) & same(leaves_) & same(ray.structure[0]) &
+                                     same(ray.structure[1]));
+      left ^= alike;
+      if (std::popcount(alike) >= kFewestForVectors) {
+        describe(ray, lane,
+                 [&](Register& target, uint32_t value) { store_lanes(target, U32(value), alike); });
+        continue;
       }
-      hit_.primitive.u[lane] = name.primitive;
-      hit_.geometry.u[lane] = name.geometry();
-      hit_.instance_index.u[lane] = instances_.u[lane] >> 3;
-      hit_.custom_index.u[lane] = instance.custom_index;
-      hit_.record_offset.u[lane] = instance.record_offset;
-      store_pair(hit_.transforms, lane, reinterpret_cast<uint64_t>(&instance.transforms));
-    });
+      for_each_bit(alike, [&](uint32_t i) {
+        describe(ray, i, [i](Register& target, uint32_t value) { target.u[i] = value; });
+      });
+    }
   }
 
  private:
+  template <class Set>
+  SCORIA_INLINE void describe(const Ray& ray, uint32_t lane, Set set) const {
+    const auto set_address = [&](Register(&target)[2], const void* address) {
+      set(target[0], static_cast<uint32_t>(reinterpret_cast<uint64_t>(address)));
+      set(target[1], static_cast<uint32_t>(reinterpret_cast<uint64_t>(address) >> 32));
+    };
+    const auto* top = reinterpret_cast<const Structure*>(load_pair(ray.structure, lane));
+    const Instance& instance = top->instances()[instances_.u[lane] >> 3];
+    const Structure& bottom = *instance.structure;
+    const auto leaf = std::bit_cast<Child>(leaves_.u[lane]);
+    PrimitiveName name;
+    if (bottom.type == PrimitiveType::kTriangles) {
+      const uint32_t index = instances_.u[lane] & 7;
+      const TriangleLeaf triangles = bottom.triangles(leaf);
+      name = triangles.name(index);
+      set(hit_.type, kTriangleHit);
+      set(hit_.kind, (see_front_ >> lane & 1) != 0 ? kFrontFaceKind : kBackFaceKind);
+      set_address(hit_.corners, triangles.words + index);
+      set(hit_.corner_stride, leaf.count() * sizeof(float));
+    } else {
+      name = bottom.boxes()[leaf.index()];
+      set(hit_.type, kProceduralHit);
+    }
+    set(hit_.primitive, name.primitive);
+    set(hit_.geometry, name.geometry());
+    set(hit_.instance_index, instances_.u[lane] >> 3);
+    set(hit_.custom_index, instance.custom_index);
+    set(hit_.record_offset, instance.record_offset);
+    set_address(hit_.transforms, &instance.transforms);
+  }
+
   RayHit& hit_;
   LaneMask lanes_ = 0;
   LaneMask see_front_ = 0;
@@ -125,7 +148,7 @@ class Findings {
   Register leaves_ = {};
 };
 
-// The state of one call of proceed().
+// The state of one batch in a call of proceed().
 struct Search {
   explicit Search(RayQuery& query)
       : query(query),
@@ -148,6 +171,9 @@ struct Search {
   Reach reach;
   Findings candidates;
   Findings committed;
+  Frame world;
+  Frame lone_frame;  // Of the rays that are Loners now.
+  LaneMask lone_lanes = 0;
 };
 
 SCORIA_TIER_END

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "rasterizer/simd/vector.simd.hpp"
+#include "rasterizer/texels/words.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -22,13 +23,15 @@ struct Frame {
   Register heading;
   LaneMask valid;  // Without rays that are not finite or have no direction.
 
+  // The world has no triangles, so its rays need no shear and no longest axis.
+  template <bool kHasTriangles>
   SCORIA_INLINE void assign(const Point& from, const Point& direction) {
     constexpr float kLeast = 0x1p-100F;
     constexpr float kSlack = 0x1p-20F;
     U32 octant = 0;
     Point inverse;
     F32 zero_if_finite = 0;
-    for (uint32_t axis = 0; axis < 3; ++axis) {
+    SCORIA_UNROLL for (uint32_t axis = 0; axis < 3; ++axis) {
       const F32 length = max(abs(direction[axis]), kLeast);
       const Mask goes_down = direction[axis] < 0.0F;
       inverse[axis] = 1.0F / select(goes_down, -length, length);
@@ -39,6 +42,9 @@ struct Frame {
       zero_if_finite += from[axis] * 0.0F + direction[axis] * 0.0F;
     }
     const Point length = {abs(direction[0]), abs(direction[1]), abs(direction[2])};
+    valid = to_bits((zero_if_finite == 0.0F) & (length[0] + length[1] + length[2] > 0.0F));
+    if (!kHasTriangles) return octant.store(heading);
+
     const Mask is_z = length[2] >= max(length[0], length[1]);
     const Mask is_y = length[1] >= length[0];
     const auto after_longest = [&](const Point& v, uint32_t steps) {
@@ -49,7 +55,6 @@ struct Frame {
     (after_longest(direction, 2) * scale).store(shear[1]);
     scale.store(shear[2]);
     (octant | select(is_z, U32(16), select(is_y, U32(8), U32(0)))).store(heading);
-    valid = to_bits((zero_if_finite == 0.0F) & (after_longest(length, 0) > 0.0F));
   }
 };
 

@@ -27,7 +27,9 @@ class BoxLeaves {
                 lanes);
     search_.suspend(lanes, inside_.place, places.end());
   }
-  void visit_alone(Child leaf, Places places, uint32_t lane) { visit(leaf, places, 1U << lane); }
+  void visit_alone(Child leaf, auto find_places, uint32_t lane) {
+    visit(leaf, find_places(), 1U << lane);
+  }
 
  private:
   Search& search_;
@@ -49,7 +51,8 @@ class TriangleLeaves {
 
   void visit(Child leaf, Places places, LaneMask lanes) {
     if (static_cast<uint32_t>(std::popcount(lanes)) <= leaf.count()) {
-      return for_each_bit(lanes, [&](uint32_t lane) { visit_alone(leaf, places, lane); });
+      return for_each_bit(
+          lanes, [&](uint32_t lane) { visit_alone(leaf, [places] { return places; }, lane); });
     }
     const TriangleLeaf triangles = tree_.triangles(leaf);
     const F32 origin[] = {F32(frame_.origin[axes_[0]]), F32(frame_.origin[axes_[1]]),
@@ -82,7 +85,7 @@ class TriangleLeaves {
     }
   }
 
-  void visit_alone(Child leaf, Places places, uint32_t lane) {
+  [[gnu::noinline]] void visit_alone(Child leaf, auto find_places, uint32_t lane) {
     const TriangleLeaf triangles = tree_.triangles(leaf);
     const F8 origin[] = {frame_.origin[axes_[0]].f[lane], frame_.origin[axes_[1]].f[lane],
                          frame_.origin[axes_[2]].f[lane]};
@@ -90,7 +93,8 @@ class TriangleLeaves {
     const auto corner = [&](uint32_t k, uint32_t axis) {
       return F8::load(triangles.coordinates(k, axes_[axis]));
     };
-    const TriangleTest<F8> test(origin, shear, corner, unvisited(leaf, places));
+    const TriangleTest<F8> test(origin, shear, corner,
+                                unvisited(leaf, from_ != 0 ? find_places() : Places()));
     if (test.inside() == 0) return;
 
     const auto hits = test.hits(shear[2]);
@@ -113,7 +117,7 @@ class TriangleLeaves {
       findings.hit().t.f[lane] = t[i];
       findings.hit().attributes[0].f[lane] = u[i];
       findings.hit().attributes[1].f[lane] = v[i];
-      stop_rays(verdicts, places.part(i));
+      stop_rays(verdicts, verdicts.undecided != 0 ? find_places().part(i) : Places());
       if ((reach.stopped >> lane & 1) != 0) return;
     }
   }

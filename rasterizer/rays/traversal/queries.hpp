@@ -9,8 +9,9 @@ namespace scoria::raster {
 // Readies lanes whose `ray` is written.
 SCORIA_DECLARE_PER_TIER(void start_query(RayQuery& query, LaneMask lanes))
 // Commits opaque triangles, and stops each ray at the next candidate for a shader to decide.
-// Gives the lanes that have one.
-SCORIA_DECLARE_PER_TIER(LaneMask proceed(RayQuery& query, LaneMask lanes))
+// Each request is for a RayQuery, and candidates[i] gets its lanes that have one.
+SCORIA_DECLARE_PER_TIER(void proceed(const RayRequest* requests, uint32_t which,
+                                     LaneMask* candidates))
 // Those lanes whose candidate still lies on the ray.
 SCORIA_DECLARE_PER_TIER(void commit_candidate(RayQuery& query, LaneMask lanes))
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "rasterizer/rays/traversal/leaves.simd.hpp"
+#include "rasterizer/rays/traversal/loners.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -19,11 +19,18 @@ SCORIA_INLINE Point point_of(const Register (&values)[3]) {
   return {F32(values[0]), F32(values[1]), F32(values[2])};
 }
 
+constexpr uint32_t kFewestNodesForLoners = 32;
+
 // The leaves of a top-level tree.
 class InstanceLeaves {
  public:
-  InstanceLeaves(Search& search, const Structure& top, uint64_t top_from, uint64_t bottom_from)
-      : search_(search), top_(top), top_from_(top_from), bottom_from_(bottom_from) {}
+  InstanceLeaves(Search& search, Loners& loners, const Structure& top, uint64_t top_from,
+                 uint64_t bottom_from)
+      : search_(search),
+        loners_(loners),
+        top_(top),
+        top_from_(top_from),
+        bottom_from_(bottom_from) {}
 
   void visit(Child leaf, Places places, LaneMask lanes) {
     const Inside inside = {top_.instances()[leaf.index()], leaf.index(), places.first};
@@ -44,7 +51,13 @@ class InstanceLeaves {
       const uint32_t heading = frame_.heading.u[first];
       const LaneMask packet = lanes & lanes_like(frame_.heading, first);
       lanes ^= packet;
-      if (has_triangles) {
+      if (has_triangles && from == 0 && std::popcount(packet) < kFewestInPacket &&
+          bottom->node_count >= kFewestNodesForLoners) {
+        for_each_bit(packet, [&](uint32_t lane) { loners_.add(search_, lane, inside, frame_); });
+        // They come back to the top-level tree afterwards, unless that has nothing more.
+        search_.suspend(
+            packet, top_.primitive_count == 1 ? uint64_t{RayQuery::kEnded} << 32 : places.end(), 0);
+      } else if (has_triangles) {
         TriangleLeaves leaves(search_, inside, frame_, heading, from);
         Walk(*bottom, frame_, heading % 8, from, search_.reach, leaves).run(packet);
       } else {
@@ -53,7 +66,9 @@ class InstanceLeaves {
       }
     }
   }
-  void visit_alone(Child leaf, Places places, uint32_t lane) { visit(leaf, places, 1U << lane); }
+  void visit_alone(Child leaf, auto find_places, uint32_t lane) {
+    visit(leaf, find_places(), 1U << lane);
+  }
 
  private:
   // All lanes move, since others are likely to come to the same instance next.
@@ -63,15 +78,16 @@ class InstanceLeaves {
     const Point direction = point_of(search_.query.ray.direction);
     Point moved_origin;
     Point moved_direction;
-    for (uint32_t axis = 0; axis < 3; ++axis) {
+    SCORIA_UNROLL for (uint32_t axis = 0; axis < 3; ++axis) {
       const float(&row)[4] = instance.transforms.world_to_object[axis];
       moved_origin[axis] = origin[0] * row[0] + origin[1] * row[1] + origin[2] * row[2] + row[3];
       moved_direction[axis] = direction[0] * row[0] + direction[1] * row[1] + direction[2] * row[2];
     }
-    frame_.assign(moved_origin, moved_direction);
+    frame_.assign<true>(moved_origin, moved_direction);
   }
 
   Search& search_;
+  Loners& loners_;
   const Structure& top_;
   uint64_t top_from_;
   uint64_t bottom_from_;
@@ -80,20 +96,48 @@ class InstanceLeaves {
 };
 
 // For rays that have the same structure, and are at the same place in it.
-void search_structure(Search& search, const Frame& world, LaneMask lanes) {
+void search_structure(Search& search, Loners& loners, LaneMask lanes) {
+  const Frame& world = search.world;
   const RayQuery& query = search.query;
   const uint32_t first = std::countr_zero(lanes);
   const auto* top = reinterpret_cast<const Structure*>(load_pair(query.ray.structure, first));
   if (top == nullptr || top->instance_count() == 0) return;
   const uint64_t from = load_pair(query.top_place, first);
-  InstanceLeaves leaves(search, *top, from, load_pair(query.bottom_place, first));
-  const U32 octants = U32(world.heading) & 7U;
+  InstanceLeaves leaves(search, loners, *top, from, load_pair(query.bottom_place, first));
   while (lanes != 0) {
-    const uint32_t octant = world.heading.u[std::countr_zero(lanes)] % 8;
-    const LaneMask packet = lanes & to_bits(octants == octant);
+    const uint32_t octant = world.heading.u[std::countr_zero(lanes)];
+    const LaneMask packet = lanes & lanes_like(world.heading, std::countr_zero(lanes));
     lanes ^= packet;
     Walk(*top, world, octant, from, search.reach, leaves).run(packet);
   }
+}
+
+// Takes rays on until each has ended, has a candidate or is among the loners.
+void advance(Search& search, Loners& loners, LaneMask lanes) {
+  const RayQuery& query = search.query;
+  for (lanes &= to_bits(U32(query.top_place[1]) != RayQuery::kEnded); lanes != 0;) {
+    const uint32_t first = std::countr_zero(lanes);
+    const LaneMask alike = lanes & lanes_like(query.ray.structure, first) &
+                           lanes_like(query.top_place, first) &
+                           lanes_like(query.bottom_place, first);
+    lanes ^= alike;
+    search_structure(search, loners, alike);
+  }
+}
+
+LaneMask finish(const Search& search, LaneMask lanes) {
+  RayQuery& query = search.query;
+  const LaneMask ended = lanes & ~search.candidates.lanes();
+  store_lanes(query.top_place[1], U32(RayQuery::kEnded), ended);
+  store_lanes(query.candidate.type, U32(kNoHit), ended);
+  search.committed.write_out(query.ray);
+  search.candidates.write_out(query.ray);
+  return search.candidates.lanes();
+}
+
+void serve_proceed(void*, const RayRequest* requests, uint32_t which) {
+  LaneMask candidates[kMaxBatches];
+  proceed(requests, which, candidates);
 }
 
 template <auto kFunction>
@@ -127,27 +171,34 @@ void start_query(RayQuery& query, LaneMask lanes) {
   }
 }
 
-LaneMask proceed(RayQuery& query, LaneMask lanes) {
-  Search search(query);
-  Frame world;
-  world.assign(point_of(query.ray.origin), point_of(query.ray.direction));
-  LaneMask left = lanes & world.valid &
-                  to_bits((U32(query.top_place[1]) != RayQuery::kEnded) &
-                          (F32(search.reach.t_min) <= F32(search.reach.t_max)));
-  while (left != 0) {
-    const uint32_t first = std::countr_zero(left);
-    const LaneMask alike = left & lanes_like(query.ray.structure, first) &
-                           lanes_like(query.top_place, first) &
-                           lanes_like(query.bottom_place, first);
-    left ^= alike;
-    search_structure(search, world, alike);
+void proceed(const RayRequest* requests, uint32_t which, LaneMask* candidates) {
+  std::optional<Search> searches[kMaxBatches];
+  Loners loners;
+  uint32_t waiting = 0;  // Batches that have loners.
+  const auto settle = [&](uint32_t i) {
+    if (searches[i]->lone_lanes != 0) {
+      waiting |= 1U << i;
+    } else {
+      candidates[i] = finish(*searches[i], requests[i].mask);
+    }
+  };
+  for_each_bit(which, [&](uint32_t i) {
+    Search& search = searches[i].emplace(*reinterpret_cast<RayQuery*>(requests[i].words));
+    const RayQuery& query = search.query;
+    search.world.assign<false>(point_of(query.ray.origin), point_of(query.ray.direction));
+    advance(search, loners,
+            requests[i].mask & search.world.valid &
+                to_bits(F32(query.ray.t_min) <= F32(query.committed.t)));
+    settle(i);
+  });
+  while (waiting != 0) {
+    loners.run();
+    for_each_bit(std::exchange(waiting, 0), [&](uint32_t i) {
+      Search& search = *searches[i];
+      advance(search, loners, std::exchange(search.lone_lanes, 0) & ~search.reach.stopped);
+      settle(i);
+    });
   }
-  const LaneMask ended = lanes & ~search.candidates.lanes();
-  store_lanes(query.top_place[1], U32(RayQuery::kEnded), ended);
-  store_lanes(query.candidate.type, U32(kNoHit), ended);
-  search.committed.write_out(query.ray);
-  search.candidates.write_out(query.ray);
-  return search.candidates.lanes();
 }
 
 void commit_candidate(RayQuery& query, LaneMask lanes) {
@@ -162,7 +213,7 @@ void commit_candidate(RayQuery& query, LaneMask lanes) {
 }
 
 const RayRoutine* query_routines() {
-  static constexpr RayRoutine kRoutines[] = {serve<start_query>, serve<proceed>,
+  static constexpr RayRoutine kRoutines[] = {serve<start_query>, serve_proceed,
                                              serve<commit_candidate>};
   static_assert(std::size(kRoutines) == static_cast<size_t>(RayOp::kTrace));
   return kRoutines;

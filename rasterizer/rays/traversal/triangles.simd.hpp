@@ -8,6 +8,7 @@
 
 #include "common/arithmetic.hpp"
 #include "rasterizer/simd/octets.simd.hpp"
+#include "rasterizer/texels/words.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -19,7 +20,7 @@ class TriangleTest {
   template <class Corner>
   SCORIA_INLINE TriangleTest(const V (&origin)[3], const V (&shear)[3], Corner corner,
                              uint32_t lanes) {
-    for (uint32_t i = 0; i < 3; ++i) {
+    SCORIA_UNROLL for (uint32_t i = 0; i < 3; ++i) {
       z_[i] = corner(i, 2) - origin[2];
       x_[i] = (corner(i, 0) - origin[0]) - shear[0] * z_[i];
       y_[i] = (corner(i, 1) - origin[1]) - shear[1] * z_[i];
