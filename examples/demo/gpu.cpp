@@ -13,7 +13,7 @@ Gpu::Cleanup::~Cleanup() {
   for (; !actions.empty(); actions.pop_back()) actions.back()();
 }
 
-Gpu::Gpu() {
+Gpu::Gpu(const std::vector<const char*>& extensions, void* features) {
   const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                       .apiVersion = VK_API_VERSION_1_3};
   const VkInstanceCreateInfo instance_info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
@@ -28,15 +28,19 @@ Gpu::Gpu() {
                                            .queueFamilyIndex = queue_family_,
                                            .queueCount = 1,
                                            .pQueuePriorities = &priority};
-  const VkPhysicalDeviceVulkan13Features features{
+  const VkPhysicalDeviceVulkan13Features core{
       .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
+      .pNext = features,
       .synchronization2 = VK_TRUE,
       .dynamicRendering = VK_TRUE};
   const VkDeviceCreateInfo device_info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                                       .pNext = &features,
+                                       .pNext = &core,
                                        .queueCreateInfoCount = 1,
-                                       .pQueueCreateInfos = &queue_info};
-  check(vkCreateDevice(physical_device_, &device_info, nullptr, &device_), "make a device");
+                                       .pQueueCreateInfos = &queue_info,
+                                       .enabledExtensionCount = uint32_t(extensions.size()),
+                                       .ppEnabledExtensionNames = extensions.data()};
+  check(vkCreateDevice(physical_device_, &device_info, nullptr, &device_),
+        "make a device with the features that it needs");
   on_exit([this] { vkDestroyDevice(device_, nullptr); });
   vkGetDeviceQueue(device_, queue_family_, 0, &queue_);
   command_pool_ = create(
@@ -73,8 +77,10 @@ std::string Gpu::name() const {
   return properties.deviceName;
 }
 
-VkDeviceMemory Gpu::allocate(const VkMemoryRequirements& requirements,
-                             VkMemoryPropertyFlags wanted) {
+VkDeviceMemory Gpu::allocate(const VkMemoryRequirements& requirements, VkMemoryPropertyFlags wanted,
+                             VkMemoryAllocateFlags flags) {
+  const VkMemoryAllocateFlagsInfo flags_info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, nullptr,
+                                             flags};
   VkPhysicalDeviceMemoryProperties memory;
   vkGetPhysicalDeviceMemoryProperties(physical_device_, &memory);
   for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
@@ -82,6 +88,7 @@ VkDeviceMemory Gpu::allocate(const VkMemoryRequirements& requirements,
     if (!allowed || (memory.memoryTypes[type].propertyFlags & wanted) != wanted) continue;
     return create(vkAllocateMemory, vkFreeMemory,
                   {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+                   .pNext = &flags_info,
                    .allocationSize = requirements.size,
                    .memoryTypeIndex = type});
   }
@@ -95,7 +102,10 @@ Buffer Gpu::create_buffer(VkBufferUsageFlags usage, VkDeviceSize bytes) {
   VkMemoryRequirements requirements;
   vkGetBufferMemoryRequirements(device_, buffer.handle, &requirements);
   const VkDeviceMemory memory = allocate(
-      requirements, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+      requirements, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
+      (usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) != 0
+          ? VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT
+          : 0);
   check(vkBindBufferMemory(device_, buffer.handle, memory, 0), "bind a buffer's memory");
   check(vkMapMemory(device_, memory, 0, VK_WHOLE_SIZE, 0, &buffer.mapped), "map a buffer");
   return buffer;
@@ -168,4 +178,13 @@ void transition(VkCommandBuffer commands, const Image& image, VkImageLayout from
                                     .imageMemoryBarrierCount = 1,
                                     .pImageMemoryBarriers = &barrier};
   vkCmdPipelineBarrier2(commands, &dependency);
+}
+
+void finish_writes(VkCommandBuffer commands) {
+  const VkMemoryBarrier barrier{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
+                                VK_ACCESS_MEMORY_WRITE_BIT,
+                                VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_HOST_READ_BIT};
+  vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+                       VK_PIPELINE_STAGE_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_HOST_BIT, 0, 1,
+                       &barrier, 0, nullptr, 0, nullptr);
 }

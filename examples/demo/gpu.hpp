@@ -35,7 +35,8 @@ struct Image {
 
 class Gpu {
  public:
-  Gpu();
+  // `features` is a chain of further ones to enable.
+  explicit Gpu(const std::vector<const char*>& extensions = {}, void* features = nullptr);
   Gpu(const Gpu&) = delete;
   Gpu& operator=(const Gpu&) = delete;
 
@@ -68,7 +69,8 @@ class Gpu {
   };
 
   void choose_device(VkInstance instance);
-  VkDeviceMemory allocate(const VkMemoryRequirements& requirements, VkMemoryPropertyFlags wanted);
+  VkDeviceMemory allocate(const VkMemoryRequirements& requirements, VkMemoryPropertyFlags wanted,
+                          VkMemoryAllocateFlags flags = 0);
 
   VkPhysicalDevice physical_device_ = VK_NULL_HANDLE;
   uint32_t queue_family_ = 0;
@@ -81,3 +83,6 @@ class Gpu {
 // Waits for all earlier work, and moves some levels of an image to another layout.
 void transition(VkCommandBuffer commands, const Image& image, VkImageLayout from, VkImageLayout to,
                 uint32_t first_level = 0, uint32_t levels = VK_REMAINING_MIP_LEVELS);
+
+// Makes all earlier writes visible to later commands, and to the host.
+void finish_writes(VkCommandBuffer commands);

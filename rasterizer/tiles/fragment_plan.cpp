@@ -115,12 +115,13 @@ bool replaces_every_color(std::span<const ColorPlan> colors, const PassPlan& pas
          });
 }
 
-// The geometry and tessellation stages can make lines of anything.
+// The geometry, tessellation and mesh stages can make lines of anything.
 bool may_draw_smooth_lines(const GraphicsState& state) {
   return state.raster.line.mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT &&
          (Topology::of(state.assembly, false).corners == 2 ||
           state.raster.polygon_mode == VK_POLYGON_MODE_LINE ||
-          state.stages[kEvaluationStage] != nullptr || state.stages[kGeometryStage] != nullptr);
+          state.stages[kEvaluationStage] != nullptr || state.stages[kGeometryStage] != nullptr ||
+          state.has_meshes());
 }
 
 bool first_output_is_integer(const BlendState& blend, const PassPlan& pass) {

@@ -94,11 +94,11 @@ TEST_CASE("the device is a CPU named Scoria, and claims no conformance") {
 
 TEST_CASE("a device refuses a feature that it lacks") {
   TestDevice device({.validate = false});
-  REQUIRE_FALSE(device.features().core.sparseBinding);
+  REQUIRE_FALSE(device.features().core.sparseResidency16Samples);
   const float priority = 1;
   const VkDeviceQueueCreateInfo queue{
       VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
-  const VkPhysicalDeviceFeatures features{.sparseBinding = VK_TRUE};
+  const VkPhysicalDeviceFeatures features{.sparseResidency16Samples = VK_TRUE};
   const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                 .queueCreateInfoCount = 1,
                                 .pQueueCreateInfos = &queue,

@@ -63,6 +63,18 @@ TEST_CASE("the demo draws the same picture from its pipeline cache") {
   CHECK((read_file(folder / "cold.png") == read_file(folder / "cached.png")));
 }
 
+TEST_CASE("the path tracer draws the same picture on any number of threads") {
+  const TemporaryFolder folder;
+  for (const std::string threads : {"1", "3"}) {
+    const ProcessResult result = run_process({build_path("path_tracer"), folder / threads, "1"},
+                                             {"SCORIA_THREADS=" + threads});
+    INFO(result.err);
+    REQUIRE(result.status == 0);
+  }
+  CHECK(read_file(folder / "1").size() > 100'000);  // A blank picture would be far smaller.
+  CHECK((read_file(folder / "1") == read_file(folder / "3")));
+}
+
 TEST_CASE("the benchmark notices outputs that differ") {
   const Output picture{Output::kPixels, 2, {10, 20, 30, 255, 0, 0, 0, 255}};
   const Output rounded{Output::kPixels, 2, {12, 19, 30, 255, 0, 0, 0, 255}};
