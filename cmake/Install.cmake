@@ -11,6 +11,10 @@ install(FILES ${PROJECT_BINARY_DIR}/scoria_icd.json DESTINATION lib/scoria)
 find_package(astcenc REQUIRED)
 get_target_property(astcenc astcenc::astcenc NAME)  # On Debian 13 it is an alias.
 install(IMPORTED_RUNTIME_ARTIFACTS ${astcenc} LIBRARY DESTINATION lib/scoria)
+install(CODE "execute_process(COMMAND \"${Python3_EXECUTABLE}\"
+  \"${CMAKE_CURRENT_LIST_DIR}/older_astcenc.py\"
+  \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/lib/scoria/$<TARGET_FILE_NAME:${astcenc}>\"
+  COMMAND_ERROR_IS_FATAL ANY)")
 
 file(CREATE_LINK ../lib/scoria/scoria ${PROJECT_BINARY_DIR}/cli/scoria_link SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/cli/scoria_link DESTINATION bin RENAME scoria)

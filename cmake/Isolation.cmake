@@ -11,5 +11,6 @@ function(scoria_isolate target)
   # A sanitizer that is built in must see each operator new and each throw.
   if(NOT SCORIA_SANITIZE)
     target_link_options(${target} PRIVATE -static-libstdc++ LINKER:--undefined=__cxa_pure_virtual)
+    target_sources(${target} PRIVATE ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/older_runtime.cpp)
   endif()
 endfunction()

@@ -45,7 +45,6 @@ target_link_libraries(scoria_compiler_module PRIVATE
   scoria_compiler_front scoria_compiler_identity ${llvm_libraries} ${SCORIA_ZLIB} ${SCORIA_ZSTD})
 scoria_isolate(scoria_compiler_module)
 target_link_options(scoria_compiler_module PRIVATE
-  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed
-  LINKER:-z,pack-relative-relocs)
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed)
 
 add_subdirectory(validator)

@@ -29,4 +29,4 @@ target_link_libraries(scoria_validator_module PRIVATE scoria_validator)
 scoria_isolate(scoria_validator_module)
 # Hidden, so that an application's own copy of these libraries never mixes with ours.
 target_link_options(scoria_validator_module PRIVATE
-  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-z,pack-relative-relocs)
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map )

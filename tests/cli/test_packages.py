@@ -1,6 +1,7 @@
 """Installs, packs, moves and runs. scripts/check-packages does so on a system with nothing else."""
 
 import os
+import platform
 import re
 import shutil
 from pathlib import Path
@@ -11,6 +12,7 @@ from support import BUILD, VERSION, TestCase, run
 SYSTEM_LIBRARIES = {"ld-linux-x86-64.so.2", "libc.so.6", "libm.so.6", "libgcc_s.so.1",
                     "libstdc++.so.6", "libvulkan.so.1"}
 DRIVER_LIBRARIES = ["libvulkan_scoria.so", "libscoria_compiler.so", "libscoria_validator.so"]
+CHECK_VERSIONS = Path(__file__).parents[2] / "scripts/check-versions"
 
 
 class Trees(TestCase):
@@ -57,6 +59,19 @@ class Install(Trees):
         tree = (self.folder / "first").rename(self.folder / "my tools (é)")
         self.check_is_self_contained(tree)
         self.check_runs(tree)
+
+    def test_needs_no_more_than_glibc_2_34(self):
+        if platform.libc_ver() != ("glibc", "2.36"):
+            self.skipTest("only packages from Debian 12 are for older systems")
+        self.succeed(os.environ["CMAKE"], "--install", BUILD, "--prefix", self.folder)
+        self.succeed(CHECK_VERSIONS, self.folder)
+
+        shutil.copy("/usr/lib/x86_64-linux-gnu/libstdc++.so.6", self.folder)
+        shutil.copy("/usr/lib/x86_64-linux-gnu/libm.so.6", self.folder)
+        refusal = run(CHECK_VERSIONS, self.folder)
+        self.assertEqual(refusal.returncode, 1)
+        self.assertIn("libstdc++.so.6 needs GLIBC_2.36\n", refusal.stderr)
+        self.assertIn("libm.so.6 needs GLIBC_ABI_DT_RELR\n", refusal.stderr)
 
     def test_astc_is_decoded_by_the_installed_library(self):
         self.succeed(os.environ["CMAKE"], "--install", BUILD, "--prefix", self.folder)
