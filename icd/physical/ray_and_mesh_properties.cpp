@@ -33,6 +33,7 @@ void describe_meshes(Properties& p) {
   p.maxMeshOutputMemorySize = p.maxMeshOutputComponents * kMaxMeshElements * sizeof(uint32_t);
   p.maxMeshPayloadAndOutputMemorySize = p.maxMeshOutputMemorySize + kMaxTaskPayloadBytes;
   p.maxMeshOutputLayers = kMaxImageLayers;
+  p.meshAndTaskShaderDerivatives = VK_TRUE;
   p.maxMeshMultiviewViewCount = kMaxViews;
   p.meshOutputPerVertexGranularity = p.meshOutputPerPrimitiveGranularity = 1;
   p.maxPreferredTaskWorkGroupInvocations = p.maxPreferredMeshWorkGroupInvocations = 2 * kLanes;
