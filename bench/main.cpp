@@ -29,9 +29,9 @@ void describe(CLI::App& app, Options& options) {
   for (const Scene& scene : all_scenes()) names.emplace_back(scene.name);
   Method& method = options.method;
 
-  app.add_option(
-      "drivers", options.drivers,
-      "[LABEL=]MANIFEST[,root=FOLDER][,VARIABLE=VALUE]...; the first is compared with the rest");
+  app.add_option("drivers", options.drivers,
+                 "[LABEL=]MANIFEST[,root=FOLDER][,emulator=PROGRAM][,VARIABLE=VALUE]...; the first "
+                 "is compared with the rest");
   app.add_option("-s,--scene", options.scenes, "Scenes or kinds of scene, joined by commas")
       ->delimiter(',')
       ->allow_extra_args(false)

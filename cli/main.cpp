@@ -58,7 +58,7 @@ void add_tiers(CLI::App& command, const char* name, std::vector<std::string>& ti
       ->delimiter(',')
       ->allow_extra_args(false)
       ->transform([](const std::string& text) {
-        const Tier tier = understood(parse_tier(text), "", text, "baseline, avx2 or avx512");
+        const Tier tier = understood(parse_tier(text), "", text, "baseline, avx2, avx512 or neon");
         return std::string(tier_name(tier));
       })
       ->type_name("baseline|avx2|avx512");

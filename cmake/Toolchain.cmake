@@ -27,9 +27,16 @@ if(SCORIA_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
                                   CCACHE_NOHASHDIR=1 ${SCORIA_CCACHE})
 endif()
 
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
+  set(SCORIA_AARCH64 ON)
+  add_compile_options(-march=armv8-a -fsigned-char)
+else()
+  add_compile_options(-march=x86-64-v2)
+endif()
+
 include_directories(${PROJECT_SOURCE_DIR})
 # Pixels must not depend on which multiplies and adds the host compiler chooses to fuse.
-add_compile_options(-march=x86-64-v2 -ffp-contract=off -fno-math-errno -fno-strict-aliasing
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-strict-aliasing
                     -ffunction-sections -fdata-sections
                     -Wall -Wextra -Wno-missing-field-initializers -Wno-psabi)
 add_link_options(LINKER:--gc-sections)

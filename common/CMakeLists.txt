@@ -1,3 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+if(SCORIA_AARCH64)
+  list(FILTER sources EXCLUDE REGEX "/x86\\.cpp$")
+endif()
 add_library(scoria_common STATIC ${sources})
 target_link_libraries(scoria_common PUBLIC Khronos::Headers Threads::Threads)

@@ -8,7 +8,10 @@ function(ask_llvm_config result)
 endfunction()
 ask_llvm_config(llvm_version --version)
 ask_llvm_config(llvm_headers --includedir)
-ask_llvm_config(llvm_libraries --link-static --libfiles x86codegen x86disassembler mcdisassembler)
+ask_llvm_config(llvm_libraries --link-static --libfiles mcdisassembler
+                x86codegen x86disassembler aarch64codegen aarch64disassembler)
+list(TRANSFORM llvm_headers PREPEND "${CMAKE_SYSROOT}")
+list(TRANSFORM llvm_libraries PREPEND "${CMAKE_SYSROOT}")
 
 # Whatever can change a byte of compiled code goes into the identity. Host compilers differ in the
 # order in which they evaluate operands, and so in the order of the IR that they build.
@@ -32,9 +35,11 @@ file(GLOB front_sources CONFIGURE_DEPENDS
      front_end.cpp ir/*.cpp spirv/*.cpp spirv/*/*.cpp passes/*.cpp interpreter/*.cpp)
 add_library(scoria_compiler_front STATIC ${front_sources})
 target_link_libraries(scoria_compiler_front PUBLIC scoria_common)
-# Tuned for x86-64-v2, their AVX2 versions would split each unaligned load and store in two.
-file(GLOB kernel_sources CONFIGURE_DEPENDS interpreter/*_kernels.cpp)
-set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -mtune=haswell)
+if(NOT SCORIA_AARCH64)
+  # Tuned for x86-64-v2, their AVX2 versions would split each unaligned load and store in two.
+  file(GLOB kernel_sources CONFIGURE_DEPENDS interpreter/*_kernels.cpp)
+  set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -mtune=haswell)
+endif()
 
 file(GLOB module_sources CONFIGURE_DEPENDS module.cpp codegen/*.cpp codegen/*/*.cpp)
 add_library(scoria_compiler_module MODULE ${module_sources})

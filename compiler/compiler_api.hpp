@@ -45,7 +45,7 @@ struct CompilerApi {
   Hash128 identity;
   // Equal arguments give equal bytes, on any host.
   Compilation (*compile)(std::span<const uint32_t> spirv, const StageKey& key, Listings listings);
-  std::string (*disassemble)(std::span<const std::byte> instructions);
+  std::string (*disassemble)(std::span<const std::byte> instructions, Tier tier);
 };
 
 // A hash of the sources and the LLVM version that shape code. The build makes it, in the small

@@ -6,9 +6,9 @@
 namespace scoria::compiler {
 namespace {
 
-std::string disassemble(std::span<const std::byte> instructions) {
+std::string disassemble(std::span<const std::byte> instructions, Tier tier) {
   try {
-    return codegen::disassemble(instructions);
+    return codegen::disassemble(instructions, tier);
   } catch (const std::exception&) {
     return {};
   }
@@ -20,7 +20,7 @@ Compilation compile(std::span<const uint32_t> spirv, const StageKey& key, Listin
     codegen::generate_code(function, listings.llvm, result);
     if (!listings.assembly) return;
     result.assembly =
-        disassemble(std::span(result.binary.code).first(result.binary.instruction_bytes));
+        disassemble(std::span(result.binary.code).first(result.binary.instruction_bytes), key.tier);
   });
 }
 

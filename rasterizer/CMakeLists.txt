@@ -16,24 +16,28 @@ set_source_files_properties(texels/compressed/astc.cpp PROPERTIES
   COMPILE_DEFINITIONS SCORIA_ASTCENC_FILE="$<TARGET_SONAME_FILE_NAME:astcenc::astcenc>")
 
 set(tiers baseline avx2 avx512)
+if(SCORIA_AARCH64)
+  set(SCORIA_ONLY_TIER neon)
+endif()
 if(SCORIA_ONLY_TIER)
   set(tiers ${SCORIA_ONLY_TIER})
   target_compile_definitions(scoria_rasterizer PUBLIC SCORIA_ONLY_TIER=${SCORIA_ONLY_TIER})
 endif()
 
-set(highway_target_baseline HWY_SSE4)
-set(highway_target_avx2 HWY_AVX2)
-set(highway_target_avx512 HWY_AVX3)
+set(definitions_baseline SCORIA_TIER_VALUE=kBaseline HWY_BASELINE_TARGETS=HWY_SSE4)
+set(definitions_avx2 SCORIA_TIER_VALUE=kAvx2 HWY_BASELINE_TARGETS=HWY_AVX2)
+set(definitions_avx512 SCORIA_TIER_VALUE=kAvx512 HWY_BASELINE_TARGETS=HWY_AVX3)
+set(definitions_neon SCORIA_TIER_VALUE=kNeon)
 foreach(tier IN LISTS tiers)
   add_library(scoria_kernels_${tier} OBJECT ${kernels})
   target_link_libraries(scoria_kernels_${tier} PRIVATE scoria_common)
   target_compile_definitions(scoria_kernels_${tier} PRIVATE
-    SCORIA_TIER=${tier} HWY_BASELINE_TARGETS=${highway_target_${tier}}
+    SCORIA_TIER=${tier} ${definitions_${tier}}
     HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES
     $<$<BOOL:${SCORIA_ONLY_TIER}>:SCORIA_ONLY_TIER=${SCORIA_ONLY_TIER}>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
     # Plain loads must not become gather instructions, which are slower. See SCORIA_INLINE too.
-    target_compile_options(scoria_kernels_${tier} PRIVATE -mno-gather
+    target_compile_options(scoria_kernels_${tier} PRIVATE $<$<NOT:$<BOOL:${SCORIA_AARCH64}>>:-mno-gather>
       "SHELL:-mllvm -inlinehint-threshold=100000" "SHELL:-mllvm -inline-cold-callsite-threshold=100000")
   endif()
   target_sources(scoria_rasterizer PRIVATE $<TARGET_OBJECTS:scoria_kernels_${tier}>)

@@ -34,6 +34,9 @@ install_packages() {
     apt-get install -qq -y --no-install-recommends "${missing[@]}"
 }
 
+# Changes when what scripts/khronos brings does.
+khronos_recipe() { cat scripts/khronos cmake/KhronosVersions.cmake | sha256sum; }
+
 # make_debian_tree RELEASE FOLDER [OPTION]... runs debootstrap, from the mirror that apt uses.
 make_debian_tree() {
   if ((EUID != 0)); then

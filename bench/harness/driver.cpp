@@ -39,6 +39,8 @@ Driver Driver::parse(const std::string& text) {
       if (!std::filesystem::exists(driver.root + kLibraries + kDynamicLinker)) {
         throw std::runtime_error("there is no Debian tree at '" + driver.root + "'");
       }
+    } else if (variable.starts_with("emulator=")) {
+      driver.emulator = variable.substr(variable.find('=') + 1);
     } else {
       driver.variables.push_back(variable);
     }
@@ -52,7 +54,11 @@ Driver Driver::parse(const std::string& text) {
 ProcessResult Driver::run(std::vector<std::string> arguments,
                           std::vector<std::string> changes) const {
   changes.insert(changes.end(), variables.begin(), variables.end());
-  if (const std::string libraries = root + kLibraries; !root.empty()) {
+  if (!emulator.empty()) {
+    const std::filesystem::path program = arguments.at(0);
+    arguments[0] = std::filesystem::path(manifest).replace_filename(program.filename());
+    arguments.insert(arguments.begin(), emulator);
+  } else if (const std::string libraries = root + kLibraries; !root.empty()) {
     if (runs_on_debian_testing()) {
       changes.push_back("LD_LIBRARY_PATH=" + libraries);  // The program's own path comes first.
     } else {

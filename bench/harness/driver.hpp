@@ -9,7 +9,7 @@
 namespace scoria::harness {
 
 struct Driver {
-  // Reads [LABEL=]MANIFEST[,root=FOLDER][,VARIABLE=VALUE]...
+  // Reads [LABEL=]MANIFEST[,root=FOLDER][,emulator=PROGRAM][,VARIABLE=VALUE]...
   static Driver parse(const std::string& text);
 
   // As run_process(). The driver's own variables have the last word.
@@ -17,7 +17,8 @@ struct Driver {
 
   std::string label;
   std::string manifest;
-  std::string root;  // Another system's tree, if the driver needs its libraries.
+  std::string root;      // Another system's tree, if the driver needs its libraries.
+  std::string emulator;  // It runs the copy of a program that lies beside the manifest.
   std::vector<std::string> variables;
 };
 

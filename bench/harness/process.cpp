@@ -9,6 +9,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 #include <memory>
 #include <system_error>
 
@@ -49,10 +50,27 @@ std::vector<char*> null_terminated(const std::vector<std::string>& strings) {
   return pointers;
 }
 
+// The start of an ELF file, up to and with its machine, but for its system and its type.
+std::string architecture_of(const std::string& program) {
+  char start[20] = {};
+  std::ifstream(program).read(start, sizeof start);
+  return std::string(start, 6) + start[18] + start[19];
+}
+
+// A program under an emulator cannot start another of its kind by itself.
+std::vector<std::string> with_emulator(std::vector<std::string> command) {
+  const char* emulator = std::getenv("TEST_EMULATOR");
+  if (emulator && architecture_of(command.at(0)) == architecture_of(this_program())) {
+    command.insert(command.begin(), emulator);
+  }
+  return command;
+}
+
 }  // namespace
 
-ProcessResult run_process(const std::vector<std::string>& arguments,
+ProcessResult run_process(const std::vector<std::string>& command,
                           const std::vector<std::string>& variables) {
+  const std::vector<std::string> arguments = with_emulator(command);
   const TemporaryFolder folder;
   const std::string out = folder / "out";
   const std::string err = folder / "err";

@@ -16,7 +16,7 @@ struct ProcessResult {
 
 // Runs a program to its end. `variables` holds NAME=value changes to this process's environment;
 // a bare NAME removes one.
-ProcessResult run_process(const std::vector<std::string>& arguments,
+ProcessResult run_process(const std::vector<std::string>& command,
                           const std::vector<std::string>& variables = {});
 
 // The path of the running program.

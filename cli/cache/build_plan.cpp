@@ -1,5 +1,6 @@
 #include "cli/cache/build_plan.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "cache/module_entry.hpp"
@@ -32,7 +33,8 @@ std::map<Hash128, Work> find_works(const Collection& all, std::set<Tier>& tiers)
     if (is_module(entry)) continue;
     const EntryFacts facts(entry);
     if (!facts.stage && !facts.record) continue;
-    if (facts.stage && facts.stage->tier <= Tier::kAvx512) tiers.insert(facts.stage->tier);
+    if (facts.stage && facts.stage->tier <= std::ranges::max(kTiers))
+      tiers.insert(facts.stage->tier);
     const Work found{facts.module_hash, facts.stage};
     Work& work = works.try_emplace(name_of(found, Tier::kBaseline).key, found).first->second;
     ++work.entries;

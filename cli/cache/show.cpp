@@ -85,7 +85,7 @@ void show_entry(cache::EntryView entry) {
     std::cout << "\nIt has no machine code yet; `scoria cache build` makes that.\n";
   } else if (const auto payload = cache::read_code_payload(entry)) {
     const auto instructions = std::span(payload->code).first(payload->instruction_bytes);
-    std::cout << '\n' << compiler_module().disassemble(instructions);
+    std::cout << '\n' << compiler_module().disassemble(instructions, payload->stage.tier);
   }
 }
 

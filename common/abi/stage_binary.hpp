@@ -74,11 +74,15 @@ struct FeedbackOutput {
   uint32_t offset_bytes = 0;
 };
 
+// Where code must start, since AArch64 finds constants by their page. It is not zero, because
+// UndefinedBehaviorSanitizer looks for a type just before a function that is called by pointer.
+inline constexpr size_t kCodeOffsetInPage = 64;
+
 struct StageBinary {
   StageInfo info;
   std::vector<BindingName> bindings;
   std::vector<FeedbackOutput> feedback_outputs;
-  // Instructions from offset zero, then constants. Runs at any 64-byte boundary as it is.
+  // Instructions from offset zero, then constants. Runs as it is; see kCodeOffsetInPage.
   std::vector<std::byte> code;
   uint32_t instruction_bytes = 0;
 };

@@ -92,7 +92,7 @@ bool read_timeout(Value value, Settings& settings) {
 bool read_isa(Value value, Settings& settings) {
   if (is_one_of(value.text, {"native", "host", "best", "max"})) return true;
   const std::optional<Tier> cap = parse_tier(value.text);
-  if (cap) settings.tier = std::min(settings.tier, *cap);
+  if (cap) settings.tier = capped(settings.tier, *cap);
   return cap.has_value();
 }
 
@@ -239,7 +239,7 @@ constexpr Setting kSettings[] = {
     {"SCORIA_THREADS", read_threads, "a number from 1 to 1024, a share such as 50%, or auto"},
     {"SCORIA_TIMEOUT", read_timeout,
      "seconds, such as 60 or 0.5, a time such as 500ms, 2m or 1h, or 0 for no limit"},
-    {"SCORIA_ISA", read_isa, "one of avx512, avx2, baseline, auto"},
+    {"SCORIA_ISA", read_isa, "one of avx512, avx2, baseline, neon, auto"},
     {"SCORIA_CACHE", read_cache,
      "on, off, a folder, or a list such as READ_ONLY:FOLDER; a leading ~ or $NAME must have a "
      "value"},

@@ -98,6 +98,7 @@ bool means_unlimited(std::string_view text) {
 std::optional<Tier> parse_tier(std::string_view text) {
   const std::string name = without_punctuation(unwrap(text));
   if (is_one_of(name, {"avx512", "avx512f", "x8664v4", "v4"})) return Tier::kAvx512;
+  if (is_one_of(name, {"neon", "asimd", "aarch64", "arm64"})) return Tier::kNeon;
   if (is_one_of(name, {"avx2", "x8664v3", "v3"})) return Tier::kAvx2;
   if (is_one_of(name, {"baseline", "base", "generic", "x8664", "x8664v2", "v2", "sse", "sse2",
                        "sse3", "ssse3", "sse4", "sse41", "sse42", "avx"})) {

@@ -1,24 +1,24 @@
 // Results must not depend on the caller's floating-point state, nor change it.
 #pragma once
 
-#include <xmmintrin.h>
+#include "common/system/processor.hpp"
 
 namespace scoria {
 
 // Sets rounding to nearest with exceptions masked, until the end of the scope.
 class FloatStateScope {
  public:
-  enum class Denormals : unsigned { kKeep = 0x1f80, kFlush = 0x9fc0 };
+  enum class Denormals : FloatState { kKeep = kKeepsDenormals, kFlush = kFlushesDenormals };
 
-  explicit FloatStateScope(Denormals denormals) : saved_(_mm_getcsr()) {
-    _mm_setcsr(static_cast<unsigned>(denormals));
+  explicit FloatStateScope(Denormals denormals) : saved_(float_state()) {
+    set_float_state(static_cast<FloatState>(denormals));
   }
-  ~FloatStateScope() { _mm_setcsr(saved_); }
+  ~FloatStateScope() { set_float_state(saved_); }
   FloatStateScope(const FloatStateScope&) = delete;
   FloatStateScope& operator=(const FloatStateScope&) = delete;
 
  private:
-  unsigned saved_;
+  FloatState saved_;
 };
 
 }  // namespace scoria

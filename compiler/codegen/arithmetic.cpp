@@ -8,7 +8,7 @@ namespace {
 using ir::Op;
 namespace intrinsic = llvm::Intrinsic;
 
-// No x86 CPU divides vectors of integers, but a double holds any 32-bit quotient exactly enough.
+// No tier divides vectors of integers, but a double holds any 32-bit quotient exactly enough.
 Value* divide_as_doubles(Lanes& lanes, Value* a, Value* b, bool is_signed) {
   llvm::Type* words = lanes.vector_type(ir::Type::kI32);
   llvm::Type* doubles = lanes.vector_type(ir::Type::kF64);
@@ -66,6 +66,16 @@ Value* dot_bytes(Lanes& lanes, Op op, Value* a, Value* b) {
   return lanes.CreateBitCast(lanes.CreateAdd(even, sum_pairs(true)), a->getType());
 }
 
+// Out of range, x86 gives the least integer and AArch64 the nearest. Scoria gives the least.
+Value* float_to_signed(Lanes& lanes, Value* a, llvm::Type* to) {
+  Value* converted = lanes.CreateFPToSI(a, to);
+  if (is_x86(lanes.tier)) return converted;
+  const uint64_t least = uint64_t{1} << (to->getScalarSizeInBits() - 1);
+  Value* limit = llvm::ConstantFP::get(a->getType(), static_cast<double>(least));
+  Value* fits = lanes.CreateFCmpOLT(lanes.CreateUnaryIntrinsic(intrinsic::fabs, a), limit);
+  return lanes.CreateSelect(fits, converted, Lanes::number_like(converted, least));
+}
+
 Value* convert(Lanes& lanes, const ir::Node& node, Value* a) {
   llvm::Type* to = lanes.type_like(a, node.type);
   llvm::Type* halves = a->getType()->getWithNewType(lanes.getHalfTy());
@@ -74,7 +84,7 @@ Value* convert(Lanes& lanes, const ir::Node& node, Value* a) {
     case Op::kZeroExtend: return lanes.CreateZExt(a, to);
     case Op::kSignExtend: return lanes.CreateSExt(a, to);
     case Op::kNarrow: return lanes.CreateTrunc(a, to);
-    case Op::kFloatToSigned: return lanes.CreateFPToSI(a, to);
+    case Op::kFloatToSigned: return float_to_signed(lanes, a, to);
     case Op::kFloatToUnsigned: return lanes.CreateFPToUI(a, to);
     case Op::kSignedToFloat: return lanes.CreateSIToFP(a, to);
     case Op::kUnsignedToFloat: return lanes.CreateUIToFP(a, to);
@@ -155,7 +165,7 @@ Value* emit_shuffle(Lanes& lanes, ir::Type type, Value* value, Value* lane) {
   }
   if (!Lanes::is_vector(lane)) return lanes.CreateExtractElement(value, lane);
   if (llvm::isa<llvm::ConstantData>(lane)) return lanes.CreateShuffleVector(value, value, lane);
-  if (byte_width(type) == 4 && lanes.tier != Tier::kBaseline) return lanes.permute(value, lane);
+  if (byte_width(type) == 4 && has_wide_vectors(lanes.tier)) return lanes.permute(value, lane);
   // LLVM finds the variable permute in this, where the CPU has one.
   Value* result = llvm::PoisonValue::get(value->getType());
   for (uint64_t i = 0; i < kLanes; ++i) {

@@ -182,7 +182,10 @@ void Nodes::emit(const Node& node) {
       return;
     }
     case Op::kBarrier: emitter_.turns->pause(); [[fallthrough]];
-    default: lanes_.CreateFence(llvm::AtomicOrdering::AcquireRelease);
+    default:
+      lanes_.CreateFence(llvm::AtomicOrdering::AcquireRelease, node.immediate != 0
+                                                                   ? llvm::SyncScope::System
+                                                                   : llvm::SyncScope::SingleThread);
   }
 }
 

@@ -1,4 +1,5 @@
 // Kernels that move values: from the caller, between places and lanes, and back.
+#include "common/system/processor.hpp"
 #include "compiler/interpreter/machine.hpp"
 
 namespace scoria::compiler::interpreter {
@@ -37,7 +38,7 @@ void last_descriptor(Step step) {
 void subgroup_id(Step step) { broadcast(step, step.runners()[0].index); }
 
 void read_clock(Step step) {
-  const uint64_t now = __builtin_ia32_rdtsc();
+  const uint64_t now = read_processor_clock();
   for (const Runner runner : step.runners()) step[0].fill(runner, [&](uint32_t) { return now; });
 }
 

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "common/abi/shader_abi.hpp"
+#include "common/system/processor.hpp"
 #include "common/system/tier.hpp"
 #include "compiler/interpreter/program.hpp"
 
@@ -107,7 +108,7 @@ class Kernels {
 
   template <Kernel kKernel>
   void add(KernelId id) {
-    kernels_[static_cast<size_t>(id)] = tier_ == Tier::kBaseline ? kKernel : with_avx2<kKernel>;
+    kernels_[static_cast<size_t>(id)] = tier_ == Tier::kBaseline ? kKernel : with_fma<kKernel>;
   }
 
   // For an action that only moves bits. Family<T>::run() serves every type of T's size.
@@ -123,9 +124,9 @@ class Kernels {
   }
 
  private:
-  // It serves the AVX-512 tier too, whose results are the same.
+  // It serves every tier but the baseline, since their results are the same.
   template <Kernel kKernel>
-  [[gnu::target("avx2,fma,bmi,bmi2,lzcnt"), gnu::flatten]] static void with_avx2(Step step) {
+  SCORIA_FUSING_TARGET [[gnu::flatten]] static void with_fma(Step step) {
     kKernel(step);
   }
 

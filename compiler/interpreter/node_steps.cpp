@@ -214,7 +214,9 @@ void NodeSteps::add(const Node& node) {
     case Op::kDemote:
       return assembler.add_step(kernel_id(Op::kAnd, Type::kBool, Type::kBool),
                                 {covered.value(), covered.value(), negate(mask)});
-    case Op::kBarrier: return assembler.add_step(kernel_id(Action::kBarrier), {});
+    case Op::kBarrier:
+      if (node.immediate != 0) assembler.add_step(kernel_id(Action::kFence), {});
+      return assembler.add_step(kernel_id(Action::kBarrier), {});
     case Op::kFence: return assembler.add_step(kernel_id(Action::kFence), {});
     default: define(&node, add_pure(node));
   }

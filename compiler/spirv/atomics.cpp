@@ -1,4 +1,4 @@
-// Scopes and semantics are ignored: on x86 every atomic is as strong as the strongest.
+// Scopes and semantics are ignored: every atomic both acquires and releases, for all threads.
 #include "compiler/ir/math.hpp"
 #include "compiler/spirv/context.hpp"
 #include "compiler/spirv/pointer.hpp"

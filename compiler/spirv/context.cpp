@@ -59,17 +59,26 @@ bool translate_signal(Context& context, const Instruction& instruction) {
     if (op == Op::kEmitVertex) context.interface->write_outputs(static_cast<uint32_t>(stream));
     context.emit({.op = op, .immediate = stream});
   };
+  // One thread runs a whole workgroup, so only a wider scope needs the processor to keep order.
+  const auto spans_threads = [&](Id scope) -> uint64_t {
+    const uint64_t value = context.constant_integer(scope);
+    return value == spv::ScopeCrossDevice || value == spv::ScopeDevice ||
+           value == spv::ScopeQueueFamily;
+  };
   switch (instruction.op) {
     case spv::OpControlBarrier: {
       const bool waits = context.constant_integer(instruction[0]) != spv::ScopeSubgroup &&
                          stage.invocations > kLanes;
-      context.emit({.op = waits ? Op::kBarrier : Op::kFence});
+      context.emit(
+          {.op = waits ? Op::kBarrier : Op::kFence, .immediate = spans_threads(instruction[1])});
       break;
     }
     // One thread runs the fragments of a pixel, in their order.
     case spv::OpBeginInvocationInterlockEXT:
-    case spv::OpEndInvocationInterlockEXT:
-    case spv::OpMemoryBarrier: context.emit({.op = Op::kFence}); break;
+    case spv::OpEndInvocationInterlockEXT: context.emit({.op = Op::kFence}); break;
+    case spv::OpMemoryBarrier:
+      context.emit({.op = Op::kFence, .immediate = spans_threads(instruction[0])});
+      break;
     case spv::OpEmitVertex: geometry_call(Op::kEmitVertex, 0); break;
     case spv::OpEndPrimitive: geometry_call(Op::kEndPrimitive, 0); break;
     case spv::OpEmitStreamVertex:

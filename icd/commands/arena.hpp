@@ -8,7 +8,7 @@
 #include <type_traits>
 
 #include "common/arithmetic.hpp"
-#include "common/system/prefetch.hpp"
+#include "common/system/processor.hpp"
 #include "icd/host_allocator.hpp"
 
 namespace scoria::icd {

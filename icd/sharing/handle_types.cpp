@@ -17,9 +17,11 @@ constexpr VkExternalMemoryHandleTypeFlags kHostPointerTypes =
     VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT |
     VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_MAPPED_FOREIGN_MEMORY_BIT_EXT;
 
-bool is_mapped(const void* page) {
+bool is_mapped(const void* address) {
+  const auto* page = static_cast<const char*>(address) -
+                     reinterpret_cast<uintptr_t>(address) % system_page_bytes();
   unsigned char is_resident = 0;
-  return mincore(const_cast<void*>(page), 1, &is_resident) == 0 || errno != ENOMEM;
+  return mincore(const_cast<char*>(page), 1, &is_resident) == 0 || errno != ENOMEM;
 }
 
 }  // namespace

@@ -90,7 +90,7 @@ SharedMemory::~SharedMemory() {
 bool SharedMemory::map(int file, size_t bytes) {
   static_assert(kMemoryPaddingBytes <= kPageBytes);
   constexpr int kAccess = PROT_READ | PROT_WRITE;
-  region_bytes_ = kPageBytes + align_up(bytes, kPageBytes) + kPageBytes;
+  region_bytes_ = align_up(bytes, system_page_bytes()) + 2 * system_page_bytes();
   void* region =
       mmap(nullptr, region_bytes_, kAccess, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (region == MAP_FAILED) return false;
@@ -100,7 +100,7 @@ bool SharedMemory::map(int file, size_t bytes) {
   return false;
 }
 
-std::byte* SharedMemory::data() const { return region_ + kPageBytes; }
+std::byte* SharedMemory::data() const { return region_ + system_page_bytes(); }
 
 int SharedMemory::duplicate_descriptor() const {
   const int duplicate = fcntl(descriptor_, F_DUPFD_CLOEXEC, 0);

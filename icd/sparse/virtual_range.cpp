@@ -1,12 +1,12 @@
 #include "icd/sparse/virtual_range.hpp"
 
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <cstring>
 #include <stdexcept>
 
 #include "common/arithmetic.hpp"
+#include "common/system/pages.hpp"
 #include "icd/error.hpp"
 
 namespace scoria::icd {
@@ -61,7 +61,7 @@ void VirtualRange::forget_unbound_writes() const {
 }
 
 void zero_and_release(std::byte* start, size_t bytes) {
-  static const auto page_bytes = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  const size_t page_bytes = system_page_bytes();
   const auto address = reinterpret_cast<uintptr_t>(start);
   const size_t before = std::min(align_up(address, page_bytes) - address, bytes);
   size_t pages = (bytes - before) / page_bytes * page_bytes;

@@ -7,21 +7,18 @@
 #include <new>
 #include <system_error>
 
+#include "common/abi/stage_binary.hpp"
+
 namespace scoria::icd {
-namespace {
-
-// UndefinedBehaviorSanitizer looks for a type just before a function that is called by pointer.
-constexpr size_t kLeadBytes = 64;
-
-}  // namespace
 
 ExecutableMemory::ExecutableMemory(std::span<const std::byte> code) {
-  const size_t bytes = kLeadBytes + code.size();
+  const size_t bytes = kCodeOffsetInPage + code.size();
   void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
   if (pages == MAP_FAILED) throw std::bad_alloc();
-  code_ = {static_cast<std::byte*>(pages) + kLeadBytes, code.size()};
+  code_ = {static_cast<std::byte*>(pages) + kCodeOffsetInPage, code.size()};
   std::memcpy(code_.data(), code.data(), code.size());
+  __builtin___clear_cache(static_cast<char*>(pages), static_cast<char*>(pages) + bytes);
   if (mprotect(pages, bytes, PROT_READ | PROT_EXEC) != 0) {
     const int error = errno;
     munmap(pages, bytes);
@@ -34,7 +31,7 @@ ExecutableMemory::ExecutableMemory(std::span<const std::byte> code) {
 }
 
 ExecutableMemory::~ExecutableMemory() {
-  munmap(code_.data() - kLeadBytes, kLeadBytes + code_.size());
+  munmap(code_.data() - kCodeOffsetInPage, kCodeOffsetInPage + code_.size());
 }
 
 }  // namespace scoria::icd

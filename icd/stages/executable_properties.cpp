@@ -50,8 +50,9 @@ std::vector<Described<std::string>> make_listings(const Stage& stage) {
     listings.push_back({"Scoria IR", "The optimised shader IR", std::move(listed.ir)});
     listings.push_back({"LLVM IR", "What LLVM makes machine code from", std::move(listed.llvm)});
   }
-  listings.push_back({"Assembly", "The x86-64 code that runs",
-                      compiler_module().disassemble(stage.live->finish().instructions)});
+  listings.push_back(
+      {"Assembly", "The machine code that runs",
+       compiler_module().disassemble(stage.live->finish().instructions, stage.live->key().tier)});
   return listings;
 }
 

@@ -46,7 +46,8 @@ cache::Bytes make_timed_entry(const StageKey& key, cache::EntryKind kind, Compil
 
 compiler::Compilation compile_stage(std::span<const uint32_t> spirv, const StageKey& key,
                                     compiler::Listings listings) {
-  SCORIA_ASSERT(key.module_hash == hash_bytes(std::as_bytes(spirv)) && key.tier <= host_tier());
+  SCORIA_ASSERT(key.module_hash == hash_bytes(std::as_bytes(spirv)) &&
+                includes(host_tier(), key.tier));
   const FloatStateScope float_state(FloatStateScope::Denormals::kKeep);
   return checked(compiler_module().compile(spirv, key, listings), key);
 }
@@ -82,7 +83,7 @@ void debug_stage(const LiveStage& stage, std::span<const uint32_t> spirv) {
     if (settings.dump_llvm) dump(key, "LLVM IR", listed.llvm);
   }
   if (settings.dump_assembly) {
-    dump(key, "assembly", compiler_module().disassemble(stage.finish().instructions));
+    dump(key, "assembly", compiler_module().disassemble(stage.finish().instructions, key.tier));
   }
   if (settings.write_perf_map) stage.finish();  // A profile then shows each stage by its name.
 }

@@ -12,7 +12,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "common/system/prefetch.hpp"
+#include "common/system/processor.hpp"
 
 namespace scoria::raster {
 

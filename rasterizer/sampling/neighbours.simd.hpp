@@ -9,7 +9,7 @@
 SCORIA_TIER_BEGIN
 
 // They need a permute across a vector.
-inline constexpr bool kHasPatches = kTier != Tier::kBaseline;
+inline constexpr bool kHasPatches = has_wide_vectors(kTier);
 
 // Each lane's place in a cell, and so in a fragment batch.
 SCORIA_INLINE I32 column_in_cell() { return (I32::iota() & 1) | (I32::iota() >> 1 & 2); }

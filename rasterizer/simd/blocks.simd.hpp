@@ -7,21 +7,9 @@ SCORIA_TIER_BEGIN
 
 SCORIA_INLINE bool any(Mask mask) { return to_bits(mask) != 0; }
 
-SCORIA_INLINE U32 join_blocks(__m128i a, __m128i b, __m128i c, __m128i d) {
-  U32 result;
-#if HWY_TARGET == HWY_AVX3
-  result.part[0] = {_mm512_inserti64x4(_mm512_castsi256_si512(_mm256_set_m128i(b, a)),
-                                       _mm256_set_m128i(d, c), 1)};
-#elif HWY_TARGET == HWY_AVX2
-  result.part[0] = {_mm256_set_m128i(b, a)};
-  result.part[1] = {_mm256_set_m128i(d, c)};
-#else
-  result.part[0] = {a};
-  result.part[1] = {b};
-  result.part[2] = {c};
-  result.part[3] = {d};
-#endif
-  return result;
+SCORIA_INLINE U32 join_blocks(Block a, Block b, Block c, Block d) {
+  const Block blocks[] = {a, b, c, d};
+  SCORIA_RETURN_PARTS(U32, native::join(blocks + size_t{p} * kPartLanes / 4));
 }
 
 // In each quad, lanes A and B of `low`, then lanes C and D of `high`.
@@ -29,10 +17,8 @@ template <int A, int B, int C, int D, class T>
 SCORIA_INLINE Vector<T> shuffle_quads(Vector<T> low, Vector<T> high) {
   const F32 x = low.template as<float>();
   const F32 y = high.template as<float>();
-  constexpr int kOrder = A | B << 2 | C << 4 | D << 6;
   F32 result;
-  SCORIA_EACH_PART(
-      result.part[p] = {SCORIA_INTRINSIC(shuffle_ps)(x.part[p].raw, y.part[p].raw, kOrder)});
+  SCORIA_EACH_PART(result.part[p] = native::shuffle_quads<A, B, C, D>(x.part[p], y.part[p]));
   return result.as<T>();
 }
 
@@ -56,7 +42,7 @@ SCORIA_INLINE void transpose_quads(U32 rows[4]) {
 // Hides a value from the optimiser, which rewrites some short chains of shuffles into long ones.
 template <class T>
 SCORIA_INLINE Vector<T> opaque(Vector<T> v) {
-  SCORIA_EACH_PART(asm("" : "+v"(v.part[p].raw)));
+  SCORIA_EACH_PART(v.part[p] = native::opaque(v.part[p]));
   return v;
 }
 

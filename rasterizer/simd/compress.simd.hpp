@@ -20,15 +20,13 @@ inline constexpr std::array<uint64_t, 256> kSetBits = [] {
 }();
 
 // Writes base + bytes[i] for each lane i of the mask, and returns their number. It may write 16.
-SCORIA_INLINE uint32_t compress(LaneMask mask, __m128i bytes, uint32_t base, uint16_t* out) {
-  const auto write_half = [base](uint32_t bits, __m128i half, uint16_t* at) {
-    const __m128i order = _mm_loadl_epi64(reinterpret_cast<const __m128i*>(&kSetBits[bits]));
-    _mm_storeu_si128(reinterpret_cast<__m128i*>(at),
-                     _mm_add_epi16(_mm_cvtepu8_epi16(_mm_shuffle_epi8(half, order)),
-                                   _mm_set1_epi16(static_cast<int16_t>(base))));
-  };
-  write_half(mask & 0xff, bytes, out);
-  write_half(mask >> 8, _mm_srli_si128(bytes, 8), out + std::popcount(mask & 0xff));
+SCORIA_INLINE uint32_t compress(LaneMask mask, ByteBlock bytes, uint32_t base, uint16_t* out) {
+  const auto first = static_cast<uint16_t>(base);
+  const ByteBlock later =
+      __builtin_shufflevector(bytes, bytes, 8, 9, 10, 11, 12, 13, 14, 15, 0, 1, 2, 3, 4, 5, 6, 7);
+  store_block(out, native::pick_bytes(bytes, kSetBits[mask & 0xff]) + first);
+  store_block(out + std::popcount(mask & 0xff),
+              native::pick_bytes(later, kSetBits[mask >> 8]) + first);
   return static_cast<uint32_t>(std::popcount(mask));
 }
 

@@ -8,26 +8,26 @@
 
 SCORIA_TIER_BEGIN
 
-#define SCORIA_NARROW_BINARY(name, intrinsic)                                              \
-  SCORIA_INLINE U32 name(U32 a, U32 b) {                                                   \
-    SCORIA_RETURN_PARTS(U32, {SCORIA_INTRINSIC(intrinsic)(a.part[p].raw, b.part[p].raw)}); \
+#define SCORIA_NARROW_BINARY(name)                                \
+  SCORIA_INLINE U32 name(U32 a, U32 b) {                          \
+    SCORIA_RETURN_PARTS(U32, native::name(a.part[p], b.part[p])); \
   }
 
-SCORIA_NARROW_BINARY(add_halves, add_epi16)
-SCORIA_NARROW_BINARY(subtract_halves, sub_epi16)
-SCORIA_NARROW_BINARY(min_halves, min_epu16)
-SCORIA_NARROW_BINARY(signed_min_halves, min_epi16)
+SCORIA_NARROW_BINARY(add_halves)
+SCORIA_NARROW_BINARY(subtract_halves)
+SCORIA_NARROW_BINARY(min_halves)
+SCORIA_NARROW_BINARY(signed_min_halves)
 // Each half is the dot product of two unsigned bytes of `a` and two signed bytes of `b`.
-SCORIA_NARROW_BINARY(dot_bytes, maddubs_epi16)
+SCORIA_NARROW_BINARY(dot_bytes)
 // Each lane is the dot product of its signed halves.
-SCORIA_NARROW_BINARY(dot_halves, madd_epi16)
+SCORIA_NARROW_BINARY(dot_halves)
 
 // These work within each 128-bit block.
-SCORIA_NARROW_BINARY(shuffle_bytes, shuffle_epi8)
-SCORIA_NARROW_BINARY(interleave_low_bytes, unpacklo_epi8)
-SCORIA_NARROW_BINARY(interleave_high_bytes, unpackhi_epi8)
-SCORIA_NARROW_BINARY(interleave_low_halves, unpacklo_epi16)
-SCORIA_NARROW_BINARY(interleave_high_halves, unpackhi_epi16)
+SCORIA_NARROW_BINARY(shuffle_bytes)
+SCORIA_NARROW_BINARY(interleave_low_bytes)
+SCORIA_NARROW_BINARY(interleave_high_bytes)
+SCORIA_NARROW_BINARY(interleave_low_halves)
+SCORIA_NARROW_BINARY(interleave_high_halves)
 
 #undef SCORIA_NARROW_BINARY
 
@@ -36,7 +36,7 @@ SCORIA_INLINE I32 high_halves(U32 v) { return (v >> 16).as<int32_t>(); }
 
 template <int kBits>
 SCORIA_INLINE U32 shift_halves_right(U32 v) {
-  SCORIA_RETURN_PARTS(U32, {SCORIA_INTRINSIC(srli_epi16)(v.part[p].raw, kBits)});
+  SCORIA_RETURN_PARTS(U32, native::shift_halves_right<kBits>(v.part[p]));
 }
 
 // The low halves of `low` with the high halves of `high`.

@@ -39,21 +39,21 @@ struct F8 {
   }
 };
 
-#define SCORIA_OCTET_BINARY(Result, Operand, name, op)         \
-  SCORIA_INLINE Result name(Operand a, Operand b) {            \
-    SCORIA_RETURN_OCTET(Result, hn::op(a.part[p], b.part[p])); \
+#define SCORIA_OCTET_BINARY(Result, Operand, name, op)     \
+  SCORIA_INLINE Result name(Operand a, Operand b) {        \
+    SCORIA_RETURN_OCTET(Result, op(a.part[p], b.part[p])); \
   }
-SCORIA_OCTET_BINARY(F8, F8, operator+, Add)
-SCORIA_OCTET_BINARY(F8, F8, operator-, Sub)
-SCORIA_OCTET_BINARY(F8, F8, operator*, Mul)
-SCORIA_OCTET_BINARY(F8, F8, operator/, Div)
-SCORIA_OCTET_BINARY(F8, F8, min, Min)
-SCORIA_OCTET_BINARY(F8, F8, max, Max)
-SCORIA_OCTET_BINARY(Mask8, F8, operator==, Eq)
-SCORIA_OCTET_BINARY(Mask8, F8, operator<, Lt)
-SCORIA_OCTET_BINARY(Mask8, F8, operator<=, Le)
-SCORIA_OCTET_BINARY(Mask8, Mask8, operator&, And)
-SCORIA_OCTET_BINARY(Mask8, Mask8, operator|, Or)
+SCORIA_OCTET_BINARY(F8, F8, operator+, hn::Add)
+SCORIA_OCTET_BINARY(F8, F8, operator-, hn::Sub)
+SCORIA_OCTET_BINARY(F8, F8, operator*, hn::Mul)
+SCORIA_OCTET_BINARY(F8, F8, operator/, hn::Div)
+SCORIA_OCTET_BINARY(F8, F8, min, native::min)
+SCORIA_OCTET_BINARY(F8, F8, max, native::max)
+SCORIA_OCTET_BINARY(Mask8, F8, operator==, hn::Eq)
+SCORIA_OCTET_BINARY(Mask8, F8, operator<, hn::Lt)
+SCORIA_OCTET_BINARY(Mask8, F8, operator<=, hn::Le)
+SCORIA_OCTET_BINARY(Mask8, Mask8, operator&, hn::And)
+SCORIA_OCTET_BINARY(Mask8, Mask8, operator|, hn::Or)
 #undef SCORIA_OCTET_BINARY
 
 SCORIA_INLINE uint32_t to_bits(Mask8 mask) {
@@ -65,7 +65,7 @@ SCORIA_INLINE uint32_t to_bits(Mask8 mask) {
 
 SCORIA_INLINE float least_lane(F32 values) {
   hn::Vec<Tag<float>> least = values.part[0];
-  SCORIA_EACH_PART(least = hn::Min(least, values.part[p]));
+  SCORIA_EACH_PART(least = native::min(least, values.part[p]));
   return hn::GetLane(hn::MinOfLanes(Tag<float>(), least));
 }
 SCORIA_INLINE float most_lane(F32 values) { return -least_lane(-values); }

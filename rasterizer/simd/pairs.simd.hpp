@@ -1,7 +1,7 @@
 // Lanes that hold a pair of 16-bit numbers.
 #pragma once
 
-#include "rasterizer/simd/vector.simd.hpp"
+#include "rasterizer/simd/halves.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -11,12 +11,12 @@ SCORIA_INLINE I32 make_pairs(I32 low, I32 high) { return (low & 0xffff) | high <
 
 // Each half wraps on its own.
 SCORIA_INLINE I32 add_pairs(I32 a, I32 b) {
-  SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(add_epi16)(a.part[p].raw, b.part[p].raw)});
+  return add_halves(a.as<uint32_t>(), b.as<uint32_t>()).as<int32_t>();
 }
 
 // a.low * b.low + a.high * b.high, signed and exact.
 SCORIA_INLINE I32 dot_pairs(I32 a, I32 b) {
-  SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(madd_epi16)(a.part[p].raw, b.part[p].raw)});
+  return dot_halves(a.as<uint32_t>(), b.as<uint32_t>()).as<int32_t>();
 }
 
 SCORIA_TIER_END

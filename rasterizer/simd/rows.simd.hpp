@@ -16,10 +16,7 @@ struct Columns {
 
 // Lanes 4q to 4q+3 come from the q-th address.
 SCORIA_INLINE F32 load_quads(const void* a, const void* b, const void* c, const void* d) {
-  const auto load = [](const void* row) {
-    return _mm_loadu_si128(static_cast<const __m128i*>(row));
-  };
-  return join_blocks(load(a), load(b), load(c), load(d)).as<float>();
+  return join_blocks(load_block(a), load_block(b), load_block(c), load_block(d)).as<float>();
 }
 
 SCORIA_INLINE Columns transposed(F32 a, F32 b, F32 c, F32 d) {

@@ -23,3 +23,16 @@
 #else
 #define SCORIA_INLINE [[gnu::always_inline]] inline
 #endif
+
+#define SCORIA_UNROLL _Pragma("GCC unroll 16")
+
+namespace scoria::raster::SCORIA_TIER {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class T>
+using Tag = hn::ScalableTag<T>;
+
+inline constexpr Tier kTier = Tier::SCORIA_TIER_VALUE;
+
+}  // namespace scoria::raster::SCORIA_TIER

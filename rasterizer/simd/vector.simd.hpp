@@ -1,5 +1,5 @@
 // Sixteen 32-bit lanes on every tier, made of one, two or four Highway vectors.
-// Nothing here is approximate, so AVX2 and AVX-512 give the same bits.
+// Nothing here is approximate, so AVX2, AVX-512 and NEON give the same bits.
 #pragma once
 
 #include <cstddef>
@@ -7,27 +7,17 @@
 #include <type_traits>
 
 #include "common/lanes.hpp"
-#include "rasterizer/simd/tier_scope.hpp"
+
+#ifdef __aarch64__
+#include "rasterizer/simd/native/neon.simd.hpp"
+#else
+#include "rasterizer/simd/native/x86.simd.hpp"
+#endif
 
 SCORIA_TIER_BEGIN
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-template <class T>
-using Tag = hn::ScalableTag<T>;
 inline constexpr uint32_t kPartLanes = hn::MaxLanes(Tag<float>());
 inline constexpr uint32_t kParts = kLanes / kPartLanes;
-inline constexpr Tier kTier = kParts == 1   ? Tier::kAvx512
-                              : kParts == 2 ? Tier::kAvx2
-                                            : Tier::kBaseline;
-
-#if HWY_TARGET == HWY_AVX3
-#define SCORIA_INTRINSIC(name) _mm512_##name
-#elif HWY_TARGET == HWY_AVX2
-#define SCORIA_INTRINSIC(name) _mm256_##name
-#else
-#define SCORIA_INTRINSIC(name) _mm_##name
-#endif
 
 // Repeats a statement for each part p. Thousands of tiny loops would take most of the build's time.
 #define SCORIA_IN_PART(index, ...) \
@@ -73,7 +63,7 @@ SCORIA_INLINE Mask operator~(Mask a) { SCORIA_RETURN_PARTS(Mask, hn::Not(a.part[
 
 #if HWY_TARGET == HWY_AVX3
 SCORIA_INLINE Mask to_mask(LaneMask bits) { return {{{static_cast<__mmask16>(bits)}}}; }
-SCORIA_INLINE LaneMask to_bits(Mask mask) { return mask.part[0].raw; }
+
 #else
 SCORIA_INLINE Mask to_mask(LaneMask bits) {
   alignas(32) static constexpr uint32_t kBits[kLanes] = {
@@ -85,13 +75,13 @@ SCORIA_INLINE Mask to_mask(LaneMask bits) {
       hn::RebindMask(Tag<float>(), hn::TestBit(hn::Set(words, bits),
                                                hn::Load(words, kBits + size_t{p} * kPartLanes))));
 }
+#endif
 
 SCORIA_INLINE LaneMask to_bits(Mask mask) {
   LaneMask bits = 0;
-  SCORIA_EACH_PART(bits |= SCORIA_INTRINSIC(movemask_ps)(mask.part[p].raw) << (p * kPartLanes));
+  SCORIA_EACH_PART(bits |= native::to_bits(mask.part[p]) << (p * kPartLanes));
   return bits;
 }
-#endif
 
 template <class T>
 struct Vector {
@@ -129,17 +119,17 @@ using U32 = Vector<uint32_t>;
 
 // Plain overloads rather than templates, so that a scalar converts on either side.
 #define SCORIA_BINARY(V, name, op) \
-  SCORIA_INLINE V name(V a, V b) { SCORIA_RETURN_PARTS(V, hn::op(a.part[p], b.part[p])); }
+  SCORIA_INLINE V name(V a, V b) { SCORIA_RETURN_PARTS(V, op(a.part[p], b.part[p])); }
 #define SCORIA_COMPARISON(V, name, ...)                                   \
   SCORIA_INLINE Mask name(V a, V b) {                                     \
     SCORIA_RETURN_PARTS(Mask, hn::RebindMask(Tag<float>(), __VA_ARGS__)); \
   }
 #define SCORIA_COMMON_OPERATIONS(V, T)                                                   \
-  SCORIA_BINARY(V, operator+, Add)                                                       \
-  SCORIA_BINARY(V, operator-, Sub)                                                       \
-  SCORIA_BINARY(V, operator*, Mul)                                                       \
-  SCORIA_BINARY(V, min, Min)                                                             \
-  SCORIA_BINARY(V, max, Max)                                                             \
+  SCORIA_BINARY(V, operator+, hn::Add)                                                   \
+  SCORIA_BINARY(V, operator-, hn::Sub)                                                   \
+  SCORIA_BINARY(V, operator*, hn::Mul)                                                   \
+  SCORIA_BINARY(V, min, native::min)                                                     \
+  SCORIA_BINARY(V, max, native::max)                                                     \
   SCORIA_COMPARISON(V, operator==, hn::Eq(a.part[p], b.part[p]))                         \
   SCORIA_COMPARISON(V, operator!=, hn::Not(hn::Eq(a.part[p], b.part[p])))                \
   SCORIA_COMPARISON(V, operator<, hn::Lt(a.part[p], b.part[p]))                          \
@@ -153,11 +143,11 @@ using U32 = Vector<uint32_t>;
     SCORIA_RETURN_PARTS(V, hn::IfThenElse(mask.part_as<T>(p), yes.part[p], no.part[p])); \
   }
 #define SCORIA_INTEGER_OPERATIONS(V)                                             \
-  SCORIA_BINARY(V, operator&, And)                                               \
-  SCORIA_BINARY(V, operator|, Or)                                                \
-  SCORIA_BINARY(V, operator^, Xor)                                               \
-  SCORIA_BINARY(V, shift_left, Shl)                                              \
-  SCORIA_BINARY(V, shift_right, Shr)                                             \
+  SCORIA_BINARY(V, operator&, hn::And)                                           \
+  SCORIA_BINARY(V, operator|, hn::Or)                                            \
+  SCORIA_BINARY(V, operator^, hn::Xor)                                           \
+  SCORIA_BINARY(V, shift_left, hn::Shl)                                          \
+  SCORIA_BINARY(V, shift_right, hn::Shr)                                         \
   SCORIA_INLINE V operator~(V a) { SCORIA_RETURN_PARTS(V, hn::Not(a.part[p])); } \
   SCORIA_INLINE V operator<<(V a, int bits) {                                    \
     SCORIA_RETURN_PARTS(V, hn::ShiftLeftSame(a.part[p], bits));                  \
@@ -173,7 +163,7 @@ SCORIA_COMMON_OPERATIONS(I32, int32_t)
 SCORIA_COMMON_OPERATIONS(U32, uint32_t)
 SCORIA_INTEGER_OPERATIONS(I32)
 SCORIA_INTEGER_OPERATIONS(U32)
-SCORIA_BINARY(F32, operator/, Div)
+SCORIA_BINARY(F32, operator/, hn::Div)
 SCORIA_COMPARISON(F32, operator<=, hn::Le(a.part[p], b.part[p]))
 SCORIA_COMPARISON(F32, operator>=, hn::Le(b.part[p], a.part[p]))
 
@@ -200,12 +190,10 @@ SCORIA_INLINE F32 to_float(I32 a) {
   SCORIA_RETURN_PARTS(F32, hn::ConvertTo(Tag<float>(), a.part[p]));
 }
 
-// Highway's conversions saturate, at three more instructions; these give INT32_MIN out of range.
-SCORIA_INLINE I32 round_to_int(F32 a) {
-  SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(cvtps_epi32)(a.part[p].raw)});
-}
+// These give INT32_MIN out of range.
+SCORIA_INLINE I32 round_to_int(F32 a) { SCORIA_RETURN_PARTS(I32, native::round_to_int(a.part[p])); }
 SCORIA_INLINE I32 truncate_to_int(F32 a) {
-  SCORIA_RETURN_PARTS(I32, {SCORIA_INTRINSIC(cvttps_epi32)(a.part[p].raw)});
+  SCORIA_RETURN_PARTS(I32, native::truncate_to_int(a.part[p]));
 }
 
 SCORIA_TIER_END

@@ -78,6 +78,8 @@ SCORIA_INLINE F32 half_to_float(U32 bits) {
   result.part[0] = {_mm256_cvtph_ps(_mm256_castsi256_si128(packed))};
   result.part[1] = {_mm256_cvtph_ps(_mm256_extracti128_si256(packed, 1))};
   return result;
+#elif HWY_ARCH_ARM
+  SCORIA_RETURN_PARTS(F32, native::widen_halves(bits.part[p]));
 #else
   const U32 magnitude = bits & 0x7fff;
   const U32 normal = (magnitude << 13) + select(magnitude >= 0x7c00U, U32(224U << 23), 112U << 23);
@@ -116,6 +118,8 @@ SCORIA_INLINE U32 float_to_half(F32 value) {
   SCORIA_RETURN_PARTS(U32, {_mm512_cvtepu16_epi32(_mm512_cvtps_ph(value.part[p].raw, 0))});
 #elif HWY_TARGET == HWY_AVX2
   SCORIA_RETURN_PARTS(U32, {_mm256_cvtepu16_epi32(_mm256_cvtps_ph(value.part[p].raw, 0))});
+#elif HWY_ARCH_ARM
+  SCORIA_RETURN_PARTS(U32, native::narrow_to_halves(value.part[p]));
 #else
   const U32 bits = value.as<uint32_t>();
   return round_to_small_float(bits & 0x7fffffff, 10) | ((bits >> 16) & 0x8000);

@@ -11,8 +11,6 @@
 
 SCORIA_TIER_BEGIN
 
-#define SCORIA_UNROLL _Pragma("GCC unroll 16")
-
 // word[k] holds bytes 4k to 4k + 3 of each lane's texel. Bits beyond the texel are undefined.
 struct Words {
   U32 word[4];
@@ -31,23 +29,21 @@ SCORIA_INLINE T load_unaligned(const std::byte* source) {
 template <uint32_t kWords>
 SCORIA_INLINE void gather_words(const std::byte* base, const Register& offsets, U32 words[]) {
   constexpr uint32_t kRows = kWords == 3 ? 4 : kWords;
-  __m128i blocks[kRows][4];
+  Block blocks[kRows][4];
   SCORIA_UNROLL for (uint32_t quad = 0; quad < 4; ++quad) {
     const std::byte* texels[4];
     SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) texels[i] = base + offsets.i[4 * quad + i];
     if constexpr (kWords == 1) {
       blocks[0][quad] =
-          _mm_setr_epi32(load_unaligned<int32_t>(texels[0]), load_unaligned<int32_t>(texels[1]),
-                         load_unaligned<int32_t>(texels[2]), load_unaligned<int32_t>(texels[3]));
+          Block{load_unaligned<int32_t>(texels[0]), load_unaligned<int32_t>(texels[1]),
+                load_unaligned<int32_t>(texels[2]), load_unaligned<int32_t>(texels[3])};
     } else if constexpr (kWords == 2) {
       SCORIA_UNROLL for (uint32_t i = 0; i < 2; ++i) {
-        blocks[i][quad] = _mm_set_epi64x(load_unaligned<int64_t>(texels[2 * i + 1]),
-                                         load_unaligned<int64_t>(texels[2 * i]));
+        blocks[i][quad] = reinterpret_cast<Block>(LongBlock{
+            load_unaligned<int64_t>(texels[2 * i]), load_unaligned<int64_t>(texels[2 * i + 1])});
       }
     } else {
-      SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
-        blocks[i][quad] = _mm_loadu_si128(reinterpret_cast<const __m128i*>(texels[i]));
-      }
+      SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) { blocks[i][quad] = load_block(texels[i]); }
     }
   }
   U32 rows[kRows];

@@ -1,13 +1,12 @@
 #include "rasterizer/threads/thread_pool.hpp"
 
-#include <xmmintrin.h>
-
 #include <algorithm>
 #include <exception>
 #include <list>
 #include <new>
 #include <vector>
 
+#include "common/system/processor.hpp"
 #include "common/system/thread.hpp"
 #include "rasterizer/threads/fork_hook.hpp"
 #include "rasterizer/threads/monitor.hpp"
@@ -19,7 +18,7 @@ struct ThreadPool::State {
     void* context;
     Work work;
     uint32_t seats;
-    unsigned float_state = _mm_getcsr();
+    FloatState callers_float_state = float_state();
     uint32_t joined = 1;
     uint32_t helping = 0;
     std::exception_ptr error;
@@ -66,7 +65,7 @@ struct ThreadPool::State {
       });
       if (job == nullptr) return;
 
-      _mm_setcsr(job->float_state);
+      set_float_state(job->callers_float_state);
       const std::exception_ptr error = job->run(worker);
       monitor.change([&] {
         std::erase(open_jobs, job);

@@ -1,38 +1,43 @@
-// Copies, which move bytes without looking at them. SSE already keeps up with memory here, so all
-// tiers share this code.
-#include <immintrin.h>
-
+// Copies, which move bytes without looking at them. 16 bytes at a time already keep up with memory
+// here, so all tiers share this code.
 #include <cstring>
 
 #include "rasterizer/preconditions.hpp"
+#include "rasterizer/simd/block.hpp"
 #include "rasterizer/transfer/bands.hpp"
 
 namespace scoria::raster {
 namespace {
 
-template <size_t kSize>
-__m128i load_low(const std::byte* source) {
-  __m128i bits = _mm_setzero_si128();
+template <size_t kSize, class B = Block>
+B load_low(const std::byte* source) {
+  B bits = {};
   std::memcpy(&bits, source, kSize);
   return bits;
 }
 
-template <size_t kSize>
-void store_low(std::byte* destination, __m128i bits) {
+template <size_t kSize, class B>
+void store_low(std::byte* destination, B bits) {
   std::memcpy(destination, &bits, kSize);
 }
+
+Block low_halves(Block a, Block b) { return __builtin_shufflevector(a, b, 0, 1, 4, 5); }
+Block high_halves(Block a, Block b) { return __builtin_shufflevector(a, b, 2, 3, 6, 7); }
 
 // Half a cell is two rows of four elements, which take turns two elements at a time.
 template <size_t kBytes>
 void rows_to_half_cell(std::byte* half, const std::byte* upper, const std::byte* lower) {
   if constexpr (kBytes == 1) {
-    store_low<8>(half, _mm_unpacklo_epi16(load_low<4>(upper), load_low<4>(lower)));
+    store_low<8>(
+        half, __builtin_shufflevector(load_low<4, HalfBlock>(upper), load_low<4, HalfBlock>(lower),
+                                      0, 8, 1, 9, 2, 10, 3, 11));
   } else if constexpr (kBytes == 2) {
-    store_low<16>(half, _mm_unpacklo_epi32(load_low<8>(upper), load_low<8>(lower)));
+    store_low<16>(half,
+                  __builtin_shufflevector(load_low<8>(upper), load_low<8>(lower), 0, 4, 1, 5));
   } else if constexpr (kBytes == 4) {
-    const __m128i rows[2] = {load_low<16>(upper), load_low<16>(lower)};
-    store_low<16>(half, _mm_unpacklo_epi64(rows[0], rows[1]));
-    store_low<16>(half + 16, _mm_unpackhi_epi64(rows[0], rows[1]));
+    const Block rows[2] = {load_low<16>(upper), load_low<16>(lower)};
+    store_low<16>(half, low_halves(rows[0], rows[1]));
+    store_low<16>(half + 16, high_halves(rows[0], rows[1]));
   } else {
     constexpr size_t kPair = 2 * kBytes;
     for (size_t i = 0; i < 4; ++i) {
@@ -44,13 +49,13 @@ void rows_to_half_cell(std::byte* half, const std::byte* upper, const std::byte*
 template <size_t kBytes>
 void half_cell_to_rows(const std::byte* half, std::byte* upper, std::byte* lower) {
   if constexpr (kBytes == 2) {
-    const __m128i pairs = load_low<16>(half);
-    store_low<8>(upper, _mm_shuffle_epi32(pairs, 0x08));
-    store_low<8>(lower, _mm_shuffle_epi32(pairs, 0x0d));
+    const Block pairs = load_low<16>(half);
+    store_low<8>(upper, __builtin_shufflevector(pairs, pairs, 0, 2, 0, 0));
+    store_low<8>(lower, __builtin_shufflevector(pairs, pairs, 1, 3, 0, 0));
   } else if constexpr (kBytes == 4) {
-    const __m128i quads[2] = {load_low<16>(half), load_low<16>(half + 16)};
-    store_low<16>(upper, _mm_unpacklo_epi64(quads[0], quads[1]));
-    store_low<16>(lower, _mm_unpackhi_epi64(quads[0], quads[1]));
+    const Block quads[2] = {load_low<16>(half), load_low<16>(half + 16)};
+    store_low<16>(upper, low_halves(quads[0], quads[1]));
+    store_low<16>(lower, high_halves(quads[0], quads[1]));
   } else {
     constexpr size_t kPair = 2 * kBytes;
     for (size_t i = 0; i < 4; ++i) {

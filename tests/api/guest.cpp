@@ -1,12 +1,13 @@
 // The driver as a guest in another program's process: its settings and side effects.
 #include <sys/wait.h>
 #include <unistd.h>
-#include <xmmintrin.h>
 
+#include <cfenv>
 #include <csignal>
 #include <filesystem>
 #include <sstream>
 
+#include "common/system/processor.hpp"
 #include "common/system/race_detector.hpp"
 #include "tests/api/support/api.hpp"
 
@@ -121,15 +122,16 @@ TEST_CASE("the caller's floating-point state neither changes nor matters") {
   };
   const std::vector<uint32_t> usual = draw();
 
-  const unsigned saved = _mm_getcsr();
-  // Rounding is upward, denormals are flushed, and an invalid operation or a division by 0 traps.
-  constexpr unsigned kOdd =
-      _MM_ROUND_UP | _MM_FLUSH_ZERO_ON | (_MM_MASK_MASK & ~_MM_MASK_INVALID & ~_MM_MASK_DIV_ZERO);
-  _mm_setcsr(kOdd);
+  const scoria::FloatState saved = scoria::float_state();
+  scoria::set_float_state(scoria::kFlushesDenormals);
+  std::fesetround(FE_UPWARD);
+  feenableexcept(FE_INVALID | FE_DIVBYZERO);  // Most Arm processors cannot trap.
+  const scoria::FloatState before = scoria::float_state();
   const std::vector<uint32_t> odd = draw();
-  const unsigned afterwards = _mm_getcsr();
-  _mm_setcsr(saved);
-  CHECK((afterwards & ~_MM_EXCEPT_MASK) == kOdd);
+  std::feclearexcept(FE_ALL_EXCEPT);
+  const scoria::FloatState afterwards = scoria::float_state();
+  scoria::set_float_state(saved);
+  CHECK(afterwards == before);
   CHECK((odd == usual));
 }
 

@@ -40,13 +40,13 @@ TEST_CASE("scenes are bit-identical when interpreted and when compiled") {
 
 // SCORIA_ISA is a cap, so on a lesser processor both sides would run the same code.
 TEST_CASE("scenes are bit-identical on AVX2 and AVX-512") {
-  if (scoria::host_tier() < scoria::Tier::kAvx512) return skip("the processor lacks AVX-512");
+  if (scoria::host_tier() != scoria::Tier::kAvx512) return skip("the processor lacks AVX-512");
   check_scenes_agree("--exact", {"SCORIA_ISA=avx512", "SCORIA_ISA=avx2"});
 }
 
 TEST_CASE("scenes are valid Vulkan, and differ only by rounding on the baseline tier") {
   check_scenes_agree("--validate", {"SCORIA_ISA=avx512", "SCORIA_ISA=baseline"});
-  if (scoria::host_tier() == scoria::Tier::kBaseline)
+  if (!scoria::has_wide_vectors(scoria::host_tier()))
     skip("the processor has no other tier to compare with");
 }
 

@@ -85,9 +85,11 @@ TEST_CASE("SCORIA_CACHE_MAX is a size") {
 
 TEST_CASE("SCORIA_ISA caps the tier") {
   const auto check = [](std::initializer_list<std::string> values, Tier cap) {
-    check_reads("SCORIA_ISA", &Settings::tier, values, std::min(cap, host_tier()));
+    check_reads("SCORIA_ISA", &Settings::tier, values,
+                is_x86(host_tier()) ? std::min(cap, host_tier()) : Tier::kNeon);
   };
   check({"", "auto", "Native", "AVX-512", "avx_512", "x86-64-v4"}, Tier::kAvx512);
+  check({"neon", "ARM64"}, Tier::kNeon);
   check({"avx2", "AVX 2", "x86_64_v3"}, Tier::kAvx2);
   check({"Baseline", "SSE4.2", "x86-64-v2", "avx"}, Tier::kBaseline);
 }

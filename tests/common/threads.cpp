@@ -49,15 +49,15 @@ TEST_CASE(
 TEST_CASE("a worker takes the caller's floating-point state, and its exception comes back") {
   ThreadPool pool(2);
   const FloatStateScope flush(FloatStateScope::Denormals::kFlush);
-  std::atomic<unsigned> worker_state{0};
+  std::atomic<FloatState> worker_state{0};
   const auto task = [&](uint32_t, uint32_t worker) {
     while (worker == 0 && worker_state == 0) std::this_thread::yield();
     if (worker == 0) return;
-    worker_state = _mm_getcsr();
+    worker_state = float_state();
     throw std::runtime_error("from a worker");
   };
   CHECK_THROWS_AS(pool.for_each(2, task), std::runtime_error);
-  CHECK((worker_state & _MM_FLUSH_ZERO_ON) != 0);
+  CHECK((worker_state & kFlushesDenormals) == kFlushesDenormals);
 }
 
 TEST_CASE("a wait ends with a change or with its timeout") {

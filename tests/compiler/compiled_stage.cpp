@@ -1,7 +1,5 @@
 #include "tests/compiler/compiled_stage.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <cstring>
 #include <random>
@@ -47,8 +45,10 @@ StageKey key_for(Tier tier, VkShaderStageFlagBits stage) {
 }
 
 std::vector<Tier> runnable_tiers() {
-  std::vector<Tier> tiers{Tier::kBaseline, Tier::kAvx2, Tier::kAvx512};
-  tiers.resize(static_cast<size_t>(host_tier()) + 1);
+  std::vector<Tier> tiers;
+  for (const Tier tier : kTiers) {
+    if (includes(host_tier(), tier)) tiers.push_back(tier);
+  }
   return tiers;
 }
 
@@ -80,21 +80,15 @@ CompiledStage::CompiledStage(const Words& spirv, const StageKey& key) {
   binary_ = std::move(compilation.binary);
   draft_ = compiler::draft(spirv, key).binary;
   REQUIRE(!draft_.code.empty());
-  code_ = mmap(nullptr, binary_.code.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
-               -1, 0);
-  REQUIRE(code_ != MAP_FAILED);
-  std::memcpy(code_, binary_.code.data(), binary_.code.size());
-  REQUIRE(mprotect(code_, binary_.code.size(), PROT_READ | PROT_EXEC) == 0);
+  memory_.emplace(binary_.code);
 }
-
-CompiledStage::~CompiledStage() { munmap(code_, binary_.code.size()); }
 
 template <class Batch>
 void CompiledStage::call(bool interprets, const StageResources& resources, Batch& batch) const {
   std::vector<Register> scratch = dirty_memory((interprets ? draft_ : binary_).info.scratch_bytes);
   batch.scratch = reinterpret_cast<std::byte*>(scratch.data());
   const FloatStateScope float_state(FloatStateScope::Denormals::kFlush);
-  if (!interprets) return call_stage(StageCode{code_}, resources, batch);
+  if (!interprets) return call_stage(StageCode{memory_->code().data()}, resources, batch);
   compiler::interpreter::run(reinterpret_cast<const uint32_t*>(draft_.code.data()), resources,
                              &batch);
 }

@@ -9,6 +9,7 @@
 #include "common/abi/shader_abi.hpp"
 #include "compiler/compiler_api.hpp"
 #include "compiler/ir/ir.hpp"
+#include "icd/stages/executable_memory.hpp"
 #include "tests/support/catch.hpp"
 
 namespace scoria::test {
@@ -32,7 +33,6 @@ std::vector<const compiler::ir::Node*> nodes_of(const compiler::ir::Function& fu
 class CompiledStage {
  public:
   CompiledStage(const Words& spirv, const StageKey& key);
-  ~CompiledStage();
   CompiledStage(const CompiledStage&) = delete;
   CompiledStage& operator=(const CompiledStage&) = delete;
 
@@ -49,7 +49,7 @@ class CompiledStage {
 
   StageBinary draft_;
   StageBinary binary_;
-  void* code_ = nullptr;
+  std::optional<icd::ExecutableMemory> memory_;
 };
 
 // Runs a compute shader on every tier, and checks what it leaves in the last buffer. The shader

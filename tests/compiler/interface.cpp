@@ -114,6 +114,20 @@ TEST_CASE("Equal arguments give equal bytes, which survive being stored") {
   CHECK_FALSE(parse_stage_binary(bytes));
 }
 
+TEST_CASE("Any host compiles for neon, with a fence only for a scope that spans threads") {
+  const auto assembly = [](const std::string& barrier) {
+    const Words spirv = to_spirv(
+        kBuffers +
+        ("layout(local_size_x = 64) in; void main() { target[gl_LocalInvocationIndex] = 1;" +
+         barrier + "; target[source[0]] = 2; }"));
+    return compile(spirv, key_for(Tier::kNeon), {.assembly = true}).assembly;
+  };
+  const std::string within_workgroup = assembly("groupMemoryBarrier(); barrier()");
+  CHECK(within_workgroup.find("\tret") != std::string::npos);
+  CHECK(within_workgroup.find("\tdmb") == std::string::npos);
+  CHECK(assembly("memoryBarrierBuffer()").find("\tdmb") != std::string::npos);
+}
+
 TEST_CASE("TessCoord comes from the lane even if it is decorated Patch") {
   const CompiledStage stage = compiled(R"(
     OpCapability Tessellation

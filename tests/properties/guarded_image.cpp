@@ -16,7 +16,7 @@ constexpr uint64_t kVastPitch = uint64_t{5} << 28;
 }  // namespace
 
 GuardedMemory::GuardedMemory(uint64_t size_bytes)
-    : mapped_bytes_(align_up(size_bytes, kPageBytes) + 2 * kGuardBytes) {
+    : mapped_bytes_(align_up(size_bytes, system_page_bytes()) + 2 * kGuardBytes) {
   void* mapping =
       mmap(nullptr, mapped_bytes_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (mapping == MAP_FAILED) throw std::system_error(errno, std::generic_category(), "mmap");
@@ -28,7 +28,7 @@ GuardedMemory::~GuardedMemory() { munmap(mapping_, mapped_bytes_); }
 
 std::span<std::byte> GuardedMemory::open(uint64_t offset, uint64_t size_bytes) {
   const uint64_t start = data_ - mapping_ + offset;
-  const uint64_t first = (start - kMemoryPaddingBytes) / kPageBytes * kPageBytes;
+  const uint64_t first = (start - kMemoryPaddingBytes) / system_page_bytes() * system_page_bytes();
   if (mprotect(mapping_ + first, start + size_bytes + kMemoryPaddingBytes - first,
                PROT_READ | PROT_WRITE) != 0) {
     throw std::system_error(errno, std::generic_category(), "mprotect");

@@ -150,8 +150,8 @@ inline void render(const Pass& pass, const std::vector<Draw>& draws, uint32_t th
 }
 
 inline std::vector<Tier> tiers() {
-  std::vector<Tier> all = {Tier::kBaseline, Tier::kAvx2, Tier::kAvx512};
-  std::erase_if(all, [](Tier tier) { return tier > host_tier(); });
+  std::vector<Tier> all(std::begin(kTiers), std::end(kTiers));
+  std::erase_if(all, [](Tier tier) { return !includes(host_tier(), tier); });
   return all;
 }
 

@@ -8,7 +8,7 @@
 
 namespace {
 
-constexpr size_t kPage = 4096;
+const size_t kPage = static_cast<size_t>(getpagesize());
 constexpr auto kHostMemory = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
 
 class GuardedPages {
@@ -110,7 +110,7 @@ TEST_CASE("a host pointer that is null, misaligned or not mapped is refused") {
 
 TEST_CASE("shaders read a host pointer's memory up to both ends, and no further") {
   GuardedBuffer host;
-  constexpr uint32_t kCount = 3 * kPage / 4;
+  const uint32_t kCount = 3 * kPage / 4;
   std::iota(host.buffer.data<uint32_t>(), host.buffer.data<uint32_t>() + kCount, 0);
   const Buffer results = host.device.buffer(4 * 16 * 4);
   host.device.dispatch({R"(

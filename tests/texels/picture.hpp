@@ -20,8 +20,8 @@ using Rgba = std::array<double, 4>;
 
 inline std::vector<Tier> runnable_tiers() {
   std::vector<Tier> tiers;
-  for (const Tier tier : {Tier::kBaseline, Tier::kAvx2, Tier::kAvx512}) {
-    if (tier <= host_tier()) tiers.push_back(tier);
+  for (const Tier tier : kTiers) {
+    if (includes(host_tier(), tier)) tiers.push_back(tier);
   }
   return tiers;
 }

@@ -181,7 +181,7 @@ TEST_CASE("A quad's texels depend neither on the other quads nor on the tier") {
       TexelRequest apart = together;
       for (uint32_t lane = 4; lane < kLanes; ++lane) apart.coordinate[0].f[lane] = unit(random);
       run(picture.view(host_tier()), sampler, SampleOp::kImplicitLod, together);
-      run(picture.view(round % 2 == 0 ? host_tier() : std::min(host_tier(), Tier::kAvx2)), sampler,
+      run(picture.view(round % 2 == 0 ? host_tier() : capped(host_tier(), Tier::kAvx2)), sampler,
           SampleOp::kImplicitLod, apart);
       for (int c = 0; c < 4; ++c) {
         differences += std::memcmp(&together.texel[c], &apart.texel[c], 4 * sizeof(float)) != 0;

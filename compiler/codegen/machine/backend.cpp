@@ -1,6 +1,5 @@
 #include "compiler/codegen/machine/backend.hpp"
 
-#include <llvm-c/Target.h>
 #include <llvm/Analysis/TargetLibraryInfo.h>
 #include <llvm/Analysis/TargetTransformInfo.h>
 #include <llvm/CodeGen/MachineModuleInfo.h>
@@ -11,7 +10,6 @@
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Verifier.h>
 #include <llvm/MC/TargetRegistry.h>
-#include <llvm/Support/CommandLine.h>
 #include <llvm/Target/TargetMachine.h>
 #include <llvm/Transforms/Scalar.h>
 
@@ -20,33 +18,11 @@
 #include "common/system/stopwatch.hpp"
 #include "compiler/codegen/entry_point.hpp"
 #include "compiler/codegen/machine/linker.hpp"
+#include "compiler/codegen/machine/target.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
-
-// This LLVM is private to the module, so its options are ours to set.
-constexpr const char* kOptions[] = {
-    "scoria",
-    // Another thread may write what a loop without stores is waiting to read.
-    "-hoist-const-loads=false",
-    // The IR's own order runs as fast, and scheduling is a seventh of the compile time.
-    "-enable-misched=false",
-    // These passes can only be left out by name.
-    "-disable-x86-domain-reassignment",
-    "-disable-x86-lea-opt",
-    "-x86-cmov-converter=false",
-    "-x86-disable-avoid-SFB",
-    "-no-x86-call-frame-opt",
-};
-
-const char* cpu_name(Tier tier) {
-  switch (tier) {
-    case Tier::kAvx512: return "x86-64-v4";
-    case Tier::kAvx2: return "x86-64-v3";
-    default: return "x86-64-v2";
-  }
-}
 
 // Instruction selection takes time that grows with the square of a block's length.
 class SplitLongBlocks : public llvm::FunctionPass {
@@ -79,12 +55,12 @@ class Backend {
     std::string error;
     llvm::TargetOptions options;
     options.AllowFPOpFusion = llvm::FPOpFusion::Strict;
-    machine_.reset(llvm::TargetRegistry::lookupTarget(kTriple, error)
-                       ->createTargetMachine(kTriple, cpu_name(tier),
-                                             tier == Tier::kAvx2 ? "+fast-gather" : "", options,
+    const Target target = target_of(tier);
+    machine_.reset(llvm::TargetRegistry::lookupTarget(target.triple, error)
+                       ->createTargetMachine(target.triple, target.cpu, target.features, options,
                                              llvm::Reloc::PIC_, llvm::CodeModel::Small,
                                              llvm::CodeGenOptLevel::Less));
-    llvm::TargetLibraryInfoImpl library{llvm::Triple(kTriple)};
+    llvm::TargetLibraryInfoImpl library{machine_->getTargetTriple()};
     library.disableAllFunctions();
     passes_.add(new llvm::TargetLibraryInfoWrapperPass(library));
     passes_.add(llvm::createTargetTransformInfoWrapperPass(machine_->getTargetIRAnalysis()));
@@ -96,7 +72,7 @@ class Backend {
   bool is_worn() const { return uses_ == kMaxUses; }
 
   llvm::Function& declare_entry(llvm::Module& module) const {
-    module.setTargetTriple(kTriple);
+    module.setTargetTriple(machine_->getTargetTriple().str());
     module.setDataLayout(machine_->createDataLayout());
     llvm::Type* pointer = llvm::PointerType::get(module.getContext(), 0);
     auto* type = llvm::FunctionType::get(llvm::Type::getVoidTy(module.getContext()),
@@ -214,20 +190,6 @@ BackendPool& backend_pool() {
 }
 
 }  // namespace
-
-void initialize_llvm() {
-  static std::once_flag once;
-  std::call_once(once, [] {
-    LLVMInitializeX86TargetInfo();
-    LLVMInitializeX86Target();
-    LLVMInitializeX86TargetMC();
-    LLVMInitializeX86AsmPrinter();
-    LLVMInitializeX86Disassembler();
-    llvm::cl::ParseCommandLineOptions(std::size(kOptions), kOptions);
-    llvm::install_fatal_error_handler(
-        [](void*, const char* cause, bool) { reject(std::string("LLVM failed: ") + cause); });
-  });
-}
 
 void generate_code(const ir::Function& function, bool lists_llvm, Compilation& result) {
   Stopwatch stopwatch;

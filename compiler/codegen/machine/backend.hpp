@@ -6,11 +6,6 @@
 
 namespace scoria::compiler::codegen {
 
-inline constexpr const char* kTriple = "x86_64-unknown-linux-gnu";
-
-// Sets up LLVM's x86 target; only the first call does anything.
-void initialize_llvm();
-
 // Fills in the binary, the times of these phases, and the LLVM IR if asked. Throws a Rejection.
 void generate_code(const ir::Function& function, bool lists_llvm, Compilation& result);
 

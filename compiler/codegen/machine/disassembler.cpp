@@ -6,15 +6,16 @@
 #include <cstdio>
 #include <memory>
 
-#include "compiler/codegen/machine/backend.hpp"
+#include "compiler/codegen/machine/target.hpp"
 
 namespace scoria::compiler::codegen {
 
-std::string disassemble(std::span<const std::byte> instructions) {
+std::string disassemble(std::span<const std::byte> instructions, Tier tier) {
   initialize_llvm();
   const std::unique_ptr<void, decltype(&LLVMDisasmDispose)> disassembler(
-      LLVMCreateDisasm(kTriple, nullptr, 0, nullptr, nullptr), LLVMDisasmDispose);
-  LLVMSetDisasmOptions(disassembler.get(), LLVMDisassembler_Option_AsmPrinterVariant);
+      LLVMCreateDisasm(target_of(tier).triple, nullptr, 0, nullptr, nullptr), LLVMDisasmDispose);
+  if (is_x86(tier))
+    LLVMSetDisasmOptions(disassembler.get(), LLVMDisassembler_Option_AsmPrinterVariant);
   LLVMSetDisasmOptions(disassembler.get(), LLVMDisassembler_Option_PrintImmHex);
   std::string text;
   for (size_t offset = 0; offset < instructions.size();) {
@@ -26,7 +27,7 @@ std::string disassemble(std::span<const std::byte> instructions) {
     char address[32];
     std::snprintf(address, sizeof address, "%6zx:", offset);
     text.append(address).append(length != 0 ? instruction : "\t(invalid)").append("\n");
-    offset += std::max<size_t>(length, 1);
+    offset += std::max<size_t>(length, is_x86(tier) ? 1 : 4);
   }
   return text;
 }

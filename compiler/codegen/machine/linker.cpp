@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "common/arithmetic.hpp"
+#include "compiler/codegen/machine/relocations.hpp"
 #include "compiler/rejection.hpp"
 
 namespace scoria::compiler::codegen {
@@ -53,16 +54,13 @@ class Linker {
 
   void apply(const Elf64_Rela& relocation, const Elf64_Shdr& symbols, size_t section_place) {
     const auto symbol = read<Elf64_Sym>(symbols.sh_offset, ELF64_R_SYM(relocation.r_info));
-    if (ELF64_R_TYPE(relocation.r_info) != R_X86_64_PC32 || symbol.st_shndx >= places_.size() ||
-        !places_[symbol.st_shndx]) {
+    if (symbol.st_shndx >= places_.size() || !places_[symbol.st_shndx]) {
       const std::byte* name = &object_[sections_[symbols.sh_link].sh_offset + symbol.st_name];
       reject(std::string("the generated code needs the symbol ") +
              reinterpret_cast<const char*>(name));
     }
-    const size_t place = section_place + relocation.r_offset;
-    const auto distance = static_cast<int32_t>(*places_[symbol.st_shndx] + symbol.st_value +
-                                               relocation.r_addend - place);
-    std::memcpy(&code_[place], &distance, sizeof distance);
+    apply_relocation(ELF64_R_TYPE(relocation.r_info), code_, section_place + relocation.r_offset,
+                     *places_[symbol.st_shndx] + symbol.st_value + relocation.r_addend);
   }
 
   std::span<const std::byte> object_;

@@ -42,7 +42,7 @@ Values gather(Lanes& lanes, llvm::Type* element, uint32_t wanted, Addresses addr
               Value* mask) {
   const uint32_t count = std::bit_width(wanted);
   const uint32_t bytes = bytes_of(element);
-  if (lanes.tier == Tier::kBaseline || bytes < 4 || std::popcount(wanted) > kMaxGathers) {
+  if (!has_wide_vectors(lanes.tier) || bytes < 4 || std::popcount(wanted) > kMaxGathers) {
     return gather_in_loop(lanes, element, count, addresses, mask);
   }
   auto* type = llvm::FixedVectorType::get(element, kLanes);

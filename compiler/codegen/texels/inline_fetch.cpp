@@ -81,7 +81,7 @@ Value* decode(Lanes& lanes, const ir::Node& read, Value* words, uint32_t channel
 }  // namespace
 
 bool may_fetch_inline(const Emitter& emitter, const ir::Node& read) {
-  return expected_texels(read) != InlineTexels::kNone && emitter.lanes.tier != Tier::kBaseline;
+  return expected_texels(read) != InlineTexels::kNone && has_wide_vectors(emitter.lanes.tier);
 }
 
 Values fetch_inline(Emitter& emitter, const ir::Node& read, llvm::function_ref<Values()> by_call) {

@@ -28,15 +28,15 @@ struct Children {
 
 // Gives each child the slot whose corner of the node it lies furthest toward, best matches first.
 std::array<uint32_t, kNodeWidth> choose_slots(const Children& children, const Extent& whole) {
-  const Float4 size = whole.high - whole.low;
-  std::array<Float4, kNodeWidth> offsets;
+  const FloatBlock size = whole.high - whole.low;
+  std::array<FloatBlock, kNodeWidth> offsets;
   std::array<std::pair<float, uint32_t>, kNodeWidth> order;
   for (uint32_t i = 0; i < children.count; ++i) {
     // The clamp does away with NaNs.
-    const Float4 offset = children.clusters[i].extent.twice_centre() - whole.twice_centre();
+    const FloatBlock offset = children.clusters[i].extent.twice_centre() - whole.twice_centre();
     offsets[i] =
         least(most(offset / size, all_four(-1)), all_four(1)) * least(size, all_four(1e9F));
-    const Float4 reach = most(offsets[i], -offsets[i]);
+    const FloatBlock reach = most(offsets[i], -offsets[i]);
     order[i] = {-(reach[0] + reach[1] + reach[2]), i};
   }
   std::sort(order.begin(), order.begin() + children.count);
@@ -44,7 +44,7 @@ std::array<uint32_t, kNodeWidth> choose_slots(const Children& children, const Ex
   std::array<uint32_t, kNodeWidth> slots = {};
   uint32_t free = (1U << kNodeWidth) - 1;
   for (const auto& [reach, child] : std::span(order).first(children.count)) {
-    const Float4 offset = offsets[child];
+    const FloatBlock offset = offsets[child];
     float best = -Bounds::kFar;
     slots[child] = std::countr_zero(free);
     for_each_bit(free, [&, child = child](uint32_t slot) {

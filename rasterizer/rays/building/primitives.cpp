@@ -17,16 +17,16 @@ T read_unaligned(const std::byte* data) {
   return value;
 }
 
-bool is_finite(Float4 point) {
-  const Int4 finite = point - point == Float4{};
+bool is_finite(FloatBlock point) {
+  const Block finite = point - point == FloatBlock{};
   return (finite[0] & finite[1] & finite[2]) != 0;
 }
 
-Float4 column(const Matrix& matrix, uint32_t i) {
-  return Float4{matrix[0][i], matrix[1][i], matrix[2][i]};
+FloatBlock column(const Matrix& matrix, uint32_t i) {
+  return FloatBlock{matrix[0][i], matrix[1][i], matrix[2][i]};
 }
 
-Float4 transformed(const Matrix& matrix, Float4 point) {
+FloatBlock transformed(const Matrix& matrix, FloatBlock point) {
   return column(matrix, 0) * point[0] + column(matrix, 1) * point[1] +
          column(matrix, 2) * point[2] + column(matrix, 3);
 }
@@ -57,15 +57,15 @@ bool invert(const Matrix& matrix, Matrix& inverse) {
 Extent transformed(const Matrix& matrix, const Extent& extent) {
   constexpr float kSlack = 0x1p-21F;
   Extent moved = {column(matrix, 3), column(matrix, 3)};
-  Float4 magnitude = most(moved.low, -moved.low);
+  FloatBlock magnitude = most(moved.low, -moved.low);
   for (uint32_t axis = 0; axis < 3; ++axis) {
-    const Float4 a = column(matrix, axis) * extent.low[axis];
-    const Float4 b = column(matrix, axis) * extent.high[axis];
+    const FloatBlock a = column(matrix, axis) * extent.low[axis];
+    const FloatBlock b = column(matrix, axis) * extent.high[axis];
     moved = {moved.low + least(a, b), moved.high + most(a, b)};
     magnitude += most(most(a, b), -least(a, b));
   }
   // Boxes that stand for all of space may overflow.
-  const Float4 far = all_four(Bounds::kFar);
+  const FloatBlock far = all_four(Bounds::kFar);
   return {most(moved.low - magnitude * kSlack, -far), least(moved.high + magnitude * kSlack, far)};
 }
 
@@ -76,22 +76,22 @@ uint64_t vertex_of(const Geometry& geometry, uint64_t corner) {
                                    : read_unaligned<uint32_t>(index);
 }
 
-Float4 read_vertex(const Geometry& geometry, const Codec& codec, uint64_t vertex) {
+FloatBlock read_vertex(const Geometry& geometry, const Codec& codec, uint64_t vertex) {
   const std::byte* data = geometry.elements + vertex * geometry.stride_bytes;
   if (geometry.vertex_format == VK_FORMAT_R32G32B32_SFLOAT ||
       geometry.vertex_format == VK_FORMAT_R32G32B32A32_SFLOAT) {
-    return Float4{read_unaligned<float>(data), read_unaligned<float>(data + 4),
-                  read_unaligned<float>(data + 8)};
+    return FloatBlock{read_unaligned<float>(data), read_unaligned<float>(data + 4),
+                      read_unaligned<float>(data + 8)};
   }
   if (codec.info->channels[0].size_bits == 64) {
-    Float4 position = {};
+    FloatBlock position = {};
     for (size_t axis = 0; axis < 3 && codec.info->channels[axis].size_bits != 0; ++axis)
       position[axis] = static_cast<float>(read_unaligned<double>(data + axis * sizeof(double)));
     return position;
   }
   Register channels[4];
   codec.gather(*codec.info, data, {}, channels, 1);
-  return Float4{channels[0].f[0], channels[1].f[0], channels[2].f[0]};
+  return FloatBlock{channels[0].f[0], channels[1].f[0], channels[2].f[0]};
 }
 
 }  // namespace
@@ -141,7 +141,7 @@ Extent Primitives::read_box(PrimitiveName name) const {
   const Extent given = Extent::of(
       read_unaligned<Bounds>(geometry->elements + name.primitive * geometry->stride_bytes));
   if (given.is_empty()) return {};
-  const Float4 far = all_four(Bounds::kFar);
+  const FloatBlock far = all_four(Bounds::kFar);
   return {least(most(given.low, -far), far), most(least(given.high, far), -far)};
 }
 

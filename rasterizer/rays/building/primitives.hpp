@@ -22,7 +22,7 @@ class Primitives {
 
  private:
   struct Corners {
-    Float4 corner[3];
+    FloatBlock corner[3];
 
     Extent extent() const;
   };

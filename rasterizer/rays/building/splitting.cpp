@@ -22,13 +22,13 @@ template <int32_t kBins>
 class Ruler {
  public:
   explicit Ruler(const Extent& centres) : start_(centres.low) {
-    const Float4 size = centres.high - centres.low;
-    scale_ = size > Float4{} ? all_four(kBins * 0.999F) / size : Float4{};
+    const FloatBlock size = centres.high - centres.low;
+    scale_ = size > FloatBlock{} ? all_four(kBins * 0.999F) / size : FloatBlock{};
   }
 
-  Int4 bins_of(const Extent& extent) const {
-    const Float4 place = (extent.twice_centre() - start_) * scale_;
-    return __builtin_convertvector(least(most(place, Float4{}), all_four(kBins - 1)), Int4);
+  Block bins_of(const Extent& extent) const {
+    const FloatBlock place = (extent.twice_centre() - start_) * scale_;
+    return __builtin_convertvector(least(most(place, FloatBlock{}), all_four(kBins - 1)), Block);
   }
 
   // Agrees with bins_of().
@@ -38,8 +38,8 @@ class Ruler {
   }
 
  private:
-  Float4 start_;
-  Float4 scale_;
+  FloatBlock start_;
+  FloatBlock scale_;
 };
 
 template <int32_t kBins>
@@ -49,7 +49,7 @@ class Bins {
   void add(Boxes boxes, const Ruler<kBins>& ruler, uint32_t step) {
     for (size_t i = 0; i < boxes.size(); i += step) {
       const Extent extent = boxes[i].extent();
-      const Int4 bins = ruler.bins_of(extent);
+      const Block bins = ruler.bins_of(extent);
       for (uint32_t axis = 0; axis < 3; ++axis) {
         extents_[bins[axis]][axis].add(extent);
         counts_[bins[axis]][axis] += static_cast<int32_t>(step);
@@ -68,17 +68,17 @@ class Bins {
 
   // Nothing if all centres share a bin, or if areas overflow.
   std::optional<Cut> cheapest_cut(uint32_t leaf_size) const {
-    Float4 costs_after[kBins];
+    FloatBlock costs_after[kBins];
     Sweep from_end;
     for (int32_t bin = kBins - 1; bin > 0; --bin)
       costs_after[bin] = from_end.add(*this, bin, leaf_size);
 
     Sweep from_start;
-    Float4 least_costs = all_four(Bounds::kFar);
-    Int4 cuts = {};
+    FloatBlock least_costs = all_four(Bounds::kFar);
+    Block cuts = {};
     for (int32_t bin = 1; bin < kBins; ++bin) {
-      const Float4 costs = from_start.add(*this, bin - 1, leaf_size) + costs_after[bin];
-      cuts = costs < least_costs ? Int4{} + bin : cuts;
+      const FloatBlock costs = from_start.add(*this, bin - 1, leaf_size) + costs_after[bin];
+      cuts = costs < least_costs ? Block{} + bin : cuts;
       least_costs = least(costs, least_costs);
     }
     uint32_t axis = least_costs[1] < least_costs[0] ? 1 : 0;
@@ -90,22 +90,24 @@ class Bins {
   // The bins on one side of a cut, for all three axes.
   struct Sweep {
     Extent extents[3];
-    Int4 counts = {};
+    Block counts = {};
 
-    Float4 add(const Bins& bins, int32_t bin, uint32_t leaf_size) {
-      Float4 sizes[3];
+    FloatBlock add(const Bins& bins, int32_t bin, uint32_t leaf_size) {
+      FloatBlock sizes[3];
       for (uint32_t axis = 0; axis < 3; ++axis) {
         extents[axis].add(bins.extents_[bin][axis]);
-        sizes[axis] = most(extents[axis].high - extents[axis].low, Float4{});
+        sizes[axis] = most(extents[axis].high - extents[axis].low, FloatBlock{});
         counts[axis] += bins.counts_[bin][axis];
       }
-      const auto along = [&](uint32_t i) { return Float4{sizes[0][i], sizes[1][i], sizes[2][i]}; };
-      const Float4 areas = along(0) * (along(1) + along(2)) + along(1) * along(2);
+      const auto along = [&](uint32_t i) {
+        return FloatBlock{sizes[0][i], sizes[1][i], sizes[2][i]};
+      };
+      const FloatBlock areas = along(0) * (along(1) + along(2)) + along(1) * along(2);
       const auto size = static_cast<float>(leaf_size);
-      const Int4 leaves = __builtin_convertvector(
-          (__builtin_convertvector(counts, Float4) + (size - 0.5F)) * (1 / size), Int4);
-      return counts > Int4{} ? areas * __builtin_convertvector(leaves, Float4)
-                             : all_four(Bounds::kFar);
+      const Block leaves = __builtin_convertvector(
+          (__builtin_convertvector(counts, FloatBlock) + (size - 0.5F)) * (1 / size), Block);
+      return counts > Block{} ? areas * __builtin_convertvector(leaves, FloatBlock)
+                              : all_four(Bounds::kFar);
     }
   };
 

@@ -19,12 +19,14 @@ inline constexpr size_t kPrimitivesInPiece = size_t{1} << 13;
 class BoxedPrimitive {
  public:
   BoxedPrimitive(const Extent& extent, PrimitiveName name)
-      : low_(std::bit_cast<Int4>(extent.low)), high_(std::bit_cast<Int4>(extent.high)) {
+      : low_(std::bit_cast<Block>(extent.low)), high_(std::bit_cast<Block>(extent.high)) {
     low_[3] = static_cast<int32_t>(name.primitive);
     high_[3] = static_cast<int32_t>(name.geometry_and_opacity);
   }
 
-  Extent extent() const { return {std::bit_cast<Float4>(low_), std::bit_cast<Float4>(high_)}; }
+  Extent extent() const {
+    return {std::bit_cast<FloatBlock>(low_), std::bit_cast<FloatBlock>(high_)};
+  }
   float twice_centre(uint32_t axis) const {
     const auto* floats = reinterpret_cast<const float*>(this);
     return floats[axis] + floats[4 + axis];
@@ -34,8 +36,8 @@ class BoxedPrimitive {
   }
 
  private:
-  Int4 low_;
-  Int4 high_;
+  Block low_;
+  Block high_;
 };
 
 struct Cluster {

@@ -4,8 +4,8 @@
 
 #include <array>
 
+#include "rasterizer/simd/blocks.simd.hpp"
 #include "rasterizer/simd/vector.simd.hpp"
-#include "rasterizer/texels/words.simd.hpp"
 
 SCORIA_TIER_BEGIN
 

@@ -7,8 +7,8 @@
 #include <limits>
 
 #include "common/arithmetic.hpp"
+#include "rasterizer/simd/blocks.simd.hpp"
 #include "rasterizer/simd/octets.simd.hpp"
-#include "rasterizer/texels/words.simd.hpp"
 
 SCORIA_TIER_BEGIN
 

@@ -47,21 +47,20 @@ class SmallTriangles {
     if (kSamples > 1) triangle.z_steps = depth_steps_of<kSamples>(primitive, pattern_);
 
     // A lane for each edge.
-    const __m128i normals = load(primitive.edges.normals);
+    const Block normals = load_block(primitive.edges.normals);
     const auto along = [normals](int32_t offset) {
-      return _mm_madd_epi16(normals, _mm_set1_epi32(offset));
+      return native::dot_pairs(normals, Block{} + offset);
     };
-    const __m128i at_first = _mm_add_epi32(along(pair(x, y)), load(primitive.edges.at_origin));
+    const Block at_first = along(pair(x, y)) + load_block(primitive.edges.at_origin);
     SCORIA_UNROLL for (uint32_t s = 0; s < kSamples; ++s) {
       const int32_t to_sample = kSamples > 1 ? pair(pattern_.x[s], pattern_.y[s]) : 0;
-      store(triangle.at_first[s],
-            kSamples > 1 ? _mm_add_epi32(at_first, along(to_sample)) : at_first);
+      store_block(&triangle.at_first[s], kSamples > 1 ? at_first + along(to_sample) : at_first);
     }
     // An edge is greatest in a cell at this much above its value in the middle.
     const int32_t reach = kToMiddle + (kSamples > 1 ? pattern_.reach : 0);
     Row most;
-    store(most, _mm_add_epi32(at_first, _mm_madd_epi16(_mm_abs_epi16(normals),
-                                                       _mm_set1_epi32(pair(reach, reach)))));
+    store_block(&most, at_first + native::dot_pairs(native::abs_pairs(normals),
+                                                    Block{} + pair(reach, reach)));
     asm("" : "+m"(most));
 
     const Box cells = tile_.part_of(primitive.bounds()) >> 2;
@@ -117,13 +116,6 @@ class SmallTriangles {
     DepthSteps<kSamples> z_steps;
   };
 
-  SCORIA_INLINE static __m128i load(const int32_t* words) {
-    return _mm_loadu_si128(reinterpret_cast<const __m128i*>(words));
-  }
-  SCORIA_INLINE static void store(Row& row, __m128i words) {
-    _mm_store_si128(reinterpret_cast<__m128i*>(&row), words);
-  }
-
   // Lists the cells of a 4x4 block that no edge rules out.
   SCORIA_INLINE void add_block(const Primitive& primitive, const Row& most, int32_t column,
                                int32_t row, LaneMask in_bounds) {
@@ -135,7 +127,7 @@ class SmallTriangles {
     SCORIA_UNROLL for (uint32_t e = 0; e < 3; ++e) {
       signs = signs | (dot_pairs(primitive.edges.normals[e], middles) + most.i[e]);
     }
-    const __m128i steps = _mm_setr_epi8(0, 1, 2, 3, 16, 17, 18, 19, 32, 33, 34, 35, 48, 49, 50, 51);
+    const ByteBlock steps = {0, 1, 2, 3, 16, 17, 18, 19, 32, 33, 34, 35, 48, 49, 50, 51};
     cell_count_ += compress(in_bounds & ~to_bits(signs < 0), steps, count_ * kTileCells + first,
                             cells_ + cell_count_);
   }

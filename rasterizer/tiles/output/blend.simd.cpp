@@ -1,5 +1,6 @@
 #include "rasterizer/tiles/output/blend.simd.hpp"
 
+#include "rasterizer/simd/halves.simd.hpp"
 #include "rasterizer/texels/channels.simd.hpp"
 #include "rasterizer/tiles/output/advanced_blend.simd.hpp"
 #include "rasterizer/tiles/output/texel_access.simd.hpp"
@@ -113,14 +114,10 @@ SCORIA_INLINE U32 pack_bytes(const Color& scaled) {
   I32 codes[4];
   SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) codes[byte_of<Format>(c)] =
       round_to_int(scaled[c]);
-  const __m128i order = _mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
-  const U32 by_lane = join_blocks(order, order, order, order);
-  SCORIA_RETURN_PARTS(
-      U32, {SCORIA_INTRINSIC(shuffle_epi8)(
-               SCORIA_INTRINSIC(packus_epi16)(
-                   SCORIA_INTRINSIC(packs_epi32)(codes[0].part[p].raw, codes[1].part[p].raw),
-                   SCORIA_INTRINSIC(packs_epi32)(codes[2].part[p].raw, codes[3].part[p].raw)),
-               by_lane.part[p].raw)});
+  U32 bytes;
+  SCORIA_EACH_PART(bytes.part[p] = native::saturate_to_bytes(codes[0].part[p], codes[1].part[p],
+                                                             codes[2].part[p], codes[3].part[p]));
+  return transpose_bytes(bytes);
 }
 
 // The same bits as the codec gives, in fewer instructions for the commonest formats.

@@ -106,8 +106,9 @@ class TexelAccess {
     select(to_mask(mask), I32(-1), I32(0)).store(written);
     SCORIA_UNROLL for (uint32_t q = 0; q < 4; ++q) {
       auto* address = reinterpret_cast<float*>(quad(q, sample));
-      _mm_storeu_ps(address, _mm_blendv_ps(_mm_loadu_ps(address), _mm_load_ps(values.f + q * 4),
-                                           _mm_load_ps(written.f + q * 4)));
+      store_block(address, native::blend(load_block<FloatBlock>(&written.f[size_t{q} * 4]),
+                                         load_block<FloatBlock>(&values.f[size_t{q} * 4]),
+                                         load_block<FloatBlock>(address)));
     }
   }
 

@@ -98,8 +98,8 @@ class Interpolator {
       // From memory a broadcast is only a load; the empty assembly keeps the differences there.
       Row steps[2];
       for (uint32_t k = 0; k < 2; ++k) {
-        _mm_store_ps(steps[k].f,
-                     _mm_sub_ps(_mm_load_ps(corner(k + 1, 0)->f), _mm_load_ps(corner(0, 0)->f)));
+        store_block(&steps[k], load_block<FloatBlock>(corner(k + 1, 0)) -
+                                   load_block<FloatBlock>(corner(0, 0)));
       }
       asm("" : "+m"(steps));
       Columns result;

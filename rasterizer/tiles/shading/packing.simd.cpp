@@ -55,7 +55,7 @@ class Packer {
         continue;
       }
       waiting_pixels_[cell] |= static_cast<uint16_t>(pixels);
-      const __m128i lanes = _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+      const ByteBlock lanes = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
       count_ += compress(units, lanes, i * kLanes, units_ + count_);
       if (count_ >= kUnits) flush();
     }
