@@ -12,6 +12,6 @@ foreach(source IN ITEMS VULKAN_HEADERS SPIRV_HEADERS SPIRV_TOOLS)
   set_property(SOURCE driver/info.cpp APPEND PROPERTY COMPILE_DEFINITIONS
                SCORIA_${source}_VERSION="${SCORIA_${source}_VERSION}")
 endforeach()
-add_dependencies(scoria scoria_compiler_module scoria_validator_module)
+add_dependencies(scoria scoria_compiler_module scoria_cross_compiler_module scoria_validator_module)
 # Parsing arguments takes no time to run, and optimising CLI11 takes long to build.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)

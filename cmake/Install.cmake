@@ -4,7 +4,8 @@ add_custom_target(product)  # Builds what is installed, and no test or benchmark
 add_dependencies(product vulkan_scoria scoria scoria_demo)
 
 # The driver and the command look for the rest beside themselves, as they do in the build folder.
-install(TARGETS vulkan_scoria scoria_compiler_module scoria_validator_module scoria
+install(TARGETS vulkan_scoria scoria_compiler_module scoria_cross_compiler_module
+                scoria_validator_module scoria
         DESTINATION lib/scoria)
 install(FILES ${PROJECT_BINARY_DIR}/scoria_icd.json DESTINATION lib/scoria)
 # Debian 12 has no static astcenc, and each release gives the shared one another name.

@@ -8,10 +8,7 @@ function(ask_llvm_config result)
 endfunction()
 ask_llvm_config(llvm_version --version)
 ask_llvm_config(llvm_headers --includedir)
-ask_llvm_config(llvm_libraries --link-static --libfiles mcdisassembler
-                x86codegen x86disassembler aarch64codegen aarch64disassembler)
 list(TRANSFORM llvm_headers PREPEND "${CMAKE_SYSROOT}")
-list(TRANSFORM llvm_libraries PREPEND "${CMAKE_SYSROOT}")
 
 # Whatever can change a byte of compiled code goes into the identity. Host compilers differ in the
 # order in which they evaluate operands, and so in the order of the IR that they build.
@@ -42,14 +39,30 @@ if(NOT SCORIA_AARCH64)
 endif()
 
 file(GLOB module_sources CONFIGURE_DEPENDS module.cpp codegen/*.cpp codegen/*/*.cpp)
-add_library(scoria_compiler_module MODULE ${module_sources})
-set_target_properties(scoria_compiler_module PROPERTIES OUTPUT_NAME scoria_compiler
-                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-target_include_directories(scoria_compiler_module SYSTEM PRIVATE ${llvm_headers})
-target_link_libraries(scoria_compiler_module PRIVATE
-  scoria_compiler_front scoria_compiler_identity ${llvm_libraries} ${SCORIA_ZLIB} ${SCORIA_ZSTD})
-scoria_isolate(scoria_compiler_module)
-target_link_options(scoria_compiler_module PRIVATE
-  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed)
+add_library(scoria_codegen OBJECT ${module_sources})
+target_include_directories(scoria_codegen SYSTEM PUBLIC ${llvm_headers})
+target_link_libraries(scoria_codegen PUBLIC scoria_compiler_front scoria_compiler_identity)
+
+# Makes lib<name>.so, which compiles for the tiers of one architecture.
+function(add_compiler_module name architecture)
+  ask_llvm_config(llvm_libraries --link-static --libfiles
+                  ${architecture}codegen ${architecture}disassembler mcdisassembler)
+  list(TRANSFORM llvm_libraries PREPEND "${CMAKE_SYSROOT}")
+  add_library(${name}_module MODULE codegen/machine/architectures/${architecture}.cpp)
+  set_target_properties(${name}_module PROPERTIES OUTPUT_NAME ${name}
+                        LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  target_link_libraries(${name}_module PRIVATE
+    scoria_codegen ${llvm_libraries} ${SCORIA_ZLIB} ${SCORIA_ZSTD})
+  scoria_isolate(${name}_module)
+  target_link_options(${name}_module PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed)
+endfunction()
+if(SCORIA_AARCH64)
+  add_compiler_module(scoria_compiler aarch64)
+  add_compiler_module(scoria_cross_compiler x86)
+else()
+  add_compiler_module(scoria_compiler x86)
+  add_compiler_module(scoria_cross_compiler aarch64)
+endif()
 
 add_subdirectory(validator)

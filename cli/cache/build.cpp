@@ -15,7 +15,7 @@
 #include "cli/output.hpp"
 #include "common/settings/settings.hpp"
 #include "common/settings/spelling.hpp"
-#include "compiler/modules.hpp"
+#include "compiler/cross_module.hpp"
 
 namespace scoria::cli {
 namespace {
@@ -65,7 +65,8 @@ cache::Bytes make_entry_for(const BuildTask& task) {
     return cache::make_verdict_entry({task.module_hash, validator_module().validate(*spirv)},
                                      validator::validator_identity());
   }
-  compiler::Compilation result = compiler_module().compile(*spirv, *task.stage, {});
+  compiler::Compilation result =
+      compiler_module_for(task.stage->tier).compile(*spirv, *task.stage, {});
   if (result.status == compiler::Status::kOutOfMemory) throw std::bad_alloc();
   if (result.status != compiler::Status::kSuccess) throw std::runtime_error(result.message);
   return cache::make_code_entry(*task.stage, compiler::compiler_identity(),
@@ -74,8 +75,9 @@ cache::Bytes make_entry_for(const BuildTask& task) {
 
 // Gives the number that failed.
 uint64_t run_tasks(std::span<const BuildTask> tasks, cache::Store& store) {
-  if (std::ranges::any_of(tasks, [](const BuildTask& task) { return task.stage.has_value(); }))
-    compiler_module();
+  for (const BuildTask& task : tasks) {  // A missing library is one error, before any work.
+    if (task.stage) compiler_module_for(task.stage->tier);
+  }
   Progress progress(tasks.size());
   std::atomic<size_t> taken = 0;
   std::atomic<uint64_t> failed = 0;

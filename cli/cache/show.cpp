@@ -8,7 +8,7 @@
 #include "cli/cache/entry_facts.hpp"
 #include "cli/output.hpp"
 #include "common/abi/stage_name.hpp"
-#include "compiler/modules.hpp"
+#include "compiler/cross_module.hpp"
 
 namespace scoria::cli {
 namespace {
@@ -85,7 +85,9 @@ void show_entry(cache::EntryView entry) {
     std::cout << "\nIt has no machine code yet; `scoria cache build` makes that.\n";
   } else if (const auto payload = cache::read_code_payload(entry)) {
     const auto instructions = std::span(payload->code).first(payload->instruction_bytes);
-    std::cout << '\n' << compiler_module().disassemble(instructions, payload->stage.tier);
+    std::cout
+        << '\n'
+        << compiler_module_for(payload->stage.tier).disassemble(instructions, payload->stage.tier);
   }
 }
 

@@ -5,9 +5,9 @@
 #include <random>
 
 #include "common/system/float_state.hpp"
+#include "compiler/cross_module.hpp"
 #include "compiler/front_end.hpp"
 #include "compiler/interpreter/interpreter.hpp"
-#include "compiler/modules.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/spirv/translate.hpp"
 
@@ -54,7 +54,7 @@ std::vector<Tier> runnable_tiers() {
 
 compiler::Compilation compile(const Words& spirv, const StageKey& key,
                               compiler::Listings listings) {
-  return compiler_module().compile(spirv, key, listings);
+  return compiler_module_for(key.tier).compile(spirv, key, listings);
 }
 
 std::unique_ptr<compiler::ir::Function> optimized_ir(const std::string& text,

@@ -1,6 +1,5 @@
 #include "compiler/codegen/machine/target.hpp"
 
-#include <llvm-c/Target.h>
 #include <llvm/Support/CommandLine.h>
 #include <llvm/Support/ErrorHandling.h>
 
@@ -18,12 +17,6 @@ constexpr const char* kOptions[] = {
     "-hoist-const-loads=false",
     // The IR's own order runs as fast, and scheduling is a seventh of the compile time.
     "-enable-misched=false",
-    // These passes can only be left out by name.
-    "-disable-x86-domain-reassignment",
-    "-disable-x86-lea-opt",
-    "-x86-cmov-converter=false",
-    "-x86-disable-avoid-SFB",
-    "-no-x86-call-frame-opt",
 };
 
 }  // namespace
@@ -38,20 +31,12 @@ Target target_of(Tier tier) {
   }
 }
 
-#define SCORIA_INITIALIZE(Architecture)       \
-  LLVMInitialize##Architecture##TargetInfo(); \
-  LLVMInitialize##Architecture##Target();     \
-  LLVMInitialize##Architecture##TargetMC();   \
-  LLVMInitialize##Architecture##AsmPrinter(); \
-  LLVMInitialize##Architecture##Disassembler()
-
-// Both at once, since LLVM's list of targets may not change while a thread reads it.
 void initialize_llvm() {
   static std::once_flag once;
   std::call_once(once, [] {
-    SCORIA_INITIALIZE(X86);
-    SCORIA_INITIALIZE(AArch64);
-    llvm::cl::ParseCommandLineOptions(std::size(kOptions), kOptions);
+    std::vector<const char*> options = register_architecture();
+    options.insert(options.begin(), std::begin(kOptions), std::end(kOptions));
+    llvm::cl::ParseCommandLineOptions(static_cast<int>(options.size()), options.data());
     llvm::install_fatal_error_handler(
         [](void*, const char* cause, bool) { reject(std::string("LLVM failed: ") + cause); });
   });

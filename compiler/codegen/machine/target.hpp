@@ -1,5 +1,7 @@
-// What LLVM is told about each tier's processor. Any host compiles for every tier.
+// What LLVM is told about each tier's processor.
 #pragma once
+
+#include <vector>
 
 #include "common/system/tier.hpp"
 
@@ -12,6 +14,9 @@ struct Target {
 };
 
 Target target_of(Tier tier);
+
+// A compiler module has one of architectures/, and serves only its tiers. Gives LLVM's options.
+std::vector<const char*> register_architecture();
 
 // Only the first call does anything.
 void initialize_llvm();
