@@ -140,8 +140,9 @@ TEST_CASE("Floats that no unsigned integer holds convert alike on every tier") {
 }
 
 TEST_CASE("Floats that no signed integer holds become the least one") {
-  check_words("int(x)", {bits(3e9), bits(-3e9), bits(NAN), bits(-7.9F)},
-              [](uint32_t a, uint32_t) { return a == 0 ? 0 : a == bits(-7.9F) ? -7U : 0x80000000; });
+  check_words("int(x)", {bits(3e9), bits(-3e9), bits(NAN), bits(-7.9F)}, [](uint32_t a, uint32_t) {
+    return a == 0 ? 0 : a == bits(-7.9F) ? -7U : 0x80000000;
+  });
 }
 
 TEST_CASE("Specialization constants fold, with the operations on them") {

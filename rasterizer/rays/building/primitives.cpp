@@ -18,7 +18,7 @@ T read_unaligned(const std::byte* data) {
 }
 
 bool is_finite(FloatBlock point) {
-  const Block finite = point - point == FloatBlock{};
+  const Block finite = point * 0.0F == FloatBlock{};
   return (finite[0] & finite[1] & finite[2]) != 0;
 }
 
