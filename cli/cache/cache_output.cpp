@@ -146,12 +146,13 @@ RewriteLock::RewriteLock(const std::string& path) {
 bool is_same_file(const std::string& path, const std::string& other) {
   if (path == kStandardStream || other == kStandardStream || path.empty() || other.empty())
     return false;
+  // Names come first: another job may make or replace the file between two looks at it.
   std::error_code ignored;
   const auto plain = [&](const std::string& name) {
-    return fs::weakly_canonical(fs::absolute(name), ignored) / "";
+    const fs::path resolved = fs::weakly_canonical(fs::absolute(name), ignored);
+    return (resolved.empty() ? fs::absolute(name) : resolved) / "";
   };
-  return fs::equivalent(path, other, ignored) ||
-         (!fs::exists(path, ignored) && plain(path) == plain(other));
+  return plain(path) == plain(other) || fs::equivalent(path, other, ignored);
 }
 
 cache::Bytes make_file(Form form, std::vector<EntryView> entries, const cache::UseTimes& uses) {

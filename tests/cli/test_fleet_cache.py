@@ -81,7 +81,7 @@ class Rewriting(FleetCase):
     def test_merges_at_once_lose_nothing_even_on_a_first_run(self):
         for shard in range(8):
             self.blob(f"{shard}.bin", shard)
-        for attempt in range(5):
+        for attempt in range(25):
             (self.folder / "all.bin").unlink(missing_ok=True)
             jobs = [subprocess.Popen(
                 [BUILD / "scoria", "cache", "merge", "-o", "all.bin", "./all.bin", f"{shard}.bin"],
