@@ -2,9 +2,9 @@
 
 #include <llvm/IR/InstIterator.h>
 #include <llvm/IR/Module.h>
-#include <llvm/Transforms/Utils/SSAUpdater.h>
 
 #include "common/arithmetic.hpp"
+#include "compiler/codegen/turns/crossings.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
@@ -40,21 +40,6 @@ void remove_dead_instructions(llvm::Function& function) {
   for (Instruction* instruction : dead) instruction->eraseFromParent();
 }
 
-const BasicBlock* block_of(const llvm::Use& use) {
-  const auto* phi = llvm::dyn_cast<llvm::PHINode>(use.getUser());
-  return phi != nullptr ? phi->getIncomingBlock(use)
-                        : llvm::cast<Instruction>(use.getUser())->getParent();
-}
-
-// Whether `original` is what `value` holds on some path, rather than a copy read from its slot.
-bool may_be(const Value* value, const Value* original, llvm::SmallPtrSetImpl<const Value*>& seen) {
-  if (value == original) return true;
-  const auto* phi = llvm::dyn_cast<llvm::PHINode>(value);
-  return phi != nullptr && seen.insert(phi).second &&
-         llvm::any_of(phi->incoming_values(),
-                      [&](const Value* incoming) { return may_be(incoming, original, seen); });
-}
-
 }  // namespace
 
 Turns::Turns(Lanes& lanes, uint32_t count) : lanes_(lanes), count_(count) {
@@ -75,28 +60,6 @@ void Turns::pause() {
     lanes_.SetInsertPoint(next);
   }
   pauses_.push_back(pause);
-}
-
-// A value is live in the blocks from which a use is reached without passing its definition.
-std::vector<Turns::Crossing> Turns::find_crossings() const {
-  std::vector<Crossing> crossings;
-  for (Instruction& value : llvm::instructions(*start_->getParent())) {
-    if (Lanes::is_in_entry(&value)) continue;
-    llvm::SmallPtrSet<const BasicBlock*, 16> visited{value.getParent()};
-    llvm::SmallVector<const BasicBlock*, 16> pending;
-    for (const llvm::Use& use : value.uses()) pending.push_back(block_of(use));
-    while (!pending.empty()) {
-      const BasicBlock* block = pending.pop_back_val();
-      if (visited.insert(block).second) llvm::append_range(pending, llvm::predecessors(block));
-    }
-    if (visited.size() == 1) continue;
-    Crossing crossing{&value};
-    for (const Pause& pause : pauses_) {
-      if (visited.contains(pause.resume)) crossing.pauses.push_back(&pause);
-    }
-    if (!crossing.pauses.empty()) crossings.push_back(std::move(crossing));
-  }
-  return crossings;
 }
 
 bool Turns::is_cheap(const Value* value, int& allowance) const {
@@ -121,54 +84,38 @@ Value* Turns::compute_again(Value* value) {
 }
 
 // A slot has the value of each instance in turn.
-Value* Turns::slot_address(Value* scratch, const Crossing& crossing) {
-  return lanes_.offset(lanes_.element(crossing.value->getType(), scratch, index()), *crossing.slot);
-}
-
-void Turns::reroute(const Crossing& crossing, Value* scratch) {
-  Instruction* value = crossing.value;
-  llvm::SSAUpdater updater;
-  updater.Initialize(value->getType(), "");
-  updater.AddAvailableValue(value->getParent(), value);
-  for (size_t i = 0; i < crossing.pauses.size(); ++i) {
-    updater.AddAvailableValue(crossing.pauses[i]->resume, crossing.restored[i]);
-  }
-  llvm::SmallVector<llvm::Use*, 16> uses;
-  for (llvm::Use& use : value->uses()) {
-    if (block_of(use) != value->getParent()) uses.push_back(&use);
-  }
-  for (llvm::Use* use : uses) updater.RewriteUse(*use);
-  if (!crossing.slot) return;
-  for (const Pause* pause : crossing.pauses) {
-    Value* current = updater.GetValueAtEndOfBlock(pause->suspend);
-    llvm::SmallPtrSet<const Value*, 8> seen;
-    if (!may_be(current, value, seen)) continue;
-    lanes_.SetInsertPoint(pause->suspend->getTerminator());
-    lanes_.CreateAlignedStore(current, slot_address(scratch, crossing), kUnaligned);
-  }
+Value* Turns::slot_address(Value* scratch, uint64_t slot, llvm::Type* type) {
+  return lanes_.offset(lanes_.element(type, scratch, index()), slot);
 }
 
 uint64_t Turns::carry_values(Value* scratch, uint64_t used_bytes) {
-  remove_dead_instructions(*start_->getParent());
-  const llvm::DataLayout& layout = start_->getModule()->getDataLayout();
-  std::vector<Crossing> crossings = find_crossings();
+  llvm::Function& function = *start_->getParent();
+  remove_dead_instructions(function);
+  std::vector<BasicBlock*> pauses;
+  for (const Pause& pause : pauses_) pauses.push_back(pause.suspend);
+
   // All copies are made before any use is rerouted, while operands are still the originals.
-  for (Crossing& crossing : crossings) {
+  std::vector<std::pair<llvm::Use*, Value*>> reroutes;
+  for (const Crossing& crossing : find_crossings(function, pauses)) {
     llvm::Type* type = crossing.value->getType();
     int allowance = kMaxRecomputedInstructions;
-    if (!is_cheap(crossing.value, allowance)) {
-      crossing.slot = used_bytes;
-      used_bytes += align_up<uint64_t>(layout.getTypeAllocSize(type) * count_, sizeof(Register));
+    const bool is_saved = !is_cheap(crossing.value, allowance);
+    const uint64_t slot = used_bytes;
+    if (is_saved) {
+      const uint64_t bytes = function.getDataLayout().getTypeAllocSize(type);
+      used_bytes += align_up<uint64_t>(bytes * count_, sizeof(Register));
+      lanes_.SetInsertPoint(crossing.save_before);
+      lanes_.CreateAlignedStore(crossing.value, slot_address(scratch, slot, type), kUnaligned);
     }
-    for (const Pause* pause : crossing.pauses) {
-      lanes_.SetInsertPoint(pause->resume->getTerminator());
-      crossing.restored.push_back(
-          crossing.slot
-              ? lanes_.CreateAlignedLoad(type, slot_address(scratch, crossing), kUnaligned)
-              : compute_again(crossing.value));
+    for (const Crossing::Restoration& restoration : crossing.restorations) {
+      lanes_.SetInsertPoint(restoration.before);
+      Value* copy =
+          is_saved ? lanes_.CreateAlignedLoad(type, slot_address(scratch, slot, type), kUnaligned)
+                   : compute_again(crossing.value);
+      for (llvm::Use* use : restoration.uses) reroutes.emplace_back(use, copy);
     }
   }
-  for (const Crossing& crossing : crossings) reroute(crossing, scratch);
+  for (const auto& [use, copy] : reroutes) use->set(copy);
   return used_bytes;
 }
 

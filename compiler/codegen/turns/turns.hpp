@@ -20,7 +20,7 @@ class Turns {
   uint64_t finish(Value* scratch, uint64_t used_bytes);
 
  protected:
-  // Both blocks are empty but for what saving and restoring values puts there.
+  // Another instance may run between these two blocks.
   struct Pause {
     llvm::BasicBlock* suspend;
     llvm::BasicBlock* resume;
@@ -39,19 +39,11 @@ class Turns {
   std::vector<Pause> pauses_;
 
  private:
-  struct Crossing {
-    llvm::Instruction* value;
-    llvm::SmallVector<const Pause*, 4> pauses;  // Where it is live.
-    Values restored;                            // What stands for it after each.
-    std::optional<uint64_t> slot;               // Unless it is computed again.
-  };
-
   uint64_t carry_values(Value* scratch, uint64_t used_bytes);
-  std::vector<Crossing> find_crossings() const;
+
   bool is_cheap(const Value* value, int& allowance) const;
   Value* compute_again(Value* value);
-  Value* slot_address(Value* scratch, const Crossing& crossing);
-  void reroute(const Crossing& crossing, Value* scratch);
+  Value* slot_address(Value* scratch, uint64_t slot, llvm::Type* type);
 };
 
 }  // namespace scoria::compiler::codegen
