@@ -39,6 +39,8 @@ foreach(tier IN LISTS tiers)
     # Plain loads must not become gather instructions, which are slower. See SCORIA_INLINE too.
     target_compile_options(scoria_kernels_${tier} PRIVATE $<$<NOT:$<BOOL:${SCORIA_AARCH64}>>:-mno-gather>
       "SHELL:-mllvm -inlinehint-threshold=100000" "SHELL:-mllvm -inline-cold-callsite-threshold=100000")
+    # This pass widens the load of a broadcast, which then waits for the stores of its neighbours.
+    target_compile_options(scoria_kernels_${tier} PRIVATE "SHELL:-mllvm -disable-vector-combine")
   endif()
   target_sources(scoria_rasterizer PRIVATE $<TARGET_OBJECTS:scoria_kernels_${tier}>)
 endforeach()

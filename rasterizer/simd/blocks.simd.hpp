@@ -5,7 +5,11 @@
 
 SCORIA_TIER_BEGIN
 
-SCORIA_INLINE bool any(Mask mask) { return to_bits(mask) != 0; }
+SCORIA_INLINE bool any(Mask mask) {
+  auto joined = mask.part[0];
+  SCORIA_EACH_PART(joined = hn::Or(joined, mask.part[p]));
+  return native::to_bits(joined) != 0;
+}
 
 SCORIA_INLINE U32 join_blocks(Block a, Block b, Block c, Block d) {
   const Block blocks[] = {a, b, c, d};
