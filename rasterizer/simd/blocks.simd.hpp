@@ -50,6 +50,14 @@ SCORIA_INLINE Vector<T> opaque(Vector<T> v) {
   return v;
 }
 
+// Across a branch, it would pack a mask into narrow lanes and then widen it again.
+SCORIA_INLINE Mask opaque(Mask mask) {
+#if HWY_TARGET != HWY_AVX3
+  SCORIA_EACH_PART(mask.part[p] = native::opaque(mask.part[p]));
+#endif
+  return mask;
+}
+
 // A vector's lanes in memory, for scalar code. The compiler would rather extract each lane with
 // shuffles, which takes twice as long as loading it; the empty assembly keeps it from doing so.
 struct SpilledLanes {

@@ -93,7 +93,7 @@ class EarlyTests {
       const U32 word = load_texels(depth_bytes(kFormat), texels).word[0];
       const I32 incoming = encode_depth(kFormat, z);
       const Mask passed =
-          inside & passes(kFormat, comparison_, incoming, stored_depth(kFormat, word));
+          opaque(inside & passes(kFormat, comparison_, incoming, stored_depth(kFormat, word)));
       if (writes_depth_) {
         store_whole(depth_bytes(kFormat), {{select(passed, incoming.as<uint32_t>(), word)}},
                     texels);

@@ -135,21 +135,21 @@ SCORIA_INLINE Words encode(const FormatInfo& format, Color color) {
 
 template <VkFormat Format>
 struct ColorRoutines {
-  SCORIA_INLINE static void replace(const ColorWriter& writer, const Register* outputs,
-                                    const Placement& place, Coverage coverage) {
+  SCORIA_INLINE static void replace(const ColorWriter& writer, const ShadedColors& batch) {
     const FormatInfo& format = constant_or<Format>(*writer.format_);
-    const TexelAccess access(writer.target_, format.block_bytes, place);
-    const Words texels = encode<Format>(format, Color::load(outputs + writer.first_slot_));
-    for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
-      access.store(sample, texels, lanes_of_sample(coverage, 0));
+    const TexelAccess access(writer.target_, format.block_bytes, batch.place);
+    const Words texels = encode<Format>(format, Color::load(batch.outputs + writer.first_slot_));
+    for (uint32_t sample = 0; sample < writer.samples_; ++sample) {
+      const LaneMask lanes = batch.lanes_of(sample);
+      if (lanes == 0) continue;
+      access.store(sample, texels, lanes);
     }
   }
 
-  SCORIA_INLINE static void blend_by_alpha(const ColorWriter& writer, const Register* outputs,
-                                           const Placement& place, Coverage coverage) {
+  SCORIA_INLINE static void blend_by_alpha(const ColorWriter& writer, const ShadedColors& batch) {
     const FormatInfo& format = constant_or<Format>(*writer.format_);
-    const TexelAccess access(writer.target_, format.block_bytes, place);
-    const Color source = clamp_to_range(format, Color::load(outputs + writer.first_slot_));
+    const TexelAccess access(writer.target_, format.block_bytes, batch.place);
+    const Color source = clamp_to_range(format, Color::load(batch.outputs + writer.first_slot_));
     F32 factors[4];
     SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) {
       const ColorWriter::AlphaFactor& factor = writer.factors_[i];
@@ -159,7 +159,9 @@ struct ColorRoutines {
     const auto operand = [&](F32 value, uint32_t i) {
       return holds_floats(format) ? masked(value, writer.factors_[i].operand_bits) : value;
     };
-    for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
+    for (uint32_t sample = 0; sample < writer.samples_; ++sample) {
+      const LaneMask lanes = batch.lanes_of(sample);
+      if (lanes == 0) continue;
       const Words old = access.load(sample);
       Color color = decode_as<Format>(format, old);
       if (writer.target_alpha_factors_ != 0) [[unlikely]] {
@@ -178,23 +180,23 @@ struct ColorRoutines {
             mul_add(operand(color[c], i + 1), factors[i + 1], operand(source[c], i) * factors[i]);
       }
       if constexpr (is_unorm8(Format)) {
-        access.store(sample, {{pack_bytes<Format>(color), 0U, 0U, 0U}},
-                     lanes_of_sample(coverage, 0));
+        access.store(sample, {{pack_bytes<Format>(color), 0U, 0U, 0U}}, lanes);
       } else {
-        access.store(sample, encode_as<Format>(format, color), lanes_of_sample(coverage, 0));
+        access.store(sample, encode_as<Format>(format, color), lanes);
       }
     }
   }
 
-  SCORIA_INLINE static void combine(const ColorWriter& writer, const Register* outputs,
-                                    const Placement& place, Coverage coverage) {
+  SCORIA_INLINE static void combine(const ColorWriter& writer, const ShadedColors& batch) {
     const FormatInfo& format = constant_or<Format>(*writer.format_);
     const ColorPlan& plan = *writer.plan_;
     const BlendState& state = *writer.state_;
-    const TexelAccess access(writer.target_, format.block_bytes, place);
-    for (uint32_t sample = 0; coverage != 0; ++sample, coverage >>= kLanes) {
+    const TexelAccess access(writer.target_, format.block_bytes, batch.place);
+    for (uint32_t sample = 0; sample < writer.samples_; ++sample) {
+      const LaneMask lanes = batch.lanes_of(sample);
+      if (lanes == 0) continue;
       const Words old = access.load(sample);
-      Color color = Color::load(outputs + writer.first_slot_);
+      Color color = Color::load(batch.outputs + writer.first_slot_);
       if (plan.blending == Blending::kAdvanced) {
         blend_advanced(state.attachments[plan.target].colorBlendOp, state.advanced[plan.target],
                        format, clamp_to_range(format, color), decode_as<Format>(format, old),
@@ -202,7 +204,7 @@ struct ColorRoutines {
       } else if (plan.blending != Blending::kNone) {
         blend_generally(state.attachments[plan.target],
                         {format, clamp_to_range(format, color), decode_as<Format>(format, old),
-                         outputs + slot::kSecondSource, state.constants.data()},
+                         batch.outputs + slot::kSecondSource, state.constants.data()},
                         color);
       }
       Words texels = encode_as<Format>(format, color);
@@ -211,7 +213,7 @@ struct ColorRoutines {
         if (plan.logic_op) word = apply_logic(state.logic_op, word, old.word[k]);
         word = old.word[k] ^ ((old.word[k] ^ word) & plan.written_bits.u[k]);
       }
-      access.store(sample, texels, lanes_of_sample(coverage, 0));
+      access.store(sample, texels, lanes);
     }
   }
 
@@ -219,8 +221,7 @@ struct ColorRoutines {
   template <auto kWrite>
   static void for_each(const ColorWriter& shared, std::span<const ShadedColors> batches) {
     const ColorWriter writer = shared;
-    for (const ShadedColors& batch : batches)
-      kWrite(writer, batch.outputs, batch.place, batch.coverage);
+    for (const ShadedColors& batch : batches) kWrite(writer, batch);
   }
 
   static void choose(ColorWriter& writer) {
@@ -244,10 +245,12 @@ void choose_routines(ColorWriter& writer, VkFormat format) {
 
 }  // namespace
 
-void ColorWriter::bind(const Tile& tile, const BlendState& state, const ColorPlan& plan) {
+void ColorWriter::bind(const Tile& tile, const BlendState& state, const ColorPlan& plan,
+                       uint32_t samples) {
   const Target& target = tile.pass->targets[plan.target];
   target_ = tile.targets[plan.target];
   format_ = target.codec.info;
+  samples_ = samples;
   state_ = &state;
   plan_ = &plan;
   first_slot_ = slot::user(plan.location);

@@ -47,7 +47,12 @@ class Packer {
       if ((waiting_pixels_[cell] & pixels) != 0) flush_all();
 
       const LaneMask units = kUnitLanes == 4 ? first_lane_of_touched_quads(pixels) : pixels;
-      if (std::popcount(units) >= whole_units) {
+      const bool is_well_covered = std::popcount(units) >= whole_units;
+      if (is_well_covered && takes_spans) {
+        shader_.queue_cell(*list_.primitives[i], cell, live);
+        continue;
+      }
+      if (is_well_covered) {
         shader_.shade_cell({&list_.primitives[i],
                             {.cell = cell},
                             live,

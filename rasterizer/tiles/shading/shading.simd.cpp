@@ -21,8 +21,10 @@ template <uint32_t kPrimitives>
 class Invocation {
  public:
   SCORIA_INLINE Invocation(FragmentShader& shader, const ShadedLanes& lanes)
+      : Invocation(shader, lanes, shader.queued_) {}
+  SCORIA_INLINE Invocation(FragmentShader& shader, const ShadedLanes& lanes, uint32_t batch)
       : shader_(shader),
-        batch_(shader.batches_[shader.queued_]),
+        batch_(shader.batches_[batch]),
         plan_(shader.plan_->fragments),
         lanes_(lanes),
         planes_(lanes.primitives, *shader.tile_, lanes.place) {}
@@ -172,9 +174,32 @@ void FragmentShader::shade_span(const FragmentList& fragments, uint32_t first) {
   finish();
 }
 
+// One cell's work is a long chain, so each step is taken for all cells before the next.
+void FragmentShader::interpolate_cells() {
+  const uint32_t count = std::exchange(cell_count_, 0);
+  const auto place = [&](uint32_t k) { return queued_colors_[cell_batches_[k]].place; };
+  const auto planes = [&](uint32_t k) {
+    return Interpolator<1>(&cell_primitives_[k], *tile_, place(k));
+  };
+  const VaryingLayout& layout = plan_->varyings;
+  Weights weights[kQueueLength];
+  for (uint32_t k = 0; k < count; ++k) weights[k] = planes(k).weights();
+  for (const VaryingGroup group : layout.groups()) {
+    for (uint32_t k = 0; k < count; ++k) {
+      planes(k).store_group(layout, group, weights[k], batches_[cell_batches_[k]].in);
+    }
+  }
+  for (uint32_t k = 0; k < count && plan_->fragments.reads_built_ins; ++k) {
+    const uint32_t batch = cell_batches_[k];
+    const ShadedLanes lanes = {&cell_primitives_[k], place(k), queued_colors_[batch].coverage, 0};
+    Invocation<1>(*this, lanes, batch).store_built_ins();
+  }
+}
+
 void FragmentShader::finish() {
   const uint32_t count = std::exchange(queued_, 0);
   if (count == 0) return;
+  if (cell_count_ != 0) interpolate_cells();
   for (uint32_t first = 0, end = 0; first < count; first = end) {
     while (end < count && queued_resources_[end] == queued_resources_[first]) ++end;
     batches_[first].more_batches = end - first - 1;
@@ -219,7 +244,7 @@ void FragmentShader::bind(const Tile& tile, const PrimitiveGroup& group) {
 
   color_count_ = 0;
   for (const ColorPlan& color : plan.colors) {
-    colors_[color_count_++].bind(tile, plan_->state->blend, color);
+    colors_[color_count_++].bind(tile, plan_->state->blend, color, plan.samples);
   }
   for (GraphicsBatch& batch : std::span(batches_, queues_ ? kQueueLength : 1)) {
     prepare(batch, group.viewport);

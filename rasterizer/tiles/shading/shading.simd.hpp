@@ -33,6 +33,17 @@ class FragmentShader {
   // The inside of a large primitive: kQueueLength fragments from `first` on, which have every
   // pixel of their cells. Only for a shader that takes_spans().
   void shade_span(const FragmentList& fragments, uint32_t first);
+  // Only for such a shader too. Its inputs are interpolated later, beside those of other cells.
+  SCORIA_INLINE void queue_cell(const Primitive& primitive, uint32_t cell, Coverage live) {
+    const uint32_t index = queued_++;
+    batches_[index].mask = lanes_of_any_sample(live);
+    invocations_ += static_cast<uint64_t>(std::popcount(batches_[index].mask));
+    queued_resources_[index] = resources_;
+    queued_colors_[index] = {batches_[index].out, {.cell = cell}, live};
+    cell_primitives_[cell_count_] = &primitive;
+    cell_batches_[cell_count_++] = index;
+    if (queued_ == kQueueLength) finish();
+  }
   void finish();
 
   bool takes_spans() const { return queues_ && only_colors_follow_; }
@@ -44,6 +55,7 @@ class FragmentShader {
   static void interpolate(GraphicsBatch* batch, uint32_t index, InterpolateAt at,
                           InterpolationRequest* request);
   void prepare(GraphicsBatch& batch, uint32_t viewport);
+  void interpolate_cells();
   void fade_smooth_lines(GraphicsBatch& batch) const;
   Coverage coverage_after_shader(GraphicsBatch& batch, Coverage live) const;
   Coverage test_late(uint32_t index, Coverage live);
@@ -73,6 +85,9 @@ class FragmentShader {
   const StageResources* queued_resources_[kQueueLength];
   ShadedColors queued_colors_[kQueueLength];
   Register queued_pixels_[kQueueLength];
+  uint32_t cell_count_ = 0;  // Of those from queue_cell(), which have no inputs yet.
+  const Primitive* cell_primitives_[kQueueLength];
+  uint32_t cell_batches_[kQueueLength];
   struct {
     Register z[kMaxSamples];
     LaneMask front_facing;
