@@ -84,6 +84,14 @@ SCORIA_INLINE Plane find_plane(const Texture& texture, const Levels& levels, I32
           look_up(tables.extent, levels.each)};
 }
 
+// For lanes that all want the same one.
+SCORIA_INLINE Plane plane_of_level(const Texture& texture, uint32_t level, uint32_t layer) {
+  const PreparedTexture& tables = texture.prepared;
+  if (tables.decoded_image != nullptr) make_readable(tables, static_cast<int32_t>(level));
+  return {static_cast<int32_t>(tables.offset[level] + layer * tables.slice_pitch[level]),
+          static_cast<int32_t>(tables.row_pitch[level]), tables.extent[level]};
+}
+
 // Surface::element is the sum of a part that depends on x and a part that depends on y.
 SCORIA_INLINE I32 column_offset(bool tiled, int32_t element_bytes, I32 x) {
   return (tiled ? (x & 1) | (x & 2) << 1 | (x & ~3) << 2 : x) * element_bytes;

@@ -2,6 +2,7 @@
 // Selection".
 #pragma once
 
+#include "common/arithmetic.hpp"
 #include "rasterizer/sampling/filtering.simd.hpp"
 #include "rasterizer/simd/rows.simd.hpp"
 
@@ -116,15 +117,33 @@ SCORIA_INLINE uint32_t in_any_quad(Mask mask) {
   return (bits | bits >> 4 | bits >> 8 | bits >> 12) & 0xf;
 }
 
+// Whether `value` gives the same in every lane of every request.
+template <class Value>
+SCORIA_INLINE bool is_same_in_all(TexelRequest* requests, uint32_t which, Value value) {
+  const int32_t first = value(requests[std::countr_zero(which)]).first();
+  I32 differences = 0;
+  for (const TexelRequest& request : Requests(requests, which)) {
+    differences = differences | (value(request) ^ first);
+  }
+  return !any(differences != 0);
+}
+
 // For a 2D texture without anisotropy or given gradients. Returns the requests that need two
 // levels.
 SCORIA_INLINE uint32_t find_levels(const Texture& texture, const Sampler& sampler,
-                                   const TexelRequest* requests, uint32_t which, uint32_t operands,
+                                   TexelRequest* requests, uint32_t which, uint32_t operands,
                                    MipLevels mips[kMaxBatches]) {
   const auto choose = [&](F32 lod, const TexelRequest& request) {
     lod = clamp_lod(add_bias(lod, sampler, request, operands), sampler, request, operands);
     return choose_levels(lod, texture, sampler);
   };
+  if ((operands & (texel_operand::kLod | texel_operand::kMinLod)) == texel_operand::kLod &&
+      is_same_in_all(requests, which, [](const TexelRequest& each) { return I32(each.lod); })) {
+    const TexelRequest& first = requests[std::countr_zero(which)];
+    const MipLevels mip = choose(F32(first.lod), first);
+    for_each_bit(which, [&](uint32_t i) { mips[i] = mip; });
+    return mip.next_weight.first() > 0 ? which : 0;
+  }
   uint32_t blended = 0;
   if ((operands & (texel_operand::kLod | texel_operand::kBias | texel_operand::kMinLod)) != 0) {
     for (uint32_t left = which; left != 0; left &= left - 1) {

@@ -56,11 +56,7 @@ void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest*
   FootprintQueue::Room room;
   FootprintQueue queue(*texture, *sampler, operands, room);
   Finder<kWrap, kBytes> finder(*texture, *sampler, operands, queue);
-  if (has_mipmaps(*texture, *sampler) || texture->levels[0].slices > 1) {
-    finder.on_any_planes(requests, which);
-  } else {
-    finder.on_only_plane(requests, which);
-  }
+  finder.add_all(requests, which);
   queue.flush();
   apply_swizzles(*texture, requests, which);
 }

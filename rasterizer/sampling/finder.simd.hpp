@@ -42,40 +42,44 @@ class Finder {
         operands_(operands),
         queue_(queue) {}
 
-  SCORIA_INLINE void on_only_plane(TexelRequest* requests, uint32_t which) {
-    const Plane plane = find_plane(texture_, Levels::first(), 0);
-    const Plane first_plane = {0, plane.row_pitch, plane.extent};
-    bool one_to_one = texture_.prepared.in_cells;
-    for (TexelRequest& request : Requests(requests, which)) {
-      const Position<kWrap> position(first_plane, request, operands_, F32(request.coordinate[0]),
-                                     F32(request.coordinate[1]));
-      Footprint& footprint = queue_.add(request, Role::kWhole, 1.0F);
-      one_to_one = one_to_one && position.maps_pixels_to_texels();
-      if (!one_to_one || !position.describe_as_shifted_cell(texture_.levels[0], footprint)) {
-        describe(position, footprint);
-      }
-      if (touches_edge(position)) mix_in_border(lookup_of(request), position.overhang(), footprint);
-    }
-  }
-
-  SCORIA_INLINE void on_any_planes(TexelRequest* requests, uint32_t which) {
+  // For requests with no probes.
+  SCORIA_INLINE void add_all(TexelRequest* requests, uint32_t which) {
     MipLevels mips[kMaxBatches];
-    const uint32_t blended = find_levels(texture_, sampler_, requests, which, operands_, mips);
-    const auto add_level = [&](TexelRequest& request, const Levels& levels, Role role, F32 share) {
-      const Site site = {{F32(request.coordinate[0]), F32(request.coordinate[1])},
-                         levels,
-                         layer_of(texture_, request)};
-      add(request, site, find_plane(texture_, levels, site.layer), role, share);
+    const bool has_levels = has_mipmaps(texture_, sampler_);
+    const uint32_t blended =
+        has_levels ? find_levels(texture_, sampler_, requests, which, operands_, mips) : 0;
+    const auto level_in = [&](const TexelRequest& request) {
+      return has_levels ? mips[&request - requests].first : I32(0);
     };
-    for (TexelRequest& request : Requests(requests, which)) {
-      const MipLevels& mip = mips[&request - requests];
-      const Role role = (blended >> (&request - requests) & 1) != 0 ? Role::kFirst : Role::kWhole;
-      add_level(request, Levels::of(mip.first), role, 1.0F - mip.next_weight);
-    }
-    magnified_ = true;
-    for (TexelRequest& request : Requests(requests, blended)) {
-      const MipLevels& mip = mips[&request - requests];
-      add_level(request, next_levels(mip.first, texture_), Role::kNext, mip.next_weight);
+    const auto layer_in = [&](const TexelRequest& request) { return layer_of(texture_, request); };
+    const bool on_one_plane =
+        (!has_levels || is_same_in_all(requests, which, level_in)) &&
+        (texture_.levels[0].slices == 1 || is_same_in_all(requests, which, layer_in));
+
+    const TexelRequest& first = requests[std::countr_zero(which)];
+    for (uint32_t step = 0; step < (blended != 0 ? 2 : 1); ++step) {
+      const auto queue = [&](TexelRequest& request) -> Footprint& {
+        const auto index = &request - requests;
+        if ((blended >> index & 1) == 0) return queue_.add(request, Role::kWhole, 1.0F);
+        const F32 weight = mips[index].next_weight;
+        return step == 0 ? queue_.add(request, Role::kFirst, 1.0F - weight)
+                         : queue_.add(request, Role::kNext, weight);
+      };
+      const Requests wanting(requests, step == 0 ? which : blended);
+      magnified_ = true;
+      if (on_one_plane) {
+        const uint32_t level = std::min(level_in(first).first() + step, texture_.level_count - 1);
+        add_on_plane(wanting, plane_of_level(texture_, level, layer_in(first).first()), queue);
+        continue;
+      }
+      for (TexelRequest& request : wanting) {
+        const I32 levels = level_in(request);
+        const Site site = {{F32(request.coordinate[0]), F32(request.coordinate[1])},
+                           step == 0 ? Levels::of(levels) : next_levels(levels, texture_),
+                           layer_in(request)};
+        const Plane plane = find_plane(texture_, site.levels, site.layer);
+        add(request, site, plane, queue(request));
+      }
     }
   }
 
@@ -99,7 +103,7 @@ class Finder {
       const Plane plane = find_plane(texture_, site.levels, line.layer);
       const F32 weight = level == 0 ? 1.0F - mip.next_weight : mip.next_weight;
       if constexpr (!kHasProbes) {
-        add(request, site, plane, role, weight);
+        add(request, site, plane, queue_.add(request, role, weight));
         continue;
       }
       if (level != 0) probes = probes.on_next_level();
@@ -111,7 +115,7 @@ class Finder {
           place = mul_add(line.step[axis], probes.position(probe), line.centre[axis]);
           if (kWrap == Wrap::kNextFace) place = clamp(place, 0.0F, 1.0F);
         }
-        add(request, site, plane, role, share);
+        add(request, site, plane, queue_.add(request, role, share));
       }
     }
   }
@@ -125,11 +129,25 @@ class Finder {
     return has_edges_ && position.is_clamped();
   }
 
-  SCORIA_INLINE void add(TexelRequest& request, const Site& site, const Plane& plane, Role role,
-                         F32 share) {
+  // What follows from the plane is worked out once.
+  template <class Queue>
+  SCORIA_INLINE void add_on_plane(Requests requests, const Plane& plane, Queue queue) {
+    bool one_to_one = texture_.prepared.in_cells;
+    for (TexelRequest& request : requests) {
+      Footprint& footprint = queue(request);
+      const Position<kWrap> position(plane, request, operands_, F32(request.coordinate[0]),
+                                     F32(request.coordinate[1]));
+      one_to_one = one_to_one && position.maps_pixels_to_texels();
+      if (!one_to_one || !position.describe_as_shifted_cell(footprint))
+        describe(position, footprint);
+      if (touches_edge(position)) mix_in_border(lookup_of(request), position.overhang(), footprint);
+    }
+  }
+
+  SCORIA_INLINE void add(TexelRequest& request, const Site& site, const Plane& plane,
+                         Footprint& footprint) {
     const Position<kWrap> position(plane, request, operands_, site.coordinate[0],
                                    site.coordinate[1]);
-    Footprint& footprint = queue_.add(request, role, share);
     if (kWrap == Wrap::kNextFace && touches_edge(position)) [[unlikely]] {
       return cross_seams(lookup_of(request), Site(site), position.overhang(), footprint);
     }

@@ -38,13 +38,14 @@ SCORIA_INLINE void read_for_average(const std::byte* base, const Footprint& foot
 
 // All lanes have the same weights, and an axis that needs no filtering gets none.
 template <VkFormat Format, uint32_t kBytes>
-SCORIA_INLINE Color average_shifted_cell(const Lookup& lookup, const Surface& surface,
-                                         const uint32_t corner[2]) {
+SCORIA_INLINE Color average_shifted_cell(const Lookup& lookup, const std::byte* base,
+                                         const Footprint& footprint) {
+  const uint32_t* corner = footprint.corner;
   const uint32_t fractions[2] = {corner[0] % kSubtexels, corner[1] % kSubtexels};
   const uint32_t more_x = fractions[0] != 0;
   const uint32_t more_y = fractions[1] != 0;
-  const ShiftedCell<kBytes> cell(surface.data, surface.row_pitch, corner[0] / kSubtexels,
-                                 corner[1] / kSubtexels, more_x, more_y);
+  const ShiftedCell<kBytes> cell(base + footprint.plane_offset, footprint.row_pitch,
+                                 corner[0] / kSubtexels, corner[1] / kSubtexels, more_x, more_y);
   const Words first = cell.read(0, 0);
   if (more_x + more_y == 0) return to_color<Format>(lookup, first);
 
@@ -133,24 +134,24 @@ template <VkFormat Format, uint32_t kBytes, uint32_t kChannels>
 [[gnu::noinline]] void filter_channels(const Texture& texture, const Sampler& sampler,
                                        uint32_t operands, const Footprint* footprints,
                                        uint32_t count) {
-  const Surface surface = texture.levels[0];
+  const std::byte* const base = texture.levels[0].data;
   const uint32_t first_place = place_of_first_channel<Format>(texture);
   const uint32_t order[4] = {first_place, 1, 2 - first_place, 3};
   for (const Footprint& footprint : std::span(footprints, count)) {
     const Lookup lookup = {texture, sampler, *footprint.request, operands};
     Color color;
     if (footprint.access == Access::kShiftedCell) {
-      color = average_shifted_cell<Format, kBytes>(lookup, surface, footprint.corner);
+      color = average_shifted_cell<Format, kBytes>(lookup, base, footprint);
     } else if (kHasPatches && footprint.access == Access::kPatch) {
-      color = average_patch<Format, kBytes>(lookup, surface.data, footprint);
+      color = average_patch<Format, kBytes>(lookup, base, footprint);
     } else if (footprint.single_texel) {
       const Words texels = footprint.access == Access::kStaged
                                ? staged_texels<word_count(kBytes)>(footprint, 0)
-                               : read_elements(kBytes, surface.data, I32(footprint.offsets[0]));
+                               : read_elements(kBytes, base, I32(footprint.offsets[0]));
       color = to_color<Format>(lookup, texels);
     } else {
       Words texels[4];
-      read_for_average<Format, kBytes>(surface.data, footprint, texels);
+      read_for_average<Format, kBytes>(base, footprint, texels);
       color = average_texels<Format>(lookup, texels, U32(footprint.fractions));
     }
     contribute<kChannels>(footprint, color, order);

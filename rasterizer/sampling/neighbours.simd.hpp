@@ -12,8 +12,10 @@ SCORIA_TIER_BEGIN
 inline constexpr bool kHasPatches = has_wide_vectors(kTier);
 
 // Each lane's place in a cell, and so in a fragment batch.
-SCORIA_INLINE I32 column_in_cell() { return (I32::iota() & 1) | (I32::iota() >> 1 & 2); }
-SCORIA_INLINE I32 row_in_cell() { return (I32::iota() >> 1 & 1) | (I32::iota() >> 2 & 2); }
+SCORIA_INLINE I32 column_in_cell(I32 lanes = I32::iota()) { return (lanes & 1) | (lanes >> 1 & 2); }
+SCORIA_INLINE I32 row_in_cell(I32 lanes = I32::iota()) {
+  return (lanes >> 1 & 1) | (lanes >> 2 & 2);
+}
 
 // Whether the lanes lie as in a cell, `1 << shift` apart.
 SCORIA_INLINE bool lie_as_in_cell(U32 x, U32 y, int shift) {
@@ -54,22 +56,30 @@ class ShiftedCell {
     const size_t right = x_ + more_x != 0 ? kLanes * kBytes : 0;
     const size_t down = y_ + more_y != 0 ? row_pitch : 0;
     SCORIA_UNROLL for (size_t i = 0; i < 4; ++i) {
-      cells_[i] = load_texels(kBytes, first + i % 2 * right + i / 2 * down);
+      const std::byte* cell = first + i % 2 * right + i / 2 * down;
+      if constexpr (kWords == 1) {
+        cells_[i] = load_texels(kBytes, cell);
+      } else {
+        SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) cells_[i].word[k] =
+            U32::load(cell + k * sizeof(Register));
+      }
     }
   }
 
   // The square's texels, each at its place in its own cell. Each place is wanted from exactly one
   // of the four cells, so merging them loses nothing.
   SCORIA_INLINE Words merged(uint32_t more_x, uint32_t more_y) const {
-    const Mask from_right = column_in_cell() < static_cast<int32_t>(x_ + more_x);
-    const Mask from_below = row_in_cell() < static_cast<int32_t>(y_ + more_y);
     Words texels = {{0U, 0U, 0U, 0U}};
     SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) {
+      const I32 places =
+          (I32::iota() + static_cast<int32_t>(k * kLanes)) >> std::countr_zero(kWords);
+      const Mask from_right = column_in_cell(places) < static_cast<int32_t>(x_ + more_x);
+      const Mask from_below = row_in_cell(places) < static_cast<int32_t>(y_ + more_y);
       const U32 left = select(from_below, cells_[2].word[k], cells_[0].word[k]);
       const U32 right = select(from_below, cells_[3].word[k], cells_[1].word[k]);
       texels.word[k] = select(from_right, right, left);
     }
-    return texels;
+    return by_word<kWords>(texels);
   }
 
   // The same, in the order of a batch.
@@ -86,7 +96,7 @@ class ShiftedCell {
  private:
   static constexpr uint32_t kWords = word_count(kBytes);
 
-  Words cells_[4];
+  Words cells_[4];  // As they lie in memory, since only what is merged needs taking apart.
   uint32_t x_;
   uint32_t y_;
 };

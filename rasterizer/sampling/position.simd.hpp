@@ -33,6 +33,13 @@ class Position {
     y_ = to_subtexels(1, v, operands, plane_.height());
   }
 
+  // The same place on another layer.
+  SCORIA_INLINE Position on_plane_at(I32 offset) const {
+    Position other = *this;
+    other.plane_.offset = offset;
+    return other;
+  }
+
   SCORIA_INLINE bool is_clamped() const {
     return (to_bits((beyond_[0] != 0.0F) | (beyond_[1] != 0.0F)) & request_.mask) != 0;
   }
@@ -45,13 +52,16 @@ class Position {
   // As in post-processing.
   SCORIA_INLINE bool maps_pixels_to_texels() const { return lie_as_in_cell(x_, y_, kSubtexelBits); }
 
-  // All of those texels must be on the surface.
-  SCORIA_INLINE bool describe_as_shifted_cell(const Surface& surface, Footprint& footprint) const {
+  // All lanes must be on one plane, and it gives false unless all of those texels are too.
+  SCORIA_INLINE bool describe_as_shifted_cell(Footprint& footprint) const {
     constexpr uint64_t kSquare = kCellSize * kSubtexels;
-    if (x_.first() + kSquare > surface.width * kSubtexels ||
-        y_.first() + kSquare > surface.height * kSubtexels) {
+    const uint32_t extent = plane_.extent.first();
+    if (x_.first() + kSquare > (extent & 0xffff) * kSubtexels ||
+        y_.first() + kSquare > (extent >> 16) * kSubtexels) {
       return false;
     }
+    footprint.plane_offset = plane_.offset.first();
+    footprint.row_pitch = plane_.row_pitch.first();
     footprint.access = Footprint::Access::kShiftedCell;
     footprint.corner[0] = x_.first();
     footprint.corner[1] = y_.first();
@@ -137,7 +147,7 @@ class Position {
   }
 
   const TexelRequest& request_;
-  const Plane plane_;
+  Plane plane_;
   U32 x_;
   U32 y_;
   F32 beyond_[2];

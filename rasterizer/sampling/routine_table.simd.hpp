@@ -14,6 +14,8 @@ RoutineFunction sample_generally;  // For any view and sampler.
 RoutineFunction sample_planar;     // For 2D views, and samplers that average.
 RoutineFunction sample_spatial;    // The same for cubes and volumes.
 RoutineFunction sample_cube;       // For samplers that are linear too.
+RoutineFunction sample_repeating_volume;
+RoutineFunction sample_clamped_volume;
 RoutineFunction sample_ycbcr;
 RoutineFunction gather_components;
 RoutineFunction query_lod;

@@ -345,7 +345,9 @@ const RoutineTable& find_routines(const Texture& texture) {
   static constexpr RoutineTable kYcbcr = make_uniform_table(sample_ycbcr, sample_ycbcr);
   static constexpr RoutineTable kLine = make_uniform_table(sample_generally, sample_generally);
   static constexpr RoutineTable kPlanar = make_uniform_table(sample_generally, sample_planar);
-  static constexpr RoutineTable kVolume = make_uniform_table(sample_generally, sample_spatial);
+  static constexpr RoutineTable kVolume =
+      make_routine_table(sample_generally, sample_spatial, sample_repeating_volume,
+                         sample_clamped_volume, sample_spatial, sample_spatial);
   static constexpr RoutineTable kCube = make_routine_table(
       sample_generally, sample_spatial, sample_cube, sample_cube, sample_cube, sample_spatial);
   if (texture.ycbcr.format != VK_FORMAT_UNDEFINED) return kYcbcr;

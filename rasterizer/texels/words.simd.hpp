@@ -118,6 +118,23 @@ SCORIA_INLINE void deinterleave(U32 low, U32 high, U32& even, U32& odd) {
   }
 }
 
+// From sixteen texels as they lie in memory.
+template <uint32_t kWords>
+SCORIA_INLINE Words by_word(const Words& lying) {
+  const U32* part = lying.word;
+  Words texels = {{part[0], 0U, 0U, 0U}};
+  if constexpr (kWords == 2) deinterleave(part[0], part[1], texels.word[0], texels.word[1]);
+  if constexpr (kWords == 4) {
+    U32 even[2];
+    U32 odd[2];
+    deinterleave(part[0], part[1], even[0], odd[0]);
+    deinterleave(part[2], part[3], even[1], odd[1]);
+    deinterleave(even[0], even[1], texels.word[0], texels.word[2]);
+    deinterleave(odd[0], odd[1], texels.word[1], texels.word[3]);
+  }
+  return texels;
+}
+
 // Sixteen texels in a row.
 SCORIA_INLINE Words load_texels(uint32_t texel_bytes, const std::byte* source) {
   Words texels = {{0U, 0U, 0U, 0U}};
@@ -126,16 +143,10 @@ SCORIA_INLINE Words load_texels(uint32_t texel_bytes, const std::byte* source) {
     case 1: word[0] = load_widened<uint8_t>(source); break;
     case 2: word[0] = load_widened<uint16_t>(source); break;
     case 4: word[0] = U32::load(source); break;
-    case 8: deinterleave(U32::load(source), U32::load(source + 64), word[0], word[1]); break;
-    case 16: {
-      U32 even[2];
-      U32 odd[2];
-      deinterleave(U32::load(source), U32::load(source + 64), even[0], odd[0]);
-      deinterleave(U32::load(source + 128), U32::load(source + 192), even[1], odd[1]);
-      deinterleave(even[0], even[1], word[0], word[2]);
-      deinterleave(odd[0], odd[1], word[1], word[3]);
-      break;
-    }
+    case 8: return by_word<2>({{U32::load(source), U32::load(source + 64), 0U, 0U}});
+    case 16:
+      return by_word<4>({{U32::load(source), U32::load(source + 64), U32::load(source + 128),
+                          U32::load(source + 192)}});
     default:
       return gather_texels(texel_bytes, source, I32::iota() * static_cast<int32_t>(texel_bytes));
   }
