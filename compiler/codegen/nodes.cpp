@@ -21,6 +21,12 @@ bool Nodes::is_same_for_all_turns(const Node& node) const {
   });
 }
 
+// Every call makes such a load, so its address is good before the first turn too.
+bool Nodes::is_sure_load_of_constants(const Node& node) const {
+  return node.op == Op::kLoad && is_read_only(node.space) && node.block == &emitter_.source.body &&
+         !is_ray_stage(emitter_.source.stage.kind);
+}
+
 Value* Nodes::compute(const Node& node) {
   const bool is_uniform = emitter_.shapes[&node].is_uniform();
   const auto value = [&](size_t i) { return emitter_.value(node.operands[i]); };
@@ -144,7 +150,7 @@ void Nodes::call_geometry(const Node& node) {
 }
 
 void Nodes::emit(const Node& node) {
-  if (node.effect() == ir::Effect::kPure) {
+  if (node.effect() == ir::Effect::kPure || is_sure_load_of_constants(node)) {
     if (!is_same_for_all_turns(node)) return emit_pure(node);
     const Lanes::InEntry in_entry(lanes_);
     return emit_pure(node);

@@ -16,6 +16,7 @@ class Nodes {
   void emit(const ir::Node& node);
 
  private:
+  bool is_sure_load_of_constants(const ir::Node& node) const;
   bool is_same_for_all_turns(const ir::Node& node) const;
   void emit_pure(const ir::Node& node);
   Value* compute(const ir::Node& node);

@@ -11,6 +11,18 @@ namespace {
 
 using namespace ir;
 
+// The node of a Scope's own block that has its first Exit. What comes before need not be inside,
+// where its values would leave through phis and its branches would count as divergent.
+const Node* first_to_leave(const Construct& scope) {
+  constexpr uint32_t kMostLevels = 64;  // So that a deep nest takes no quadratic time.
+  const Node* node = scope.exits.empty() ? nullptr : scope.exits[0];
+  for (uint32_t level = 0; node != nullptr && level < kMostLevels; ++level) {
+    if (node->block->owner == &scope) return node;
+    node = node->block->owner->node;
+  }
+  return scope.blocks[0].nodes.front();
+}
+
 class Rebuilder {
  public:
   Rebuilder(const Function& source, Function& target)
@@ -70,18 +82,20 @@ class Rebuilder {
     holders_[holder] = value;
   }
 
-  void copy_block(const Block& block) {
+  // The Scope that the block belongs to begins at `scope_start`, if that is given.
+  void copy_block(const Block& block, const Node* scope_start = nullptr) {
     const OpenBlocks::Visit visit(source_blocks_, block);
     for (const Node* node : block.nodes) {
       if (!builder_.reachable()) break;
+      if (node == scope_start) targets_[block.owner->node->id] = &builder_.begin_scope();
       copy_node(*node);
     }
   }
 
   // What an arm stores reaches the code after it through phis alone.
-  void copy_arm(const Block& block) {
+  void copy_arm(const Block& block, const Node* scope_start = nullptr) {
     const size_t before = history_.size();
-    copy_block(block);
+    copy_block(block, scope_start);
     for (; history_.size() > before; history_.pop_back()) {
       holders_[history_.back().holder] = history_.back().value;
     }
@@ -199,9 +213,13 @@ class Rebuilder {
       copy_arm(construct.blocks[0]);
       builder_.begin_else();
       copy_arm(construct.blocks[1]);
-    } else {
+    } else if (condition != nullptr) {
       targets_[node.id] = &builder_.begin_scope();
-      copy_arm(construct.blocks[condition != nullptr && condition->immediate == 0 ? 1 : 0]);
+      copy_arm(construct.blocks[condition->immediate == 0 ? 1 : 0]);
+    } else {
+      targets_[node.id] = nullptr;
+      copy_arm(construct.blocks[0], first_to_leave(construct));
+      if (targets_[node.id] == nullptr) return;  // Its start cannot be reached.
     }
     const std::vector<Node*> values = builder_.end();
     if (builder_.reachable()) define_phis(construct, values);
