@@ -15,23 +15,22 @@ template <Wrap kWrap, uint32_t kBytes>
   FootprintQueue::Room room;
   FootprintQueue queue(texture, sampler, operands, room);
   Finder<kWrap, kBytes> finder(texture, sampler, operands, queue);
-  Probes probes[kMaxBatches];
+  ImplicitProbes found[kMaxBatches];
+  find_probes(requests, which, texture.levels[0], sampler, found);
   for (TexelRequest& request : Requests(requests, which)) {
     ProbeLine line = {.centre = {F32(request.coordinate[0]), F32(request.coordinate[1])},
                       .layer = layer_of(texture, request)};
-    const SquaredSteps steps = planar_steps(line.centre[0], line.centre[1], texture.levels[0]);
-    F32 lod;
-    const Probes own = probes[&request - requests] = Probes::over(steps, sampler, lod);
+    const auto& [probes, lod, lie_along_x] = found[&request - requests];
     SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
       const F32 centre = line.centre[axis];
-      const F32 longer = select(steps.x > steps.y, derivative_x(centre), derivative_y(centre));
-      line.step[axis] = select(own.are_several(), longer, 0.0F);
+      const F32 longer = select(lie_along_x, derivative_x(centre), derivative_y(centre));
+      line.step[axis] = select(probes.are_several(), longer, 0.0F);
     }
-    finder.template along_line<true>(request, line, finder.levels_at(lod, request), own);
+    finder.template along_line<true>(request, line, finder.levels_at(lod, request), probes);
   }
   queue.flush();
   for (TexelRequest& request : Requests(requests, which)) {
-    probes[&request - requests].divide(request.texel);
+    found[&request - requests].probes.divide(request.texel);
   }
   apply_swizzles(texture, requests, which);
 }

@@ -63,6 +63,31 @@ struct Probes {
   F32 each_share = 1.0F;
 };
 
+// What each quad of a 2D texture's request needs, without given gradients.
+struct ImplicitProbes {
+  Probes probes;
+  F32 lod;
+  Mask lie_along_x;
+};
+
+// Four requests share each division and root.
+SCORIA_INLINE void find_probes(const TexelRequest* requests, uint32_t which, const Surface& base,
+                               const Sampler& sampler, ImplicitProbes found[kMaxBatches]) {
+  for (uint32_t first = 0; first < kMaxBatches; first += 4) {
+    const uint32_t four = which >> first & 0xf;
+    if (four == 0) continue;
+    const SquaredSteps steps = implicit_steps(requests + first, four, base);
+    F32 lod;
+    const Probes all = Probes::over(steps, sampler, lod);
+    const F32 along_x = select(steps.x > steps.y, F32(1.0F), 0.0F);
+    SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r) {
+      const auto own = [r](F32 value) { return spread_quads(value)[r]; };
+      found[first + r] = {
+          {own(all.count), own(all.spacing), own(all.each_share)}, own(lod), own(along_x) > 0.0F};
+    }
+  }
+}
+
 // Of a 2D texture's requests without given gradients, those with a quad that may need probes.
 SCORIA_INLINE uint32_t find_requests_to_probe(const TexelRequest* requests, uint32_t which,
                                               const Surface& base) {

@@ -32,7 +32,14 @@ SCORIA_INLINE void gather_words(const std::byte* base, const Register& offsets, 
   Block blocks[kRows][4];
   SCORIA_UNROLL for (uint32_t quad = 0; quad < 4; ++quad) {
     const std::byte* texels[4];
-    SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) texels[i] = base + offsets.i[4 * quad + i];
+    SCORIA_UNROLL for (uint32_t i = 0; i < 4; i += 2) {
+      // Loads are what is scarce, so one takes two offsets.
+      auto pair =
+          load_unaligned<int64_t>(reinterpret_cast<const std::byte*>(&offsets.i[4 * quad + i]));
+      asm("" : "+r"(pair));
+      texels[i] = base + static_cast<int32_t>(pair);
+      texels[i + 1] = base + (pair >> 32);
+    }
     if constexpr (kWords == 1) {
       blocks[0][quad] =
           Block{load_unaligned<int32_t>(texels[0]), load_unaligned<int32_t>(texels[1]),
