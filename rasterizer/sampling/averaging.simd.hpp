@@ -68,17 +68,32 @@ SCORIA_INLINE Color to_color(const Lookup& lookup, const Words& texels) {
   return compared<Format>(lookup, decode_as<Format>(*lookup.texture.prepared.decoded, texels));
 }
 
-// `fractions` count subtexels towards the second column and row, in a half each.
+class Bilinear {
+ public:
+  // `fractions` count subtexels towards the second column and row, in a half each.
+  SCORIA_INLINE explicit Bilinear(U32 fractions) {
+    const U32 weights = replace_zero_halves(fractions, kRepeatedTexelWeight);
+    across_ = to_float(low_halves(weights)) * (1.0F / kSubtexels);
+    down_ = to_float(high_halves(weights)) * (1.0F / kSubtexels);
+  }
+
+  SCORIA_INLINE F32 average(F32 first, F32 right, F32 below, F32 last) const {
+    return weighted_sum(weighted_sum(first, right, across_), weighted_sum(below, last, across_),
+                        down_);
+  }
+
+ private:
+  F32 across_;
+  F32 down_;
+};
+
 template <VkFormat Format>
 SCORIA_INLINE Color average_colors(const Color colors[4], U32 fractions) {
-  const U32 weights = replace_zero_halves(fractions, kRepeatedTexelWeight);
-  const F32 across = to_float(low_halves(weights)) * (1.0F / kSubtexels);
-  const F32 down = to_float(high_halves(weights)) * (1.0F / kSubtexels);
+  const Bilinear bilinear(fractions);
   Color color = colors[0];
   SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
     if (!has_channel<Format>(c)) continue;
-    color[c] = weighted_sum(weighted_sum(colors[0][c], colors[1][c], across),
-                            weighted_sum(colors[2][c], colors[3][c], across), down);
+    color[c] = bilinear.average(colors[0][c], colors[1][c], colors[2][c], colors[3][c]);
   }
   return color;
 }

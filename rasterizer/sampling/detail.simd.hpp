@@ -128,47 +128,77 @@ SCORIA_INLINE bool is_same_in_all(TexelRequest* requests, uint32_t which, Value 
   return !any(differences != 0);
 }
 
-// For a 2D texture without anisotropy or given gradients. Returns the requests that need two
-// levels.
-SCORIA_INLINE uint32_t find_levels(const Texture& texture, const Sampler& sampler,
-                                   TexelRequest* requests, uint32_t which, uint32_t operands,
-                                   MipLevels mips[kMaxBatches]) {
-  const auto choose = [&](F32 lod, const TexelRequest& request) {
-    lod = clamp_lod(add_bias(lod, sampler, request, operands), sampler, request, operands);
-    return choose_levels(lod, texture, sampler);
-  };
-  if ((operands & (texel_operand::kLod | texel_operand::kMinLod)) == texel_operand::kLod &&
-      is_same_in_all(requests, which, [](const TexelRequest& each) { return I32(each.lod); })) {
-    const TexelRequest& first = requests[std::countr_zero(which)];
-    const MipLevels mip = choose(F32(first.lod), first);
-    for_each_bit(which, [&](uint32_t i) { mips[i] = mip; });
-    return mip.next_weight.first() > 0 ? which : 0;
-  }
-  uint32_t blended = 0;
-  if ((operands & (texel_operand::kLod | texel_operand::kBias | texel_operand::kMinLod)) != 0) {
-    for (uint32_t left = which; left != 0; left &= left - 1) {
-      const auto i = static_cast<uint32_t>(std::countr_zero(left));
-      const bool is_given = (operands & texel_operand::kLod) != 0;
-      mips[i] = choose(
-          is_given ? F32(requests[i].lod) : implicit_lods(requests + i, 1, texture.levels[0]),
-          requests[i]);
-      blended |= uint32_t{(to_bits(mips[i].next_weight > 0.0F) & requests[i].mask) != 0} << i;
-    }
-    return blended;
-  }
-  for (uint32_t first = 0; first < kMaxBatches; first += 4) {
-    const uint32_t four = which >> first & 0xf;
-    if (four == 0) continue;
-    const MipLevels all =
-        choose(implicit_lods(requests + first, four, texture.levels[0]), *requests);
-    const Columns levels = spread_quads(all.first.as<float>());
-    const Columns weights = spread_quads(all.next_weight);
-    SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r)
-        mips[first + r] = {levels[r].as<int32_t>(), weights[r]};
-    blended |= (in_any_quad(all.next_weight > 0.0F) & four) << first;
-  }
-  return blended;
+SCORIA_INLINE MipLevels levels_for(F32 lod, const Texture& texture, const Sampler& sampler,
+                                   const TexelRequest& request, uint32_t operands) {
+  lod = clamp_lod(add_bias(lod, sampler, request, operands), sampler, request, operands);
+  return choose_levels(lod, texture, sampler);
 }
+
+// The levels of one call, for a 2D texture without anisotropy or given gradients.
+class CallLevels {
+ public:
+  SCORIA_INLINE CallLevels(const Texture& texture, const Sampler& sampler, TexelRequest* requests,
+                           uint32_t which, uint32_t operands) {
+    using namespace texel_operand;
+    if (!has_mipmaps(texture, sampler)) return;
+    const uint32_t first = std::countr_zero(which);
+    if ((operands & (kLod | kMinLod)) == kLod &&
+        is_same_in_all(requests, which, [](const TexelRequest& each) { return I32(each.lod); })) {
+      const MipLevels mip =
+          levels_for(requests[first].lod.f[0], texture, sampler, requests[first], operands);
+      shared = mip.first.first();
+      if (mip.next_weight.first() == 0) return;
+      blended = which;
+      for_each_bit(which, [&](uint32_t i) { each[i].next_weight = mip.next_weight; });
+      return;
+    }
+    if ((operands & (kLod | kBias | kMinLod)) != 0) {
+      find_one_by_one(texture, sampler, requests, which, operands);
+    } else {
+      find_in_fours(texture, sampler, requests, which);
+    }
+    shared = each[first].first.first();
+    is_shared = is_same_in_all(requests, which, [&](const TexelRequest& request) {
+      return each[&request - requests].first;
+    });
+  }
+
+  SCORIA_INLINE I32 first_of(size_t request) const {
+    return is_shared ? static_cast<int32_t>(shared) : each[request].first;
+  }
+
+  bool is_shared = true;  // All lanes have `shared` as their first level.
+  uint32_t shared = 0;
+  uint32_t blended = 0;         // The requests that need the next level too.
+  MipLevels each[kMaxBatches];  // Only what the members above leave open is written.
+
+ private:
+  SCORIA_INLINE void find_one_by_one(const Texture& texture, const Sampler& sampler,
+                                     TexelRequest* requests, uint32_t which, uint32_t operands) {
+    for (const TexelRequest& request : Requests(requests, which)) {
+      const auto i = &request - requests;
+      const bool is_given = (operands & texel_operand::kLod) != 0;
+      const F32 lod = is_given ? F32(request.lod) : implicit_lods(&request, 1, texture.levels[0]);
+      each[i] = levels_for(lod, texture, sampler, request, operands);
+      blended |= uint32_t{(to_bits(each[i].next_weight > 0.0F) & request.mask) != 0} << i;
+    }
+  }
+
+  SCORIA_INLINE void find_in_fours(const Texture& texture, const Sampler& sampler,
+                                   const TexelRequest* requests, uint32_t which) {
+    for (uint32_t first = 0; first < kMaxBatches; first += 4) {
+      const uint32_t four = which >> first & 0xf;
+      if (four == 0) continue;
+      const F32 lods = implicit_lods(requests + first, four, texture.levels[0]);
+      const MipLevels all = levels_for(lods, texture, sampler, *requests, 0);
+      const Columns levels = spread_quads(all.first.as<float>());
+      const Columns weights = spread_quads(all.next_weight);
+      SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r)
+          each[first + r] = {levels[r].as<int32_t>(), weights[r]};
+      blended |= (in_any_quad(all.next_weight > 0.0F) & four) << first;
+    }
+  }
+};
 
 SCORIA_INLINE Levels next_levels(I32 levels, const Texture& texture) {
   return Levels::of(min(levels + 1, static_cast<int32_t>(texture.level_count - 1)));

@@ -60,20 +60,26 @@ void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest*
   apply_swizzles(*texture, requests, which);
 }
 
-// A texture of one level, as most are that are read with the nearest filter.
+// Most that are read with the nearest filter have one level, or are read at one.
 void sample_nearest(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
                     uint32_t which, uint32_t operands) {
-  if (has_mipmaps(*texture, *sampler) || (operands & texel_operand::kOffset) != 0) {
+  if ((operands & (texel_operand::kOffset | texel_operand::kGradients)) != 0) {
     return sample_planar(texture, sampler, requests, which, operands);
   }
+  const CallLevels mips(*texture, *sampler, requests, which, operands);
+  if (!mips.is_shared || mips.blended != 0)
+    return sample_planar(texture, sampler, requests, which, operands);
   FootprintQueue::Room room;
   FootprintQueue queue(*texture, *sampler, operands, room);
-  Plane plane = find_plane(*texture, Levels::first(), 0);
+  const Plane first_layer = plane_of_level(*texture, mips.shared, 0);
+  Plane plane = first_layer;
   const F32 sizes[2] = {to_float(plane.width()), to_float(plane.height())};
   const bool repeats = sampler->address_modes[0] == VK_SAMPLER_ADDRESS_MODE_REPEAT;
   for (TexelRequest& request : Requests(requests, which)) {
     if (texture->levels[0].slices > 1) {
-      plane = find_plane(*texture, Levels::first(), layer_of(*texture, request));
+      const U32 further =
+          layer_of(*texture, request).as<uint32_t>() * texture->prepared.slice_pitch[mips.shared];
+      plane.offset = first_layer.offset + further.as<int32_t>();
     }
     U32 texel[2];
     SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {

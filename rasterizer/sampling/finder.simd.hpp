@@ -44,36 +44,30 @@ class Finder {
 
   // For requests with no probes.
   SCORIA_INLINE void add_all(TexelRequest* requests, uint32_t which) {
-    MipLevels mips[kMaxBatches];
-    const bool has_levels = has_mipmaps(texture_, sampler_);
-    const uint32_t blended =
-        has_levels ? find_levels(texture_, sampler_, requests, which, operands_, mips) : 0;
-    const auto level_in = [&](const TexelRequest& request) {
-      return has_levels ? mips[&request - requests].first : I32(0);
-    };
+    const CallLevels mips(texture_, sampler_, requests, which, operands_);
+    const uint32_t blended = mips.blended;
     const auto layer_in = [&](const TexelRequest& request) { return layer_of(texture_, request); };
+    const bool is_layered = texture_.levels[0].slices > 1;
     const bool on_one_plane =
-        (!has_levels || is_same_in_all(requests, which, level_in)) &&
-        (texture_.levels[0].slices == 1 || is_same_in_all(requests, which, layer_in));
-
-    const TexelRequest& first = requests[std::countr_zero(which)];
+        mips.is_shared && (!is_layered || is_same_in_all(requests, which, layer_in));
+    const uint32_t layer = is_layered ? layer_in(requests[std::countr_zero(which)]).first() : 0;
     for (uint32_t step = 0; step < (blended != 0 ? 2 : 1); ++step) {
       const auto queue = [&](TexelRequest& request) -> Footprint& {
         const auto index = &request - requests;
         if ((blended >> index & 1) == 0) return queue_.add(request, Role::kWhole, 1.0F);
-        const F32 weight = mips[index].next_weight;
+        const F32 weight = mips.each[index].next_weight;
         return step == 0 ? queue_.add(request, Role::kFirst, 1.0F - weight)
                          : queue_.add(request, Role::kNext, weight);
       };
       const Requests wanting(requests, step == 0 ? which : blended);
       magnified_ = true;
       if (on_one_plane) {
-        const uint32_t level = std::min(level_in(first).first() + step, texture_.level_count - 1);
-        add_on_plane(wanting, plane_of_level(texture_, level, layer_in(first).first()), queue);
+        const uint32_t level = std::min(mips.shared + step, texture_.level_count - 1);
+        add_on_plane(wanting, plane_of_level(texture_, level, layer), queue);
         continue;
       }
       for (TexelRequest& request : wanting) {
-        const I32 levels = level_in(request);
+        const I32 levels = mips.first_of(&request - requests);
         const Site site = {{F32(request.coordinate[0]), F32(request.coordinate[1])},
                            step == 0 ? Levels::of(levels) : next_levels(levels, texture_),
                            layer_in(request)};
@@ -86,8 +80,7 @@ class Finder {
   // `lod` is still to be biased and clamped.
   SCORIA_INLINE MipLevels levels_at(F32 lod, const TexelRequest& request) const {
     if (!has_mipmaps(texture_, sampler_)) return {0, 0.0F};
-    lod = clamp_lod(add_bias(lod, sampler_, request, operands_), sampler_, request, operands_);
-    return choose_levels(lod, texture_, sampler_);
+    return levels_for(lod, texture_, sampler_, request, operands_);
   }
 
   // Lanes with one probe get the same bits as from the other ways.

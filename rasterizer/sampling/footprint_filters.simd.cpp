@@ -4,6 +4,7 @@
 #include "common/abi/unread_channels.hpp"
 #include "rasterizer/sampling/averaging.simd.hpp"
 #include "rasterizer/sampling/neighbours.simd.hpp"
+#include "rasterizer/simd/byte_tables.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -76,14 +77,25 @@ SCORIA_INLINE Color average_patch(const Lookup& lookup, const std::byte* base,
     return permute(values, indices >> static_cast<int>(8 * t));
   };
   if constexpr (kIsUnorm8<Format>) {
-    // A channel of the patch is 16 bytes, so one shuffle picks it for all four texels of a lane.
-    const U32 by_channel = opaque(transpose_bytes(opaque(patch.word[0])));
+    const ByteTables channels(patch.word[0]);
     Words texels[4];
-    SCORIA_UNROLL for (int32_t c = 0; c < 4; ++c) {
-      const U32 table = opaque(permute(by_channel, (I32::iota() & 3) * 4 + c));
-      texels[c].word[0] = shuffle_bytes(table, U32(footprint.offsets[0]));
+    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+      texels[c].word[0] = shuffle_bytes(channels.table[c], U32(footprint.offsets[0]));
     }
     return average_texels<Format>(lookup, texels, U32(footprint.fractions));
+#if HWY_TARGET == HWY_AVX2
+  } else if constexpr (Format == VK_FORMAT_R16G16B16A16_SFLOAT) {
+    const ByteTables words[2] = {ByteTables(patch.word[0]), ByteTables(patch.word[1])};
+    const U32 indices(footprint.offsets[0]);
+    const Bilinear bilinear{U32(footprint.fractions)};
+    Color color;
+    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+      F32 corners[4];
+      words[c / 2].pick_halves(c % 2, indices, corners);
+      color[c] = bilinear.average(corners[0], corners[1], corners[2], corners[3]);
+    }
+    return color;
+#endif
   } else {
     const Color decoded = decode_as<Format>(*lookup.texture.prepared.decoded, patch);
     Color colors[4];

@@ -107,6 +107,19 @@ TEST_CASE("A counter is uniform inside a divergent loop, but not after it") {
   CHECK(shapes[stores.at(1)->operands[1]].is_varying());
 }
 
+TEST_CASE("A walk over the bits of a uniform mask stays uniform, though some lanes skip a round") {
+  const auto function = optimized(R"(void main() {
+    for (uint lights = source[0]; lights != 0;) {
+      uint light = findMSB(lights);
+      lights &= ~(1u << light);
+      if (source[gl_LocalInvocationIndex] == light) continue;
+      target[light] = 1;
+    }
+  })");
+  const compiler::passes::Shapes shapes(*function);
+  CHECK(shapes[nodes_of(*function, Op::kStore).at(0)->operands[1]].is_uniform());
+}
+
 TEST_CASE("A branch diverges only if its condition varies") {
   const auto diverges = [](const std::string& index) {
     const auto function =

@@ -107,6 +107,25 @@ TEST_CASE("Barriers work inside loops, branches and calls") {
                 source, expected);
 }
 
+TEST_CASE("What a loop computed outlasts a barrier, whether or not that is reached") {
+  const uint32_t barriers = GENERATE(0U, 3U);
+  check_compute(R"(
+    layout(local_size_x = 64) in;
+    void main() {
+      uint i = gl_LocalInvocationIndex, rounds = source[0], x = i, sum = 0;
+      do x = x * 3 + 1; while (--rounds != 0);
+      for (uint k = 0; k < source[1]; k++) {
+        barrier();
+        for (uint j = 0; j < source[0]; j++) sum += x ^ j;
+      }
+      target[i] = sum + x;
+    })",
+                {2, barriers}, tabulate(64, [&](uint32_t i) {
+                  const uint32_t x = 9 * i + 4;
+                  return barriers * (x + (x ^ 1)) + x;
+                }));
+}
+
 TEST_CASE("Subgroups that have returned do not hold up a barrier") {
   check_compute(R"(
     layout(local_size_x = 64) in;

@@ -98,6 +98,13 @@ TexelRequest any_request(Trial& trial, const Shape& shape) {
   return request;
 }
 
+void put_on_one_plane(std::span<TexelRequest> requests) {
+  for (TexelRequest& request : requests) {
+    fill(request.lod, requests[0].lod.f[0]);
+    fill(request.coordinate[2], requests[0].coordinate[2].f[0]);
+  }
+}
+
 // However large a coordinate is, it names its place to the precision of a float below two.
 Position position_of(double u, uint32_t size, VkSamplerAddressMode mode, VkFilter filter) {
   if (mode <= VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT) u = std::fmod(u, 2);
@@ -156,6 +163,7 @@ TEST_CASE("The chosen routine and the general one both sample as the model does"
 
     std::vector<TexelRequest> chosen(1 + trial.below(kMaxBatches));
     for (TexelRequest& request : chosen) request = any_request(trial, shape);
+    if (trial.one_in(2)) put_on_one_plane(chosen);
     std::vector<TexelRequest> general = chosen;
     call(texture, sampler, sampler.routine_row, SampleOp::kGeneral, chosen, operands);
     call(texture, sampler, 0, SampleOp::kGeneral, general, operands);
