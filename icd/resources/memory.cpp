@@ -88,6 +88,10 @@ std::byte* DeviceMemory::allocate_privately() {
 }
 
 std::byte* DeviceMemory::allocate_for_sparse_resources() {
+  if (!can_map_by_address())
+    return shared_
+        .emplace(SharedMemory::Contents::kDeviceMemory, align_up(size_, kSparseBlockBytes))
+        .data();
   const size_t padded_bytes = align_up(size_, kSparseBlockBytes) + size_t{2} * kSparseBlockBytes;
   block_ = mmap(nullptr, padded_bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   if (block_ == MAP_FAILED) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};

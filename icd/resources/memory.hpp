@@ -20,7 +20,7 @@ class DeviceMemory : public Object<DeviceMemory, VkDeviceMemory> {
   std::byte* data() const { return data_; }
   VkDeviceSize size() const { return size_; }
   bool serves_sparse_resources() const { return serves_sparse_resources_; }
-  // Null unless the memory can be exported.
+  // Null unless the memory keeps its file, to be exported or mapped again.
   const SharedMemory* shared() const {
     return shared_ && shared_->descriptor() >= 0 ? &*shared_ : nullptr;
   }

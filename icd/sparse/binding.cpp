@@ -39,15 +39,16 @@ class BindReader {
     throw Error{VK_ERROR_VALIDATION_FAILED_EXT};
   }
 
-  std::byte* find_memory(VkDeviceMemory handle, uint64_t offset, uint64_t bytes) const {
+  MemoryBlocks find_memory(VkDeviceMemory handle, uint64_t offset, uint64_t bytes) const {
     const DeviceMemory* memory = DeviceMemory::from(handle);
-    if (memory == nullptr) return nullptr;
+    if (memory == nullptr) return {};
     require(memory->serves_sparse_resources(),
             "a sparse resource is bound to memory of a type that its requirements do not list");
     const uint64_t size = align_up(memory->size(), kSparseBlockBytes);
     require(offset % kSparseBlockBytes == 0 && offset <= size && bytes <= size - offset,
             "a sparse binding is not whole blocks of its memory");
-    return memory->data() + offset;
+    const SharedMemory* file = memory->shared();
+    return {memory->data() + offset, file != nullptr ? file->descriptor() : -1, offset};
   }
 
   // Gives its size in whole blocks.
@@ -61,7 +62,7 @@ class BindReader {
   void add(VirtualRange* range, const VkSparseMemoryBind& bind) {
     require(range != nullptr, "a sparse binding names a resource that is not sparse");
     const uint64_t bytes = check_range(bind, range->size());
-    std::byte* memory = find_memory(bind.memory, bind.memoryOffset, bytes);
+    const MemoryBlocks memory = find_memory(bind.memory, bind.memoryOffset, bytes);
     if (bytes == 0) return;
     batch_.actions.emplace_back([=, &sparse = device_.sparse_resources()] {
       sparse.bind(*range, bind.resourceOffset, bytes, memory);
@@ -88,7 +89,7 @@ class BindReader {
 
   void add(BlockImage& image, std::vector<uint32_t> blocks, VkDeviceMemory handle,
            uint64_t offset) {
-    std::byte* memory = find_memory(handle, offset, blocks.size() * kSparseBlockBytes);
+    std::byte* memory = find_memory(handle, offset, blocks.size() * kSparseBlockBytes).address;
     batch_.actions.emplace_back([&image, memory, blocks = std::move(blocks),
                                  &sparse = device_.sparse_resources()] {
       for (size_t i = 0; i < blocks.size(); ++i)

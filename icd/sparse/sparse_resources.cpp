@@ -29,7 +29,7 @@ void SparseResources::remove(BlockImage& image) {
 }
 
 void SparseResources::bind(VirtualRange& range, uint64_t offset, uint64_t bytes,
-                           std::byte* memory) {
+                           const MemoryBlocks& memory) {
   const std::lock_guard lock(mutex_);
   range.bind(offset, bytes, memory);
 }

@@ -20,7 +20,7 @@ class SparseResources {
   void add(BlockImage& image);
   void remove(BlockImage& image);
 
-  void bind(VirtualRange& range, uint64_t offset, uint64_t bytes, std::byte* memory);
+  void bind(VirtualRange& range, uint64_t offset, uint64_t bytes, const MemoryBlocks& memory);
   // A block's texels go to its memory when it is unbound, and come from there when it is next
   // bound.
   void bind(BlockImage& image, uint32_t block, std::byte* memory);

@@ -20,7 +20,29 @@ void* map_zeroes(void* start, size_t bytes) {
   return mapped;
 }
 
+void* map_again(const MemoryBlocks& memory, size_t bytes, void* start) {
+  if (memory.file >= 0) {
+    return mmap(start, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, memory.file,
+                static_cast<off_t>(memory.file_offset));
+  }
+  // With an old size of zero, mremap() makes a second mapping of shared pages.
+  return mremap(memory.address, 0, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, start);
+}
+
 }  // namespace
+
+bool can_map_by_address() {
+  static const bool works = [] {
+    const size_t bytes = system_page_bytes();
+    void* pair = mmap(nullptr, 2 * bytes, PROT_READ, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (pair == MAP_FAILED) return false;
+    auto* first = static_cast<std::byte*>(pair);
+    const bool mapped = map_again({first}, bytes, first + bytes) != MAP_FAILED;
+    munmap(pair, 2 * bytes);
+    return mapped;
+  }();
+  return works;
+}
 
 VirtualRange::VirtualRange(uint64_t size_bytes)
     : size_(align_up(size_bytes, kSparseBlockBytes)),
@@ -31,12 +53,11 @@ VirtualRange::VirtualRange(uint64_t size_bytes)
 
 VirtualRange::~VirtualRange() { munmap(region_, size_ + size_t{2} * kSparseBlockBytes); }
 
-void VirtualRange::bind(uint64_t offset, uint64_t bytes, std::byte* memory) {
+void VirtualRange::bind(uint64_t offset, uint64_t bytes, const MemoryBlocks& memory) {
   const uint64_t end = offset + bytes;
-  // With an old size of zero, mremap() makes a second mapping of shared pages.
+  const bool unbinds = memory.address == nullptr;
   const void* mapped =
-      memory != nullptr ? mremap(memory, 0, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, data() + offset)
-                        : map_zeroes(data() + offset, bytes);
+      unbinds ? map_zeroes(data() + offset, bytes) : map_again(memory, bytes, data() + offset);
   if (mapped == MAP_FAILED) {
     throw std::runtime_error(
         "sparse memory could not be bound; the system's vm.max_map_count may be too low");
@@ -51,9 +72,9 @@ void VirtualRange::bind(uint64_t offset, uint64_t bytes, std::byte* memory) {
     last = std::max(last, hole->second);
     hole = holes_.erase(hole);
   }
-  if (memory == nullptr) holes_[first] = last;
-  if (memory != nullptr && first < offset) holes_[first] = offset;
-  if (memory != nullptr && end < last) holes_[end] = last;
+  if (unbinds) holes_[first] = last;
+  if (!unbinds && first < offset) holes_[first] = offset;
+  if (!unbinds && end < last) holes_[end] = last;
 }
 
 void VirtualRange::forget_unbound_writes() const {

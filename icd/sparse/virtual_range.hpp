@@ -12,6 +12,17 @@ inline constexpr uint32_t kSparseBlockBytes = 1 << 16;
 // Only memory of this type can be mapped a second time. Others may have huge pages instead.
 inline constexpr uint32_t kSparseMemoryType = 1;
 
+// Whether shared pages can be mapped again by their address. qemu-user refuses that, and memory
+// then has to keep a file open.
+bool can_map_by_address();
+
+// Blocks of device memory.
+struct MemoryBlocks {
+  std::byte* address = nullptr;
+  int file = -1;  // Unless they can be mapped by their address.
+  uint64_t file_offset = 0;
+};
+
 class VirtualRange {
  public:
   explicit VirtualRange(uint64_t size_bytes);
@@ -21,8 +32,8 @@ class VirtualRange {
   std::byte* data() const { return region_ + kSparseBlockBytes; }
   uint64_t size() const { return size_; }
 
-  // Shows `memory` in whole blocks, or nothing if it is null. Throws std::runtime_error.
-  void bind(uint64_t offset, uint64_t bytes, std::byte* memory);
+  // Shows `memory` in whole blocks, or nothing if it has no address. Throws std::runtime_error.
+  void bind(uint64_t offset, uint64_t bytes, const MemoryBlocks& memory);
   // Makes what is not bound zeroes again.
   void forget_unbound_writes() const;
 
