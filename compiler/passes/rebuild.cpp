@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <unordered_set>
 
 #include "compiler/ir/builder.hpp"
 #include "compiler/passes/merging.hpp"
@@ -15,12 +16,18 @@ using namespace ir;
 // where its values would leave through phis and its branches would count as divergent.
 const Node* first_to_leave(const Construct& scope) {
   constexpr uint32_t kMostLevels = 64;  // So that a deep nest takes no quadratic time.
-  const Node* node = scope.exits.empty() ? nullptr : scope.exits[0];
-  for (uint32_t level = 0; node != nullptr && level < kMostLevels; ++level) {
-    if (node->block->owner == &scope) return node;
-    node = node->block->owner->node;
+  const std::vector<Node*>& nodes = scope.blocks[0].nodes;
+  // Code moves out of an If after it is built, so the exits are in no certain order.
+  std::unordered_set<const Node*> leaving;
+  for (const Node* node : scope.exits) {
+    for (uint32_t level = 0; node->block->owner != &scope; node = node->block->owner->node) {
+      if (++level == kMostLevels) return nodes.front();
+    }
+    leaving.insert(node);
   }
-  return scope.blocks[0].nodes.front();
+  const auto first =
+      std::ranges::find_if(nodes, [&](const Node* node) { return leaving.contains(node); });
+  return first != nodes.end() ? *first : nodes.front();
 }
 
 class Rebuilder {

@@ -221,6 +221,24 @@ TEST_CASE("Robust access reads zero and drops writes outside a buffer") {
   }
 }
 
+TEST_CASE("A function may return from inside one arm of a branch, and from all of the other") {
+  check_compute(R"(
+    layout(local_size_x = 16) in;
+    uint classify(uint x) {
+      if (x < 8) {
+        if (x == source[0]) return 100;
+        target[x] = 0;
+      } else {
+        return 200;
+      }
+      return x;
+    }
+    void main() { target[gl_LocalInvocationIndex] = classify(gl_LocalInvocationIndex); })",
+                {3}, tabulate(16, [](uint32_t i) { return i == 3  ? 100
+                                                          : i < 8 ? i
+                                                                  : 200; }));
+}
+
 TEST_CASE("A uniform load is not made when no lane reaches it") {
   check_compute(R"(
     layout(local_size_x = 16) in;
