@@ -133,6 +133,9 @@ class Backend {
     passes_.add(machine_module);
     passes_.add(llvm::createCFGSimplificationPass());
     passes_.add(llvm::createEarlyCSEPass());
+    // Twice: on AArch64 a float's atomic first becomes a compare-exchange, and if that is left
+    // whole, LLVM 19 discards the status of its store, so that updates are lost.
+    passes_.add(llvm::createAtomicExpandLegacyPass());
     passes_.add(llvm::createAtomicExpandLegacyPass());
     passes_.add(llvm::createCodeGenPrepareLegacyPass());
     passes_.add(new SplitLongBlocks);
