@@ -3,6 +3,9 @@ find_package(Catch2 REQUIRED)
 add_library(scoria_test_main STATIC support/main.cpp)
 target_link_libraries(scoria_test_main PUBLIC Catch2::Catch2)
 target_compile_options(scoria_test_main PRIVATE -O0)  # Optimizing Catch2 takes long and gains nothing.
+if(CMAKE_CROSSCOMPILING)
+  target_compile_definitions(scoria_test_main PUBLIC TEST_EMULATED)
+endif()
 
 # Makes the program test_<name> from the sources in the calling folder.
 function(scoria_add_tests name)

@@ -9,8 +9,13 @@
 namespace scoria::harness {
 namespace {
 
+#ifdef __aarch64__
+constexpr char kLibraries[] = "/usr/lib/aarch64-linux-gnu";
+constexpr char kDynamicLinker[] = "/ld-linux-aarch64.so.1";
+#else
 constexpr char kLibraries[] = "/usr/lib/x86_64-linux-gnu";
 constexpr char kDynamicLinker[] = "/ld-linux-x86-64.so.2";
+#endif
 
 }  // namespace
 

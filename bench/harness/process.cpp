@@ -9,7 +9,6 @@
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
-#include <fstream>
 #include <memory>
 #include <system_error>
 
@@ -50,27 +49,10 @@ std::vector<char*> null_terminated(const std::vector<std::string>& strings) {
   return pointers;
 }
 
-// The start of an ELF file, up to and with its machine, but for its system and its type.
-std::string architecture_of(const std::string& program) {
-  char start[20] = {};
-  std::ifstream(program).read(start, sizeof start);
-  return std::string(start, 6) + start[18] + start[19];
-}
-
-// A program under an emulator cannot start another of its kind by itself.
-std::vector<std::string> with_emulator(std::vector<std::string> command) {
-  const char* emulator = std::getenv("TEST_EMULATOR");
-  if (emulator && architecture_of(command.at(0)) == architecture_of(this_program())) {
-    command.insert(command.begin(), emulator);
-  }
-  return command;
-}
-
 }  // namespace
 
 ProcessResult run_process(const std::vector<std::string>& command,
                           const std::vector<std::string>& variables) {
-  const std::vector<std::string> arguments = with_emulator(command);
   const TemporaryFolder folder;
   const std::string out = folder / "out";
   const std::string err = folder / "err";
@@ -81,14 +63,14 @@ ProcessResult run_process(const std::vector<std::string>& command,
   const std::vector<std::string> environment = environment_with(variables);
   pid_t child = 0;
   const int error =
-      posix_spawnp(&child, arguments.at(0).c_str(), &actions, nullptr,
-                   null_terminated(arguments).data(), null_terminated(environment).data());
+      posix_spawnp(&child, command.at(0).c_str(), &actions, nullptr,
+                   null_terminated(command).data(), null_terminated(environment).data());
   posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) fail(arguments[0], error);
+  if (error != 0) fail(command[0], error);
 
   int status = 0;
   while (waitpid(child, &status, 0) < 0) {
-    if (errno != EINTR) fail(arguments[0]);
+    if (errno != EINTR) fail(command[0]);
   }
   return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read_text(out),
           read_text(err)};

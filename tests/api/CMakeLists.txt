@@ -6,7 +6,7 @@ add_compile_options(-O0)
 
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(scoria_api_support OBJECT ${support})
-target_link_libraries(scoria_api_support PUBLIC scoria_harness scoria_test_main)
+target_link_libraries(scoria_api_support PUBLIC scoria_harness scoria_test_main scoria_common)
 
 function(scoria_add_api_tests name)
   if(NOT ARGN)

@@ -12,6 +12,7 @@
 #include <sstream>
 
 #include "tests/api/cache_support.hpp"
+#include "tests/support/emulation.hpp"
 
 namespace {
 
@@ -122,7 +123,7 @@ TEST_CASE("One blob carries the code of several tiers, and each tier runs its ow
   const TemporaryFolder work;
   const Run best(work, {});
   const Run baseline(work, {"SCORIA_ISA=baseline"});
-  if (baseline.pipelines == best.pipelines) return;  // This CPU has no other tier.
+  if (baseline.pipelines == best.pipelines) return skip("the processor has only one tier");
   CHECK(baseline.loaded_compiler);
   CHECK(!baseline.loaded_validator);
   CHECK(entry_count(baseline.pipelines) == 4);
@@ -200,6 +201,7 @@ TEST_CASE("child: compile where memory cannot become executable", "[.]") {
 }
 
 TEST_CASE("A process that may not make code gets an error that says so") {
+  if (kEmulated) return skip("qemu-user has no seccomp filters");
   const ProcessResult result =
       run_test_in_child("child: compile where memory cannot become executable");
   CAPTURE(result.out);

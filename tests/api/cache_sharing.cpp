@@ -1,5 +1,6 @@
 // Pipelines, libraries, shader objects and their binaries all hold the same cache entries.
 
+#include "common/system/tier.hpp"
 #include "tests/api/cache_support.hpp"
 #include "tests/api/support/extended.hpp"
 #include "tests/api/support/flat_color.hpp"
@@ -231,8 +232,9 @@ TEST_CASE("A pipeline binary that is damaged or for another tier is refused") {
   StoredBinary stored = store_pipeline();
   const bool is_damaged = GENERATE(false, true);
   if (is_damaged) stored.data.back() ^= 1;
-  // The tier in an entry's header.
-  if (!is_damaged && stored.data[5] == 0) return;
+  if (!is_damaged && !scoria::has_wide_vectors(scoria::host_tier())) {
+    return skip("the processor has only one tier");
+  }
   const ScopedVariable tier("SCORIA_ISA", "baseline");
   Storer storer(true);
   VkPipelineBinaryKHR binary = VK_NULL_HANDLE;

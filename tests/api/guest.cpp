@@ -10,6 +10,7 @@
 #include "common/system/processor.hpp"
 #include "common/system/race_detector.hpp"
 #include "tests/api/support/api.hpp"
+#include "tests/support/emulation.hpp"
 
 namespace {
 
@@ -154,6 +155,7 @@ TEST_CASE("the driver installs no signal handler") {
 #ifndef SCORIA_CHECKS_RACES  // ThreadSanitizer allows a forked child no new thread.
 TEST_CASE("a forked child can use a device only if its queues had not started") {
   const bool started = GENERATE(false, true);
+  if (kEmulated && !started) return skip("qemu-user aborts when a forked child starts a thread");
   const ScopedVariable threads("SCORIA_THREADS", "3");
   TestDevice device({.validate = false});
   // Two stages at once start the workers.

@@ -15,7 +15,7 @@ function(add_python_tests name)
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_property(TEST ${name} PROPERTY ENVIRONMENT
     BUILD_FOLDER=${PROJECT_BINARY_DIR} PROJECT_VERSION=${PROJECT_VERSION}
-    CMAKE=${CMAKE_COMMAND} CPACK=${CMAKE_CPACK_COMMAND})
+    PROCESSOR=${CMAKE_SYSTEM_PROCESSOR} CMAKE=${CMAKE_COMMAND} CPACK=${CMAKE_CPACK_COMMAND})
 endfunction()
 # These load the driver into programs that have no sanitizer's runtime.
 if(NOT SCORIA_SANITIZE)

@@ -5,11 +5,11 @@ import re
 import shutil
 from collections import namedtuple
 
-from support import BUILD, TestCase, run
+from support import BUILD, PROCESSOR, TestCase, run
 
 FILES = ("scoria", "scoria_icd.json", "libvulkan_scoria.so", "libscoria_compiler.so",
          "libscoria_validator.so")
-HAS_AVX2 = " avx2 " in open("/proc/cpuinfo").read()
+HAS_AVX2 = PROCESSOR == "x86_64" and " avx2 " in open("/proc/cpuinfo").read()
 
 Outcome = namedtuple("Outcome", "stage_misses verdict_misses loaded")
 
@@ -51,6 +51,8 @@ class FleetCase(TestCase):
 
     def upgrade(self):
         """Goes over to a copy of the build whose compiler and validator have other identities."""
+        if PROCESSOR != "x86_64":
+            self.skipTest("only x86 code holds an identity as whole words, to be replaced")
         self.suite("identities", 1)
         producers = {entry["producer"] for entry in self.entries("identities")}
         self.build = self.folder / "upgraded"

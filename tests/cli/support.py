@@ -8,6 +8,7 @@ from pathlib import Path
 
 BUILD = Path(os.environ["BUILD_FOLDER"]).resolve()
 VERSION = os.environ["PROJECT_VERSION"]
+PROCESSOR = os.environ["PROCESSOR"]
 ENVIRONMENT = {"PATH": os.environ["PATH"], "SCORIA_CACHE": "off"}
 
 

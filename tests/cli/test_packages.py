@@ -6,11 +6,14 @@ import re
 import shutil
 from pathlib import Path
 
-from support import BUILD, VERSION, TestCase, run
+from support import BUILD, PROCESSOR, VERSION, TestCase, run
 
+DYNAMIC_LINKER, DEBIAN_ARCHITECTURE, UNNUMBERED_VERSION = {
+    "x86_64": ("ld-linux-x86-64.so.2", "amd64", "ABI_DT_RELR"),
+    "aarch64": ("ld-linux-aarch64.so.1", "arm64", "PRIVATE")}[PROCESSOR]
 # What any machine with a Vulkan loader and a C++ program has.
-SYSTEM_LIBRARIES = {"ld-linux-x86-64.so.2", "libc.so.6", "libm.so.6", "libgcc_s.so.1",
-                    "libstdc++.so.6", "libvulkan.so.1"}
+SYSTEM_LIBRARIES = {DYNAMIC_LINKER, "libc.so.6", "libm.so.6", "libgcc_s.so.1", "libstdc++.so.6",
+                    "libvulkan.so.1"}
 DRIVER_LIBRARIES = ["libvulkan_scoria.so", "libscoria_compiler.so", "libscoria_validator.so"]
 CHECK_VERSIONS = Path(__file__).parents[2] / "scripts/check-versions"
 
@@ -66,12 +69,12 @@ class Install(Trees):
         self.succeed(os.environ["CMAKE"], "--install", BUILD, "--prefix", self.folder)
         self.succeed(CHECK_VERSIONS, self.folder)
 
-        shutil.copy("/usr/lib/x86_64-linux-gnu/libstdc++.so.6", self.folder)
-        shutil.copy("/usr/lib/x86_64-linux-gnu/libm.so.6", self.folder)
+        shutil.copy(f"/usr/lib/{PROCESSOR}-linux-gnu/libstdc++.so.6", self.folder)
+        shutil.copy(f"/usr/lib/{PROCESSOR}-linux-gnu/libm.so.6", self.folder)
         refusal = run(CHECK_VERSIONS, self.folder)
         self.assertEqual(refusal.returncode, 1)
         self.assertIn("libstdc++.so.6 needs GLIBC_2.36\n", refusal.stderr)
-        self.assertIn("libm.so.6 needs GLIBC_ABI_DT_RELR\n", refusal.stderr)
+        self.assertIn(f"libm.so.6 needs GLIBC_{UNNUMBERED_VERSION}\n", refusal.stderr)
 
     def test_astc_is_decoded_by_the_installed_library(self):
         self.succeed(os.environ["CMAKE"], "--install", BUILD, "--prefix", self.folder)
@@ -91,7 +94,7 @@ class Packages(Trees):
         return self.folder / "packages" / name
 
     def test_tarball(self):
-        name = f"scoria-{VERSION}-linux-x86_64"
+        name = f"scoria-{VERSION}-linux-{PROCESSOR}"
         self.succeed("tar", "xf", self.pack("TGZ", name + ".tar.gz"), cwd=self.folder)
         self.check_is_self_contained(self.folder / name)
         self.check_runs(self.folder / name)
@@ -101,7 +104,7 @@ class Packages(Trees):
             self.assertIn(words, notice.read_text())
 
     def test_deb(self):
-        package = self.pack("DEB", f"scoria_{VERSION}_amd64.deb")
+        package = self.pack("DEB", f"scoria_{VERSION}_{DEBIAN_ARCHITECTURE}.deb")
         depends = self.succeed("dpkg-deb", "--field", package, "Depends")
         self.assertEqual({item.split()[0] for item in depends.split(",")},
                          {"libc6", "libgcc-s1", "libstdc++6", "libvulkan1"})

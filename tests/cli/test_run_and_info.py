@@ -5,9 +5,10 @@ import shutil
 import signal
 import subprocess
 
-from support import BUILD, ENVIRONMENT, VERSION, TestCase, run
+from support import BUILD, ENVIRONMENT, PROCESSOR, VERSION, TestCase, run
 
 SCORIA = BUILD / "scoria"
+LEAST_TIER = "baseline" if PROCESSOR == "x86_64" else "neon"
 MANIFEST = str(BUILD / "scoria_icd.json")
 
 
@@ -103,7 +104,7 @@ class Info(TestCase):
     def test_shows_the_settings_in_force(self):
         facts = self.facts(cwd=self.folder, SCORIA_ISA="baseline", SCORIA_THREADS="5",
                            SCORIA_CACHE="my shaders", SCORIA_CACHE_MAX="2M")
-        self.assertEqual(facts.pop("tier").split()[0], "baseline")
+        self.assertEqual(facts.pop("tier").split()[0], LEAST_TIER)
         self.assertEqual(facts, {"version": VERSION, "threads": "5", "manifest": MANIFEST,
                                  "cache": f"{self.folder}/my shaders (up to 2.0 MiB)"})
         self.assertEqual(os.listdir(self.folder), [])
@@ -111,7 +112,7 @@ class Info(TestCase):
     def test_shows_the_defaults(self):
         one_cpu = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0)))]
         facts = self.facts(*one_cpu, SCORIA_CACHE="", HOME=str(self.folder))
-        self.assertIn(facts["tier"], ["baseline", "avx2", "avx512"])
+        self.assertIn(facts["tier"], ["baseline", "avx2", "avx512", "neon"])
         self.assertEqual(facts["threads"], "1")
         self.assertEqual(facts["cache"], f"{self.folder}/.cache/scoria (up to 1.0 GiB)")
 

@@ -12,6 +12,7 @@
 #include <fstream>
 
 #include "tests/api/support/api.hpp"
+#include "tests/support/emulation.hpp"
 
 namespace {
 
@@ -224,6 +225,7 @@ TEST_CASE("child without executable memory", "[.]") {
 }
 
 TEST_CASE("where executable memory is denied, the message says so") {
+  if (kEmulated) return skip("qemu-user has no seccomp filters");
   const TemporaryFolder cache;
   check_child_passes(
       "child without executable memory",

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "tests/api/support/api.hpp"
+#include "tests/support/emulation.hpp"
 
 namespace {
 
@@ -56,6 +57,7 @@ Words dynamic_symbols(const std::string& library, const char* which) {
 }  // namespace
 
 TEST_CASE("sanitizers report nothing in a correct program") {
+  if (kEmulated) return skip("sanitizers do not run under qemu-user");
   const std::string program = GENERATE("threaded_clang_address", "threaded_clang_thread",
                                        "threaded_gcc_address", "threaded_gcc_thread");
   CAPTURE(program);
@@ -63,6 +65,7 @@ TEST_CASE("sanitizers report nothing in a correct program") {
 }
 
 TEST_CASE("sanitizers still report a program's own faults") {
+  if (kEmulated) return skip("sanitizers do not run under qemu-user");
   const std::string compiler = GENERATE("clang", "gcc");
   CAPTURE(compiler);
   CHECK(contains(run_host({host("threaded_" + compiler + "_thread"), "race"}).err, "data race"));
@@ -72,6 +75,7 @@ TEST_CASE("sanitizers still report a program's own faults") {
 }
 
 TEST_CASE("Valgrind reports nothing in a correct program", "[valgrind]") {
+  if (kEmulated) return skip("Valgrind does not run under qemu-user");
   check_cold_and_warm(
       {"valgrind", "--quiet", "--leak-check=full", "--error-exitcode=9", host("threaded")});
 }
@@ -93,13 +97,15 @@ TEST_CASE("a thousand instances and devices leave nothing behind") {
         held->heap_bytes;
   }
   REQUIRE(numbers.good());
-  CHECK(after.threads == 1);
+
   CHECK(after.files == before.files);
-  // The C library keeps a few stacks and free blocks. A page lost in each cycle would exceed these.
+  // The C library keeps a few stacks and free blocks. The smallest block lost in each cycle would
+  // exceed these.
   CHECK(after.mappings - before.mappings <= 8);
-  CHECK(after.mapped_bytes - before.mapped_bytes < 1000 * 4096);
-  // And so would the smallest block.
   CHECK(after.heap_bytes - before.heap_bytes < 1000 * 32);
+  if (kEmulated) return skip("qemu-user's own threads and memory count as the process's");
+  CHECK(after.threads == 1);
+  CHECK(after.mapped_bytes - before.mapped_bytes < 1000 * 4096);
 }
 
 TEST_CASE("a program can exit at any moment") {

@@ -4,7 +4,7 @@ foreach(name blob blob_file cache_folder disk_cache entry entry_file files size_
              use_times)
   target_sources(test_cache_races PRIVATE ${PROJECT_SOURCE_DIR}/cache/${name}.cpp)
 endforeach()
-if(NOT SCORIA_SANITIZE)
+if(NOT SCORIA_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   target_compile_options(test_cache_races PRIVATE -fsanitize=thread -g1)
   target_link_options(test_cache_races PRIVATE -fsanitize=thread)
 endif()

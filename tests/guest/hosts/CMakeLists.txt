@@ -38,6 +38,10 @@ endif()
 target_compile_definitions(test_guest PRIVATE OTHER_LLVM="${SCORIA_OTHER_LLVM}"
                                               SAME_LLVM="${SCORIA_SAME_LLVM}")
 
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
 # Each compiler has its own runtimes. The C drivers leave the C++ library out.
 find_program(SCORIA_C_COMPILER_clang NAMES clang-19 clang)
 find_program(SCORIA_C_COMPILER_gcc NAMES gcc)

@@ -3,6 +3,7 @@
 #include <spirv-tools/libspirv.h>
 
 #include <cstring>
+#include <string>
 
 #include "tests/guest/hosts/jobs.hpp"
 
@@ -19,11 +20,15 @@ Result llvm(const char* name, Arguments... arguments) {
 }
 
 void initialize_llvm() {
-  for (const char* step :
-       {"LLVMInitializeX86TargetInfo", "LLVMInitializeX86Target", "LLVMInitializeX86TargetMC",
-        "LLVMInitializeX86AsmPrinter", "LLVMLinkInMCJIT"}) {
-    llvm<void>(step);
+#ifdef __aarch64__
+  const std::string target = "LLVMInitializeAArch64";
+#else
+  const std::string target = "LLVMInitializeX86";
+#endif
+  for (const char* part : {"TargetInfo", "Target", "TargetMC", "AsmPrinter"}) {
+    llvm<void>((target + part).c_str());
   }
+  llvm<void>("LLVMLinkInMCJIT");
   // The driver sets this option too, and LLVM aborts on an option that is registered twice.
   const char* options[] = {"host", "-x86-cmov-converter=true"};
   llvm<void>("LLVMParseCommandLineOptions", 2, options, "");
