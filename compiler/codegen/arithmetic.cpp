@@ -94,6 +94,11 @@ Value* convert(Lanes& lanes, const ir::Node& node, Value* a) {
   }
 }
 
+// AArch64 would make FMINNM of a select on a bare comparison, and that passes a signalling NaN on.
+Value* guarded(Lanes& lanes, Value* comparison) {
+  return lanes.tier == Tier::kNeon ? lanes.CreateFreeze(comparison) : comparison;
+}
+
 }  // namespace
 
 Value* emit_arithmetic(Lanes& lanes, const ir::Node& node, llvm::ArrayRef<Value*> operands) {
@@ -138,8 +143,8 @@ Value* emit_arithmetic(Lanes& lanes, const ir::Node& node, llvm::ArrayRef<Value*
     case Op::kFSub: return lanes.CreateFSub(a, b);
     case Op::kFMul: return lanes.CreateFMul(a, b);
     case Op::kFDiv: return lanes.CreateFDiv(a, b);
-    case Op::kFMin: return lanes.CreateSelect(lanes.CreateFCmpOLT(a, b), a, b);
-    case Op::kFMax: return lanes.CreateSelect(lanes.CreateFCmpOGT(a, b), a, b);
+    case Op::kFMin: return lanes.CreateSelect(guarded(lanes, lanes.CreateFCmpOLT(a, b)), a, b);
+    case Op::kFMax: return lanes.CreateSelect(guarded(lanes, lanes.CreateFCmpOGT(a, b)), a, b);
     case Op::kFma: return call(intrinsic::fma);
     case Op::kFNeg: return lanes.CreateFNeg(a);
     case Op::kFAbs: return call(intrinsic::fabs);
@@ -149,8 +154,8 @@ Value* emit_arithmetic(Lanes& lanes, const ir::Node& node, llvm::ArrayRef<Value*
     case Op::kTrunc: return call(intrinsic::trunc);
     case Op::kRoundEven: return call(intrinsic::roundeven);
     case Op::kFEqual: return lanes.from_predicate(lanes.CreateFCmpOEQ(a, b));
-    case Op::kFLess: return lanes.from_predicate(lanes.CreateFCmpOLT(a, b));
-    case Op::kFLessEqual: return lanes.from_predicate(lanes.CreateFCmpOLE(a, b));
+    case Op::kFLess: return lanes.from_predicate(guarded(lanes, lanes.CreateFCmpOLT(a, b)));
+    case Op::kFLessEqual: return lanes.from_predicate(guarded(lanes, lanes.CreateFCmpOLE(a, b)));
     default: return convert(lanes, node, a);
   }
 }

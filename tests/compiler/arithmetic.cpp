@@ -145,6 +145,14 @@ TEST_CASE("Floats that no signed integer holds become the least one") {
   });
 }
 
+TEST_CASE("A signalling NaN loses to a constant, as a quiet one does") {
+  const Words nans = {0x7f800001, 0xff912345, 0x7fc00000};
+  for (const std::string greater : {"max(x, 0.5)", "x > 0.5 ? x : 0.5", "clamp(x, 0.5, 1.0)"}) {
+    check_words("floatBitsToUint(" + greater + ")", nans,
+                [](uint32_t, uint32_t) { return bits(0.5F); });
+  }
+}
+
 TEST_CASE("Specialization constants fold, with the operations on them") {
   const Words spirv = to_spirv(kBuffers + std::string(R"(
     layout(local_size_x_id = 0) in;

@@ -13,14 +13,22 @@ using Floats = hn::Vec<Tag<float>>;
 using Ints = hn::Vec<Tag<int32_t>>;
 using Words = hn::Vec<Tag<uint32_t>>;
 
+// Hidden from the compiler, which would make FMINNM of it. That passes a signalling NaN on.
+SCORIA_INLINE Floats choose(hn::Mask<Tag<float>> mask, Floats yes, Floats no) {
+  asm("" : "+w"(mask.raw));
+  return hn::IfThenElse(mask, yes, no);
+}
+
 // NEON's own would pass a NaN on, and tell the two zeroes apart.
+SCORIA_INLINE Floats min(Floats a, Floats b) { return choose(hn::Lt(a, b), a, b); }
+SCORIA_INLINE Floats max(Floats a, Floats b) { return choose(hn::Lt(b, a), a, b); }
 template <class V>
 SCORIA_INLINE V min(V a, V b) {
-  return std::is_same_v<V, Floats> ? hn::IfThenElse(hn::Lt(a, b), a, b) : hn::Min(a, b);
+  return hn::Min(a, b);
 }
 template <class V>
 SCORIA_INLINE V max(V a, V b) {
-  return std::is_same_v<V, Floats> ? hn::IfThenElse(hn::Lt(b, a), a, b) : hn::Max(a, b);
+  return hn::Max(a, b);
 }
 
 // NEON saturates, which is right only below the range.
