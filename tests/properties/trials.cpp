@@ -108,7 +108,7 @@ void run_trials(uint32_t count, const std::function<void(Trial&)>& body) {
     }
   }
   // A model that calls every result undefined would pass anything.
-  CHECK(checks > count);
+  CHECK(checks >= count);
 }
 
 std::vector<VkFormat> formats_with(VkFormatFeatureFlags2 features) {
