@@ -14,6 +14,8 @@
 
 namespace scoria::raster {
 
+class ClearedTiles;
+
 struct Attachment {
   Surface surface;  // From the first layer; its data is null for an unused attachment.
   VkAttachmentLoadOp load = VK_ATTACHMENT_LOAD_OP_LOAD;  // Load, clear or don't care.
@@ -22,10 +24,13 @@ struct Attachment {
   VkResolveModeFlagBits resolve_mode = VK_RESOLVE_MODE_NONE;
   Surface resolve;
   bool resolves_encoded = false;  // sRGB is averaged as it is stored.
+  // If given, all that writes to the surface but such an attachment must make it forget.
+  ClearedTiles* cleared_tiles = nullptr;
+  uint32_t first_layer = 0;  // Of those that `cleared_tiles` knows.
 };
 
-// Colors are any format with the attachment feature, tiled or not. Depth is D16_UNORM,
-// X8_D24_UNORM_PACK32 or D32_SFLOAT, stencil is S8_UINT, and both are tiled unless 1D.
+// Colors are any format with the attachment feature. Depth is D16_UNORM, X8_D24_UNORM_PACK32
+// or D32_SFLOAT, and stencil is S8_UINT. Each may be tiled or not.
 struct Pass {
   VkRect2D area = {};
   uint32_t layers = 1;

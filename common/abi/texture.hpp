@@ -103,7 +103,11 @@ struct SparseView;
 
 // The last stage of sampling; see rasterizer/sampling/lookup.hpp.
 using FootprintFilter = void (*)(const Texture& texture, const Sampler& sampler, uint32_t operands,
-                                 const raster::Footprint* footprints, uint32_t count);
+                                 const raster::Footprint* first, const raster::Footprint* end);
+
+// The layouts in which lanes find their texels with a few instructions. Such a texture is neither
+// compressed nor vast, and its texels have 1, 2, 4, 8 or 16 bytes.
+enum class TexelOrder : uint8_t { kOther, kRows, kCells };
 
 // What prepare_texture works out for the routines. Compiled code does not read it.
 struct PreparedTexture {
@@ -119,21 +123,22 @@ struct PreparedTexture {
   const raster::SparseView* sparse = nullptr;  // Null if every texel is resident.
   // Some texel lies beyond kLaneReachBytes. Offsets and pitches below then make a PictureNumber.
   bool vast = false;
-  // Tiled, neither compressed nor vast, with texels of 1, 2, 4, 8 or 16 bytes.
-  bool in_cells = false;
+  TexelOrder order = TexelOrder::kOther;
   bool swizzled = false;
   uint8_t sources[4] = {};  // For each channel: R, G, B, A, zero or one.
   uint32_t sample_pitch = 0;
 
-  // By level, each as wide as a vector so that lanes look their levels up with a permute.
-  using Table = uint32_t[kLanes];
-  Table offset = {};  // From the first level.
-  Table row_pitch = {};
-  Table slice_pitch = {};
-  Table extent = {};  // The width in the low half, and the height in the high half.
+  // One load gives all that a lane needs of its level.
+  struct alignas(16) Level {
+    uint32_t offset;  // From the first level.
+    uint32_t row_pitch;
+    uint32_t extent;  // The width in the low half, and the height in the high half.
+    uint32_t slice_pitch;
+  };
+  Level levels[kMaxMipLevels + 1] = {};  // The last is repeated, so that each has a next one.
 };
 
-// The texels that compiled code can read without a call: those of a tiled view without a swizzle,
+// The texels that compiled code can read without a call: those of a view in rows without a swizzle,
 // that is at least a cell wide and high.
 enum class InlineTexels : uint8_t { kNone, kRgba8Unorm, kOneWord };
 

@@ -3,6 +3,7 @@
 
 #include "common/formats/format.hpp"
 #include "icd/commands/command_buffer.hpp"
+#include "icd/commands/image_writes.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/queues/executor.hpp"
 #include "icd/render_pass.hpp"
@@ -47,6 +48,8 @@ raster::Attachment make_attachment(const VkRenderingAttachmentInfo* info,
     attachment.resolves_encoded =
         (more->flags & VK_RENDERING_ATTACHMENT_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR) != 0;
   if (attachment.surface.data == nullptr) return attachment;
+  attachment.cleared_tiles = ImageView::from(info->imageView)->cleared_tiles(aspect);
+  attachment.first_layer = ImageView::from(info->imageView)->first_layer();
   if (least_samples > 1 && attachment.surface.samples == 1) {
     const bool is_default =
         info->resolveMode == VK_RESOLVE_MODE_NONE && aspect == VK_IMAGE_ASPECT_COLOR_BIT;
@@ -74,7 +77,11 @@ void begin_rendering(CommandBuffer& commands, const VkRenderingInfo& info, uint3
                        .view_mask = info.viewMask,
                        .least_samples = least_samples};
   const auto attach = [&](const VkRenderingAttachmentInfo* each, VkImageAspectFlagBits aspect) {
-    return make_attachment(each, aspect, info.flags, least_samples);
+    const raster::Attachment attachment = make_attachment(each, aspect, info.flags, least_samples);
+    if (attachment.resolve.data != nullptr) {
+      record_write(commands, ImageView::from(each->resolveImageView)->image());
+    }
+    return attachment;
   };
   for (uint32_t i = 0; i < std::min(info.colorAttachmentCount, kMaxColorAttachments); ++i)
     pass.colors[i] = attach(&info.pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT);
@@ -162,6 +169,7 @@ class SubpassRecorder {
       if (surface.data == nullptr ||
           instance_.pass->attachments[index].ops(aspect).load != VK_ATTACHMENT_LOAD_OP_CLEAR)
         return;
+      record_write(commands_, ImageView::from(view(index))->image());
       const VkRect2D& area = instance_.area;
       const VkExtent3D extent = {area.extent.width, area.extent.height,
                                  subpass_.view_mask != 0 ? 1 : instance_.layers};

@@ -102,7 +102,10 @@ void api::GetBufferMemoryRequirements(VkDevice, VkBuffer buffer,
 
 VkResult api::BindBufferMemory2(VkDevice, uint32_t count, const VkBindBufferMemoryInfo* infos) {
   for (const auto& info : std::span(infos, count)) {
-    Buffer::from(info.buffer)->data = DeviceMemory::from(info.memory)->data() + info.memoryOffset;
+    Buffer& buffer = *Buffer::from(info.buffer);
+    const DeviceMemory& memory = *DeviceMemory::from(info.memory);
+    buffer.lease.emplace(memory.tenancy(), info.memoryOffset, buffer.size);
+    buffer.data = memory.data() + info.memoryOffset;
     report_binding(info.pNext);
   }
   return VK_SUCCESS;

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 
 #include "common/abi/texture.hpp"
 #include "common/system/tier.hpp"
 #include "icd/object.hpp"
+#include "icd/resources/tenancy.hpp"
 #include "icd/sparse/virtual_range.hpp"
 
 namespace scoria::icd {
@@ -21,6 +23,7 @@ struct Buffer : Object<Buffer, VkBuffer> {
   VkDeviceSize size;
   VkDeviceSize alignment;
   std::unique_ptr<VirtualRange> sparse_range;  // Null unless it is sparse.
+  std::optional<Tenancy::Lease> lease;
 };
 
 // The part of a range that lies in its buffer; empty for a null buffer.

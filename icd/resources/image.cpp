@@ -18,6 +18,23 @@ void write_layout(const ImageLayout& layout, const VkImageSubresource2& subresou
     copied->size = out.subresourceLayout.size;
 }
 
+bool may_remember_clears(const VkImageCreateInfo& info, VkImageUsageFlags usage) {
+  constexpr uint64_t kMostTiles = 1 << 16;
+  constexpr VkImageUsageFlags kDrawn =
+      VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+  constexpr VkImageUsageFlags kWrittenUnseen =
+      VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
+  const FormatInfo& format = format_info(info.format);
+  const bool has_plain_texels =
+      format.block_width == 1 &&
+      (format.plane_count == 1 || (format.aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0);
+  return (usage & kDrawn) != 0 && (usage & kWrittenUnseen) == 0 && has_plain_texels &&
+         info.imageType == VK_IMAGE_TYPE_2D &&
+         (info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) == 0 &&
+         raster::ClearedTiles::count_for(info.extent.width, info.extent.height, info.arrayLayers) <=
+             kMostTiles;
+}
+
 }  // namespace
 
 Image::Image(const HostAllocator& allocator, const VkImageCreateInfo& info,
@@ -27,25 +44,48 @@ Image::Image(const HostAllocator& allocator, const VkImageCreateInfo& info,
     usage_ |= stencil->stencilUsage;
   if (layout_.total_bytes() > kMaxResourceBytes) throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
   decoded_ = DecodedCopy::reserve(info, decoding_budget_bytes);
+  for (uint32_t plane = 0;
+       plane < layout_.format().plane_count && may_remember_clears(info, usage_); ++plane) {
+    cleared_tiles_[plane] = std::make_unique<raster::ClearedTiles>(
+        info.extent.width, info.extent.height, info.arrayLayers);
+  }
   if (is_partially_resident(info)) {
     block_image_ = std::make_unique<BlockImage>(info, layout_);
-    bind(block_image_->data());
+    place(block_image_->data());
   } else if ((info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) != 0) {
     sparse_range_ = std::make_unique<VirtualRange>(layout_.total_bytes());
-    bind(sparse_range_->data());
+    place(sparse_range_->data());
   }
 }
 
 void Image::bind(const VkBindImageMemoryInfo& info) {
   const auto* alias = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext);
-  std::byte* memory = alias != nullptr && alias->swapchain != VK_NULL_HANDLE
-                          ? Swapchain::from(alias->swapchain)->memory(alias->imageIndex)
-                          : DeviceMemory::from(info.memory)->data() + info.memoryOffset;
+  if (alias != nullptr && alias->swapchain != VK_NULL_HANDLE) {
+    return Swapchain::from(alias->swapchain)->bind(*this, alias->imageIndex);
+  }
+  const DeviceMemory& memory = *DeviceMemory::from(info.memory);
   const auto* only = find_in_chain<VkBindImagePlaneMemoryInfo>(info.pNext);
-  bind(memory, only != nullptr ? only->planeAspect : VK_IMAGE_ASPECT_NONE);
+  bind(memory.data(), memory.tenancy(), info.memoryOffset,
+       only != nullptr ? only->planeAspect : VK_IMAGE_ASPECT_NONE);
 }
 
-void Image::bind(std::byte* memory, VkImageAspectFlags only_aspect) {
+void Image::bind(std::byte* memory, const std::shared_ptr<Tenancy>& tenancy, uint64_t offset,
+                 VkImageAspectFlags only_aspect) {
+  for (uint32_t plane = 0; plane < layout_.format().plane_count; ++plane) {
+    if (only_aspect != 0 && plane != layout_.plane_of(only_aspect)) continue;
+    leases_[plane].emplace(tenancy, offset + layout_.plane_offset(plane),
+                           layout_.plane_bytes(plane), cleared_tiles_[plane].get());
+  }
+  place(memory + offset, only_aspect);
+}
+
+void Image::forget_cleared_tiles() const {
+  for (const auto& plane : cleared_tiles_) {
+    if (plane) plane->forget();
+  }
+}
+
+void Image::place(std::byte* memory, VkImageAspectFlags only_aspect) {
   for (uint32_t plane = 0; plane < layout_.format().plane_count; ++plane) {
     if (only_aspect == 0 || plane == layout_.plane_of(only_aspect)) {
       planes_[plane] = memory + layout_.plane_offset(plane);

@@ -15,13 +15,26 @@ uint32_t spread_over_cache_sets(uint32_t pitch) {
   return pitch < 2048 ? pitch : align_up(pitch, 256) | 256;
 }
 
-// An image that will alias a swapchain's must lie as they do.
+// The same for rows of texels, where an odd number of cache lines does it.
+uint32_t spread_rows_over_cache_sets(uint32_t pitch) {
+  return pitch < 256 ? pitch : align_up(pitch, 64) | 64;
+}
+
+// Shaders read rows faster, since a texel's neighbour comes with the same load. Passes draw cells.
+bool is_read_by_shaders(const VkImageCreateInfo& info) {
+  VkImageUsageFlags usage = info.usage;
+  if (const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(info.pNext))
+    usage |= stencil->stencilUsage;
+  constexpr VkImageUsageFlags kDrawn =
+      VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+  return (usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT)) != 0 ||
+         (usage & kDrawn) == 0;
+}
+
 bool is_tiled(const VkImageCreateInfo& info) {
-  const auto* alias = find_in_chain<VkImageSwapchainCreateInfoKHR>(info.pNext);
-  if (alias != nullptr && alias->swapchain != VK_NULL_HANDLE) {
-    return Swapchain::from(alias->swapchain)->is_tiled();
-  }
-  return info.tiling != VK_IMAGE_TILING_LINEAR && info.imageType != VK_IMAGE_TYPE_1D;
+  if (info.tiling == VK_IMAGE_TILING_LINEAR || info.imageType == VK_IMAGE_TYPE_1D) return false;
+  return info.samples != VK_SAMPLE_COUNT_1_BIT || format_info(info.format).compressed ||
+         (info.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT) != 0 || !is_read_by_shaders(info);
 }
 
 // An imported host pointer has none of its own.
@@ -41,8 +54,16 @@ ImageLayout::ImageLayout(const VkImageCreateInfo& info)
       samples_(static_cast<uint8_t>(info.samples)),
       is_3d_(info.imageType == VK_IMAGE_TYPE_3D),
       tiled_(is_tiled(info)),
+      optimal_(info.tiling != VK_IMAGE_TILING_LINEAR),
       disjoint_((info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0) {
   if (format_->aspects == 0) throw Error{VK_ERROR_FORMAT_NOT_SUPPORTED};
+  // An image that will alias a swapchain's must lie as they do.
+  const auto* alias = find_in_chain<VkImageSwapchainCreateInfoKHR>(info.pNext);
+  if (alias != nullptr && alias->swapchain != VK_NULL_HANDLE) {
+    const ImageLayout& theirs = Swapchain::from(alias->swapchain)->layout();
+    tiled_ = theirs.tiled_;
+    optimal_ = theirs.optimal_;
+  }
   for (uint32_t plane = 0; plane < format_->plane_count; ++plane) {
     for (uint32_t level = 0; level < level_count_; ++level) {
       const Surface each = surface(plane, level);
@@ -84,6 +105,8 @@ Surface ImageLayout::surface(uint32_t plane, uint32_t level) const {
   } else {
     // Programs often take the pitch in texels, so it is a whole number of them.
     result.row_pitch = align_up(columns, 4) * element.block_bytes;
+    if (optimal_ && rows > 1 && std::has_single_bit(element.block_bytes))
+      result.row_pitch = spread_rows_over_cache_sets(result.row_pitch);
   }
   result.sample_pitch = align_up(uint64_t{result.row_pitch} * rows, kMemoryAlignment);
   result.slice_pitch = result.sample_pitch * samples_;

@@ -44,6 +44,7 @@ class ImageLayout {
   uint8_t samples_;
   bool is_3d_;
   bool tiled_;
+  bool optimal_;  // Its pitches are ours to choose.
   bool disjoint_;
   std::array<std::array<uint64_t, kMaxMipLevels + 1>, kMaxPlanes> level_offsets_ = {};
 };

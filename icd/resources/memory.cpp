@@ -48,6 +48,11 @@ DeviceMemory::Reservation::Reservation(PhysicalDevice& physical, VkDeviceSize by
 DeviceMemory::DeviceMemory(const HostAllocator& allocator, PhysicalDevice& physical,
                            const VkMemoryAllocateInfo& info)
     : Object(allocator), size_(info.allocationSize) {
+  if (info.memoryTypeIndex == kSparseMemoryType || is_exportable(info) ||
+      find_import<VkImportMemoryHostPointerInfoEXT>(info) ||
+      find_import<VkImportMemoryFdInfoKHR>(info)) {
+    outsiders_.emplace(tenancy_, 0, size_);
+  }
   constexpr auto kContents = SharedMemory::Contents::kDeviceMemory;
   if (const auto* host = find_import<VkImportMemoryHostPointerInfoEXT>(info)) {
     check_host_range(host->handleType, host->pHostPointer, size_);
@@ -107,6 +112,11 @@ DeviceMemory::~DeviceMemory() {
   }
 }
 
+std::byte* DeviceMemory::map(VkDeviceSize offset, VkDeviceSize size) {
+  mapping_.emplace(tenancy_, offset, std::min(size, size_ - offset));
+  return data_ + offset;
+}
+
 void write_memory_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements,
                                VkDeviceSize alignment) {
   requirements.memoryRequirements = {align_up(size, alignment), alignment, 1};
@@ -142,9 +152,9 @@ void api::FreeMemory(VkDevice device, VkDeviceMemory memory,
   DeviceMemory::destroy(memory, callbacks);
 }
 
-VkResult api::MapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize,
+VkResult api::MapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size,
                         VkMemoryMapFlags, void** data) {
-  *data = DeviceMemory::from(memory)->data() + offset;
+  *data = DeviceMemory::from(memory)->map(offset, size);
   return VK_SUCCESS;
 }
 
@@ -155,9 +165,14 @@ VkResult api::MapMemory2(VkDevice device, const VkMemoryMapInfo* info, void** da
 // There is one heap, so a priority has nothing to choose between.
 void api::SetDeviceMemoryPriorityEXT(VkDevice, VkDeviceMemory, float) {}
 
-// Memory is always mapped and coherent.
-VkResult api::UnmapMemory2(VkDevice, const VkMemoryUnmapInfo*) { return VK_SUCCESS; }
-void api::UnmapMemory(VkDevice, VkDeviceMemory) {}
+VkResult api::UnmapMemory2(VkDevice device, const VkMemoryUnmapInfo* info) {
+  UnmapMemory(device, info->memory);
+  return VK_SUCCESS;
+}
+
+void api::UnmapMemory(VkDevice, VkDeviceMemory memory) { DeviceMemory::from(memory)->unmap(); }
+
+// Memory is always coherent.
 VkResult api::FlushMappedMemoryRanges(VkDevice, uint32_t, const VkMappedMemoryRange*) {
   return VK_SUCCESS;
 }

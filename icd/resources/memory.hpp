@@ -7,6 +7,7 @@
 #include "icd/instance.hpp"
 #include "icd/object.hpp"
 #include "icd/physical/capabilities.hpp"
+#include "icd/resources/tenancy.hpp"
 #include "icd/sharing/shared_memory.hpp"
 
 namespace scoria::icd {
@@ -24,6 +25,11 @@ class DeviceMemory : public Object<DeviceMemory, VkDeviceMemory> {
   const SharedMemory* shared() const {
     return shared_ && shared_->descriptor() >= 0 ? &*shared_ : nullptr;
   }
+  const std::shared_ptr<Tenancy>& tenancy() const { return tenancy_; }
+
+  // It is always mapped and coherent, so these only note where the host may write.
+  std::byte* map(VkDeviceSize offset, VkDeviceSize size);
+  void unmap() { mapping_.reset(); }
 
  private:
   // A part of the heap. Imported memory takes none, since it exists already.
@@ -47,6 +53,9 @@ class DeviceMemory : public Object<DeviceMemory, VkDeviceMemory> {
   void* block_ = nullptr;    // Of private memory.
   size_t mapped_bytes_ = 0;  // Zero if the block is from the C heap.
   std::byte* data_ = nullptr;
+  std::shared_ptr<Tenancy> tenancy_ = std::make_shared<Tenancy>();
+  std::optional<Tenancy::Lease> mapping_;
+  std::optional<Tenancy::Lease> outsiders_;  // Other processes, host pointers and sparse resources.
 };
 
 // Fills in the requirements of a resource of this size.

@@ -1,6 +1,7 @@
 // The commands that copy, fill, clear, blit and resolve.
 #include "common/arithmetic.hpp"
 #include "icd/commands/command_buffer.hpp"
+#include "icd/commands/image_writes.hpp"
 #include "icd/generated/entry_points.hpp"
 #include "icd/queues/executor.hpp"
 #include "icd/resources/buffer.hpp"
@@ -40,6 +41,7 @@ void copy_buffer(VkCommandBuffer commands, VkBuffer from, VkBuffer to,
 template <class Region>
 void copy_image(VkCommandBuffer commands, VkImage source, VkImage destination,
                 std::span<const Region> regions) {
+  record_write(commands, destination);
   for_each_copy(source, destination, regions,
                 [&](const SurfaceCopy& copy) { record_copy(commands, copy); });
 }
@@ -53,6 +55,7 @@ template <class Region>
 void resolve_image(VkCommandBuffer commands, VkImage source, VkImage destination,
                    std::span<const Region> regions,
                    const VkResolveImageModeInfoKHR* how = nullptr) {
+  record_write(commands, destination);
   for_each_copy(source, destination, regions, [&](SurfaceCopy part) {
     const VkResolveModeFlagBits mode = resolve_mode(part.from.surface.format, how);
     if (mode == VK_RESOLVE_MODE_NONE) return;
@@ -68,6 +71,7 @@ void resolve_image(VkCommandBuffer commands, VkImage source, VkImage destination
 template <class Region>
 void copy_buffer_image(VkCommandBuffer commands, VkBuffer buffer, VkImage image,
                        std::span<const Region> regions, Towards towards) {
+  if (towards == Towards::kImage) record_write(commands, image);
   for (const Region& each : regions) {
     const PackedRegion region = {buffer_range(buffer, each.bufferOffset).data(),
                                  each.bufferRowLength,
@@ -91,6 +95,7 @@ void note_blit(Executor& executor, const raster::BlitBox& to) {
 template <class Region>
 void blit_image(VkCommandBuffer commands, VkImage source, VkImage destination,
                 std::span<const Region> regions, VkFilter filter) {
+  record_write(commands, destination);
   for (const Region& region : regions) {
     for_each_aspect(region.srcSubresource.aspectMask, [&](VkImageAspectFlags aspect) {
       const raster::BlitBox from =
@@ -107,6 +112,7 @@ void blit_image(VkCommandBuffer commands, VkImage source, VkImage destination,
 
 void clear_image(VkCommandBuffer commands, const Image& image, const VkClearValue& value,
                  std::span<const VkImageSubresourceRange> ranges) {
+  record_write(*CommandBuffer::from(commands), image);
   for (const VkImageSubresourceRange& range : ranges) {
     const uint32_t levels =
         std::min(range.levelCount, image.layout().level_count() - range.baseMipLevel);

@@ -42,6 +42,7 @@ void api::CmdCopyMemoryToImageIndirectKHR(VkCommandBuffer commands,
           region.extent.depth = region.layers.layerCount;
         }
         const SurfaceCopy planned = plan_copy(image, region, Towards::kImage);
+        Image::from(image)->forget_cleared_tiles();
         planned.run(executor.engine());
         executor.note_write(planned.to, planned.written_extent());
       });

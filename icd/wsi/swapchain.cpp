@@ -37,7 +37,8 @@ Swapchain::Swapchain(const HostAllocator& allocator, Device& device,
                                         .mipLevels = 1,
                                         .arrayLayers = 1,
                                         .samples = VK_SAMPLE_COUNT_1_BIT,
-                                        .tiling = window_of(info.surface).tiling()};
+                                        .tiling = window_of(info.surface).tiling(),
+                                        .usage = info.imageUsage};
   const Surface picture = ImageLayout(image_info).surface(0, 0);
   canvas_ = window_of(info.surface)
                 .make_canvas({picture, info.minImageCount,
@@ -51,7 +52,7 @@ Swapchain::Swapchain(const HostAllocator& allocator, Device& device,
                                VkMemoryAllocateInfo{.allocationSize = picture.slice_pitch}));
     }
     slot.image.reset(Image::create(allocator, image_info));
-    slot.image->bind(memory(index));
+    bind(*slot.image, index);
   }
 }
 
@@ -68,8 +69,8 @@ VkResult Swapchain::list_images(uint32_t* count, VkImage* images) const {
                    [](VkImage& out, const Slot& slot) { out = slot.image->handle(); });
 }
 
-bool Swapchain::is_tiled() const {
-  return slots_[0].image->surface(VK_IMAGE_ASPECT_COLOR_BIT, 0).tiled;
+void Swapchain::bind(Image& image, uint32_t index) const {
+  image.bind(memory(index), slots_[index].tenancy, 0);
 }
 
 std::byte* Swapchain::memory(uint32_t index) const {

@@ -18,7 +18,9 @@ class Swapchain : public Object<Swapchain, VkSwapchainKHR> {
   ~Swapchain();
 
   VkResult list_images(uint32_t* count, VkImage* images) const;
-  bool is_tiled() const;
+  const ImageLayout& layout() const { return slots_[0].image->layout(); }
+  // Gives an image the memory of one of its own.
+  void bind(Image& image, uint32_t index) const;
   std::byte* memory(uint32_t index) const;
 
   VkResult acquire(const VkAcquireNextImageInfoKHR& info, uint32_t& index);
@@ -35,6 +37,7 @@ class Swapchain : public Object<Swapchain, VkSwapchainKHR> {
   enum class Holder { kNobody, kApplication, kQueue };
   struct Slot {
     DeviceMemory::Owner memory;  // Unless the canvas has some.
+    std::shared_ptr<Tenancy> tenancy = std::make_shared<Tenancy>();
     Image::Owner image;
     Holder holder = Holder::kNobody;  // Guarded by Device::signals().
   };

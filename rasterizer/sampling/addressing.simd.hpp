@@ -2,38 +2,12 @@
 #pragma once
 
 #include "common/abi/texture.hpp"
+#include "rasterizer/simd/halves.simd.hpp"
+#include "rasterizer/simd/rows.simd.hpp"
 #include "rasterizer/texels/channels.simd.hpp"
 #include "rasterizer/texels/compressed/decoded_image.hpp"
 
 SCORIA_TIER_BEGIN
-
-// Lane i gets lane index[i] % 16 of `table`.
-SCORIA_INLINE U32 permute(U32 table, I32 index) {
-  U32 values;
-#if HWY_TARGET == HWY_AVX3
-  values.part[0] = {_mm512_permutexvar_epi32(index.part[0].raw, table.part[0].raw)};
-#elif HWY_TARGET == HWY_AVX2
-  U32 high;
-  for (uint32_t p = 0; p < kParts; ++p) {
-    values.part[p] = {_mm256_permutevar8x32_epi32(table.part[0].raw, index.part[p].raw)};
-    high.part[p] = {_mm256_permutevar8x32_epi32(table.part[1].raw, index.part[p].raw)};
-  }
-  const I32 from_high = index << 28;
-  SCORIA_EACH_PART(
-      values.part[p] = {_mm256_castps_si256(_mm256_blendv_ps(
-          _mm256_castsi256_ps(values.part[p].raw), _mm256_castsi256_ps(high.part[p].raw),
-          _mm256_castsi256_ps(from_high.part[p].raw)))});
-#else
-  Register entries;
-  table.store(entries);
-  gather_words<1>(reinterpret_cast<const std::byte*>(&entries), (index & 15) << 2, &values);
-#endif
-  return values;
-}
-
-SCORIA_INLINE U32 look_up(const PreparedTexture::Table& table, I32 level) {
-  return permute(U32::load(table), level);
-}
 
 // For each lane, one layer of one level.
 struct Plane {
@@ -70,26 +44,105 @@ SCORIA_INLINE void make_readable(const PreparedTexture& prepared, I32 levels) {
   }
 }
 
-SCORIA_INLINE Plane find_plane(const Texture& texture, const Levels& levels, I32 layer) {
-  const PreparedTexture& tables = texture.prepared;
-  if (tables.decoded_image != nullptr) make_readable(tables, levels.each);
-  const bool layered = texture.levels[0].slices > 1;
-  if (levels.are_first) {
-    const U32 offset = layered ? layer.as<uint32_t>() * tables.slice_pitch[0] : U32(0U);
-    return {offset.as<int32_t>(), U32(tables.row_pitch[0]).as<int32_t>(), tables.extent[0]};
-  }
-  U32 offset = look_up(tables.offset, levels.each);
-  if (layered) offset += layer.as<uint32_t>() * look_up(tables.slice_pitch, levels.each);
-  return {offset.as<int32_t>(), look_up(tables.row_pitch, levels.each).as<int32_t>(),
-          look_up(tables.extent, levels.each)};
+SCORIA_INLINE bool is_same_in_quads(I32 values) {
+  return !any(values != shuffle_quads<0, 0, 0, 0>(values));
 }
+
+// The members of PreparedTexture::Level, for each lane's level.
+struct LevelLanes {
+  template <uint32_t kCount>
+  SCORIA_INLINE LevelLanes(Slice<kCount> slice, const PreparedTexture::Level* table,
+                           const Register& levels, bool same_in_quads) {
+    const auto entry = [&](size_t lane, size_t = 0) { return table + levels.u[lane]; };
+    U32 members[4];
+    if (same_in_quads) {
+      const Columns spread =
+          spread_quads(slice.template load_pieces<Block>(entry).template as<float>());
+      SCORIA_UNROLL for (uint32_t k = 0; k < 4; ++k) members[k] = spread[k].as<uint32_t>();
+    } else {
+      load_words<4>(slice, entry, members);
+    }
+    first_layer = {members[0].as<int32_t>(), members[1].as<int32_t>(), members[2]};
+    slice_pitch = members[3];
+  }
+
+  SCORIA_INLINE LevelLanes(const PreparedTexture& prepared, I32 levels)
+      : LevelLanes(WholeSlice(), prepared.levels, SpilledLanes(levels).lanes,
+                   is_same_in_quads(levels)) {}
+
+  Plane first_layer;
+  U32 slice_pitch;
+};
 
 // For lanes that all want the same one.
 SCORIA_INLINE Plane plane_of_level(const Texture& texture, uint32_t level, uint32_t layer) {
-  const PreparedTexture& tables = texture.prepared;
-  if (tables.decoded_image != nullptr) make_readable(tables, static_cast<int32_t>(level));
-  return {static_cast<int32_t>(tables.offset[level] + layer * tables.slice_pitch[level]),
-          static_cast<int32_t>(tables.row_pitch[level]), tables.extent[level]};
+  const PreparedTexture& prepared = texture.prepared;
+  if (prepared.decoded_image != nullptr) make_readable(prepared, static_cast<int32_t>(level));
+  const PreparedTexture::Level& own = prepared.levels[level];
+  return {static_cast<int32_t>(own.offset + layer * own.slice_pitch),
+          static_cast<int32_t>(own.row_pitch), own.extent};
+}
+
+SCORIA_INLINE Plane find_plane(const Texture& texture, const Levels& levels, I32 layer) {
+  const PreparedTexture& prepared = texture.prepared;
+  Plane plane;
+  U32 slice_pitch;
+  if (levels.are_first) {
+    plane = plane_of_level(texture, 0, 0);
+    slice_pitch = prepared.levels[0].slice_pitch;
+  } else {
+    if (prepared.decoded_image != nullptr) make_readable(prepared, levels.each);
+    const LevelLanes own(prepared, levels.each);
+    plane = own.first_layer;
+    slice_pitch = own.slice_pitch;
+  }
+  if (texture.levels[0].slices > 1) plane.offset += layer * slice_pitch.as<int32_t>();
+  return plane;
+}
+
+// These two find texels from x and y in a half each: a dot product adds both axes' parts.
+
+class RowOffsets {
+ public:
+  SCORIA_INLINE RowOffsets(uint32_t texel_bytes, const Plane& plane)
+      : shift_(std::countr_zero(texel_bytes)),
+        steps_(plane.row_pitch.as<uint32_t>() << (16 - shift_) | 1),
+        start_(plane.offset.as<uint32_t>()) {}
+
+  SCORIA_INLINE U32 of(U32 place) const { return (dot_halves(place, steps_) << shift_) + start_; }
+
+ private:
+  int shift_;
+  U32 steps_;
+  U32 start_;
+};
+
+class CellOffsets {
+ public:
+  SCORIA_INLINE CellOffsets(uint32_t texel_bytes, const Plane& plane)
+      : cell_shift_(std::countr_zero(texel_bytes) + 4),
+        cell_steps_((plane.row_pitch.as<uint32_t>() >> cell_shift_) << 16 | 1),
+        inner_steps_(0x00020001 * texel_bytes),
+        start_(plane.offset.as<uint32_t>()) {}
+
+  SCORIA_INLINE U32 of(U32 place) const {
+    const U32 inner = (place & 0x00030003) + (place & 0x00020002);
+    return (dot_halves(shift_halves_right<2>(place), cell_steps_) << cell_shift_) +
+           dot_halves(inner, inner_steps_) + start_;
+  }
+
+ private:
+  int cell_shift_;
+  U32 cell_steps_;
+  U32 inner_steps_;
+  U32 start_;
+};
+
+// For a texture whose order is not kOther.
+SCORIA_INLINE U32 offsets_of(const Texture& texture, const Plane& plane, U32 place) {
+  const uint32_t bytes = texture.levels[0].element_bytes;
+  return texture.prepared.order == TexelOrder::kRows ? RowOffsets(bytes, plane).of(place)
+                                                     : CellOffsets(bytes, plane).of(place);
 }
 
 // Surface::element is the sum of a part that depends on x and a part that depends on y.

@@ -105,7 +105,7 @@ class Neighbours {
       const Color outside = border_color(lookup_);
       for (uint32_t c = 0; c < 4; ++c) color[c] = select(to_mask(border), outside[c], color[c]);
     }
-    color[0] = compared(color[0]);
+    color[0] = compared(lookup_, color[0]);
     return texel.corners;
   }
 
@@ -121,17 +121,18 @@ class Neighbours {
         texels[axis][i] = wrap(VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE, span.texel[i], size_[axis]);
       }
     }
-    if (!texture.prepared.in_cells || (lookup_.active & ~inside) != 0) return false;
+    if (texture.prepared.order == TexelOrder::kOther || (lookup_.active & ~inside) != 0)
+      return false;
 
     const FormatInfo& info = *texture.prepared.stored;
     const auto corner = [&](uint32_t i) {
       return (texels[0][i] | texels[1][i] << 16).as<uint32_t>();
     };
     Register offsets[4];
-    scatter_corners(info.block_bytes, plane_, {corner(0), corner(1)}, offsets);
+    scatter_corners(texture, plane_, {corner(0), corner(1)}, offsets);
     for (uint32_t t = 0; t < 4; ++t) {
       const Words words = gather_texels(info.block_bytes, texture.levels[0].data, I32(offsets[t]));
-      values[t] = compared(decode_channel<kAnyFormat>(info, channel, words));
+      values[t] = compared(lookup_, decode_channel<kAnyFormat>(info, channel, words));
     }
     return true;
   }
@@ -183,12 +184,6 @@ class Neighbours {
     texel.x = wrap(modes[0], x, size_[0]);
     texel.y = wrap(modes[1], y, size_[1]);
     return texel;
-  }
-
-  SCORIA_INLINE F32 compared(F32 depth) const {
-    if ((lookup_.operands & texel_operand::kReference) == 0) return depth;
-    return compare_depth(lookup_.sampler.compare_op,
-                         depth_reference(lookup_, *lookup_.texture.prepared.decoded), depth);
   }
 
   bool is_seamless() const { return lookup_.address_modes[0] == kAddressNextFace; }

@@ -1,8 +1,10 @@
 // The weighted average of each lane's 2x2 texels, specialised by format.
+//
+// `fractions` count subtexels towards the second column and row, in a half each. Where one is zero,
+// the second row repeats the first; the second column may hold anything unless it has floats.
 #pragma once
 
 #include "rasterizer/sampling/filtering.simd.hpp"
-#include "rasterizer/sampling/window.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -11,75 +13,70 @@ template <VkFormat Format>
 inline constexpr bool kIsUnorm8 =
     kFormat<Format>.numeric == Numeric::kUnorm && kFormat<Format>.channels[0].size_bits == 8;
 
+// A weight of zero does not cancel every texel of these.
+template <VkFormat Format>
+inline constexpr bool kMayHoldInfinity =
+    Format == kAnyFormat || kFormat<Format>.numeric == Numeric::kSfloat ||
+    kFormat<Format>.numeric == Numeric::kUfloat;
+
 template <VkFormat Format>
 constexpr bool has_channel(uint32_t c) {
   return Format == kAnyFormat || kFormat<Format>.channels[c].size_bits != 0;
 }
 
-// Afterwards, lane i of texels[c] has byte c of that lane's four texels.
+// Afterwards, lane i of texels[c] has byte c of that lane's texels 0, 2, 1 and 3.
 SCORIA_INLINE void arrange_by_channel(Words texels[4]) {
   U32 planar[4];
   SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) {
     planar[t] = opaque(transpose_bytes(opaque(texels[t].word[0])));
   }
-  const U32 top_rg = opaque(interleave_low_bytes(planar[0], planar[1]));
-  const U32 top_ba = opaque(interleave_high_bytes(planar[0], planar[1]));
-  const U32 bottom_rg = opaque(interleave_low_bytes(planar[2], planar[3]));
-  const U32 bottom_ba = opaque(interleave_high_bytes(planar[2], planar[3]));
-  texels[0].word[0] = interleave_low_halves(top_rg, bottom_rg);
-  texels[1].word[0] = interleave_high_halves(top_rg, bottom_rg);
-  texels[2].word[0] = interleave_low_halves(top_ba, bottom_ba);
-  texels[3].word[0] = interleave_high_halves(top_ba, bottom_ba);
+  const U32 left_rg = opaque(interleave_low_bytes(planar[0], planar[2]));
+  const U32 left_ba = opaque(interleave_high_bytes(planar[0], planar[2]));
+  const U32 right_rg = opaque(interleave_low_bytes(planar[1], planar[3]));
+  const U32 right_ba = opaque(interleave_high_bytes(planar[1], planar[3]));
+  texels[0].word[0] = interleave_low_halves(left_rg, right_rg);
+  texels[1].word[0] = interleave_high_halves(left_rg, right_rg);
+  texels[2].word[0] = interleave_low_halves(left_ba, right_ba);
+  texels[3].word[0] = interleave_high_halves(left_ba, right_ba);
 }
 
-// Exact, in two rounds of integer dot products.
-SCORIA_INLINE Color average_unorm8(uint32_t channels, const Words by_channel[4], U32 weights) {
-  // 255w + 256 has the bytes 256 - w and w.
-  const U32 pair = (weights << 8) - weights + 256U;
-  const U32 across = blend_halves(pair, pair << 16);
-  const U32 down = blend_halves(256U - (weights >> 16), weights);
+// Exact, in two rounds of integer dot products: down, and then across.
+SCORIA_INLINE Color average_unorm8(uint32_t channels, const Words by_channel[4], U32 fractions) {
+  constexpr uint8_t kZero = 0x80;
+  alignas(16) static constexpr BytePattern kDown = {2,  2,  2,  2,  6,  6,  6,  6,
+                                                    10, 10, 10, 10, 14, 14, 14, 14};
+  alignas(16) static constexpr BytePattern kAcross = {0, kZero, 0, kZero, 4,  kZero, 4,  kZero,
+                                                      8, kZero, 8, kZero, 12, kZero, 12, kZero};
+  // Each pair is 256 - w and w. A byte cannot hold 256, but equal rows need not have it.
+  const U32 down =
+      (max(shuffle_bytes(fractions, repeat_bytes(kDown)), 0x01010101U) ^ 0x00ff00ff) + 0x00010001;
+  const U32 across = add_halves(shuffle_bytes(fractions, repeat_bytes(kAcross)) ^ 0xffff, 257U);
 
   constexpr float kStep = 1 / 255.0F;
   Color color = {{0.0F, 0.0F, 0.0F, 1.0F}};
   SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
     if (c >= channels) continue;
     // The dot product of bytes wants one side signed, so 128 comes off first and goes back last.
-    const U32 rows = dot_bytes(across, by_channel[c].word[0] ^ 0x80808080);
-    const F32 sum = to_float(dot_halves(rows, down).as<int32_t>());
+    const U32 columns = dot_bytes(down, by_channel[c].word[0] ^ 0x80808080);
+    const F32 sum = to_float(dot_halves(columns, across).as<int32_t>());
     color[c] = kTier == Tier::kBaseline ? (sum + 0x1p23F) * (kStep / 0x1p16F)
                                         : mul_add(sum, kStep / 0x1p16F, 128 * kStep);
   }
   return color;
 }
 
-// Compares decoded texels if the instruction has a reference.
-template <VkFormat Format>
-SCORIA_INLINE Color compared(const Lookup& lookup, Color color) {
-  const FormatInfo& info = constant_or<Format>(*lookup.texture.prepared.decoded);
-  const bool may_be_depth = info.channels[1].size_bits == 0 && info.channels[0].size_bits > 8;
-  if (may_be_depth && (lookup.operands & texel_operand::kReference) != 0) {
-    color[0] = compare_depth(lookup.sampler.compare_op, depth_reference(lookup, info), color[0]);
-  }
-  return color;
-}
-
-template <VkFormat Format>
-SCORIA_INLINE Color to_color(const Lookup& lookup, const Words& texels) {
-  return compared<Format>(lookup, decode_as<Format>(*lookup.texture.prepared.decoded, texels));
-}
-
+template <bool kRepeatsTexels>
 class Bilinear {
  public:
-  // `fractions` count subtexels towards the second column and row, in a half each.
   SCORIA_INLINE explicit Bilinear(U32 fractions) {
-    const U32 weights = replace_zero_halves(fractions, kRepeatedTexelWeight);
-    across_ = to_float(low_halves(weights)) * (1.0F / kSubtexels);
-    down_ = to_float(high_halves(weights)) * (1.0F / kSubtexels);
+    if (kRepeatsTexels) fractions = replace_zero_halves(fractions, kRepeatedTexelWeight);
+    across_ = to_float(low_halves(fractions)) * (1.0F / kSubtexels);
+    down_ = to_float(high_halves(fractions)) * (1.0F / kSubtexels);
   }
 
-  SCORIA_INLINE F32 average(F32 first, F32 right, F32 below, F32 last) const {
-    return weighted_sum(weighted_sum(first, right, across_), weighted_sum(below, last, across_),
-                        down_);
+  SCORIA_INLINE F32 average(const F32 values[4]) const {
+    return weighted_sum(weighted_sum(values[0], values[1], across_),
+                        weighted_sum(values[2], values[3], across_), down_);
   }
 
  private:
@@ -87,37 +84,66 @@ class Bilinear {
   F32 down_;
 };
 
-template <VkFormat Format>
-SCORIA_INLINE Color average_colors(const Color colors[4], U32 fractions) {
-  const Bilinear bilinear(fractions);
-  Color color = colors[0];
-  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-    if (!has_channel<Format>(c)) continue;
-    color[c] = bilinear.average(colors[0][c], colors[1][c], colors[2][c], colors[3][c]);
+// Turns the texels of one format into colours. With kCompares, depths become ones and zeroes.
+template <VkFormat Format, bool kCompares>
+struct Averager {
+  SCORIA_INLINE Color single(const Words& texels) const {
+    Color color = decode_as<Format>(decoded, texels);
+    if (kCompares) compare_depths<1>(compare_op, clamped_reference(), &color[0]);
+    return color;
   }
-  return color;
-}
 
-template <VkFormat Format>
-SCORIA_INLINE Color average_texels(const Lookup& lookup, const Words texels[4], U32 fractions) {
-  if constexpr (kIsUnorm8<Format>) {
-    const U32 weights = replace_zero_halves(fractions, kRepeatedTexelWeight);
-    return average_unorm8(kFormat<Format>.block_bytes, texels, weights);
-  } else {
-    Color colors[4];
-    SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) colors[t] = to_color<Format>(lookup, texels[t]);
-    return average_colors<Format>(colors, fractions);
+  // Texels of a kIsUnorm8 format are arranged by channel.
+  SCORIA_INLINE Color average(const Words texels[4], U32 fractions) const {
+    if constexpr (kIsUnorm8<Format>) {
+      return average_unorm8(kFormat<Format>.block_bytes, texels, fractions);
+    } else if constexpr (kAveragesCodes) {
+      return average_codes(texels, fractions);
+    } else {
+      const Bilinear<kMayHoldInfinity<Format> && !kCompares> bilinear(fractions);
+      Color colors[4];
+      SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) colors[t] =
+          decode_as<Format>(decoded, texels[t]);
+      Color color = colors[0];
+      SCORIA_UNROLL for (uint32_t c = 0; c < (kCompares ? 1 : 4); ++c) {
+        if (!has_channel<Format>(c)) continue;
+        F32 values[4] = {colors[0][c], colors[1][c], colors[2][c], colors[3][c]};
+        if (kCompares) compare_depths<4>(compare_op, clamped_reference(), values);
+        color[c] = bilinear.average(values);
+      }
+      return color;
+    }
   }
-}
 
-// Arranged as average_texels wants them.
-template <VkFormat Format, uint32_t kWords>
-SCORIA_INLINE void gather_for_average(const std::byte* base, const Register offsets[4],
-                                      Words texels[4]) {
-  SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t)
-      gather_words<kWords>(base, offsets[t], texels[t].word);
-  if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
-}
+  static constexpr bool kAveragesCodes =
+      Format != kAnyFormat && kFormat<Format>.numeric == Numeric::kUnorm && !kCompares;
+
+  // The codes are averaged as they are, and only the result is scaled.
+  SCORIA_INLINE static Color average_codes(const Words texels[4], U32 fractions) {
+    const Bilinear<false> bilinear(fractions);
+    Color color = {{0.0F, 0.0F, 0.0F, 1.0F}};
+    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+      const Channel channel = kFormat<Format>.channels[c];
+      if (channel.size_bits == 0) continue;
+      const uint32_t largest = (1U << channel.size_bits) - 1;
+      F32 codes[4];
+      SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) {
+        const U32 word = texels[t].word[channel.offset_bits / 32];
+        codes[t] = to_float((word >> channel.offset_bits % 32 & largest).as<int32_t>());
+      }
+      color[c] = unorm_to_float(bilinear.average(codes), static_cast<float>(largest));
+    }
+    return color;
+  }
+
+  SCORIA_INLINE F32 clamped_reference() const {
+    return clamp_reference(constant_or<Format>(decoded), reference);
+  }
+
+  const FormatInfo& decoded;
+  VkCompareOp compare_op;
+  F32 reference;
+};
 
 // The code for RGBA8 serves BGRA8 too: the first channel that it gives belongs here, and the third
 // in the other of red and blue.

@@ -51,9 +51,11 @@ class CubeFace {
 // Where a request's directions meet a cube.
 class CubePlace {
  public:
-  SCORIA_INLINE CubePlace(const Texture& texture, const TexelRequest& request)
-      : direction_{F32(request.coordinate[0]), F32(request.coordinate[1]),
-                   F32(request.coordinate[2])},
+  template <uint32_t kCount = kParts>
+  SCORIA_INLINE CubePlace(const Texture& texture, const TexelRequest& request,
+                          Slice<kCount> slice = {})
+      : direction_{slice.floats(request.coordinate[0]), slice.floats(request.coordinate[1]),
+                   slice.floats(request.coordinate[2])},
         face_(direction_),
         on_face_(face_.to_face(direction_)),
         scale_(0.5F / on_face_.major) {
@@ -61,24 +63,28 @@ class CubePlace {
     v = clamp(mul_add(on_face_.t, scale_, 0.5F), 0.0F, 1.0F);
     layer = face_.index();
     if (const uint32_t cubes = texture.levels[0].slices / 6; cubes > 1) {
-      layer += nearest_layer(request.coordinate[3], cubes) * 6;
+      layer += nearest_layer(slice.floats(request.coordinate[3]), cubes) * 6;
     }
   }
 
   // How u and v change along x or y, by the quotient rule. A cube's level differs from lane to lane
   // anyway, so it takes fine derivatives, and matches textureGrad's exactly.
+  template <uint32_t kCount = kParts>
   SCORIA_INLINE void find_gradient(const TexelRequest& request, bool is_given, uint32_t along,
-                                   F32 gradient[2]) const {
+                                   F32 gradient[2], Slice<kCount> slice = {}) const {
     F32 step[3];
     SCORIA_UNROLL for (uint32_t axis = 0; axis < 3; ++axis) {
-      step[axis] = is_given     ? F32(along == 0 ? request.ddx[axis] : request.ddy[axis])
-                   : along == 0 ? fine_derivative_x(direction_[axis])
-                                : fine_derivative_y(direction_[axis]);
+      step[axis] = is_given ? slice.floats(along == 0 ? request.ddx[axis] : request.ddy[axis])
+                            : fine_derivative(direction_[axis], along);
     }
-    const FaceVector change = face_.to_face(step);
-    const F32 growth = change.major * (scale_ + scale_);
-    gradient[0] = (change.s - on_face_.s * growth) * scale_;
-    gradient[1] = (change.t - on_face_.t * growth) * scale_;
+    project(face_.to_face(step), gradient);
+  }
+
+  // The same in fewer steps, if each quad is on one face.
+  SCORIA_INLINE void find_gradient_on_face(uint32_t along, F32 gradient[2]) const {
+    project({fine_derivative(on_face_.s, along), fine_derivative(on_face_.t, along),
+             fine_derivative(on_face_.major, along)},
+            gradient);
   }
 
   F32 u;
@@ -86,6 +92,12 @@ class CubePlace {
   I32 layer;
 
  private:
+  SCORIA_INLINE void project(const FaceVector& change, F32 gradient[2]) const {
+    const F32 growth = change.major * (scale_ + scale_);
+    gradient[0] = (change.s - on_face_.s * growth) * scale_;
+    gradient[1] = (change.t - on_face_.t * growth) * scale_;
+  }
+
   F32 direction_[3];
   CubeFace face_;
   FaceVector on_face_;

@@ -17,11 +17,9 @@ SCORIA_INLINE F32 derivative_y(F32 v) {
 }
 
 // Fine ones are those of each row and each column of the quad, as a shader's dFdx and dFdy.
-SCORIA_INLINE F32 fine_derivative_x(F32 v) {
-  return shuffle_quads<1, 1, 3, 3>(v) - shuffle_quads<0, 0, 2, 2>(v);
-}
-SCORIA_INLINE F32 fine_derivative_y(F32 v) {
-  return shuffle_quads<2, 3, 2, 3>(v) - shuffle_quads<0, 1, 0, 1>(v);
+SCORIA_INLINE F32 fine_derivative(F32 v, uint32_t along) {
+  return along == 0 ? shuffle_quads<1, 1, 3, 3>(v) - shuffle_quads<0, 0, 2, 2>(v)
+                    : shuffle_quads<2, 3, 2, 3>(v) - shuffle_quads<0, 1, 0, 1>(v);
 }
 
 // Half the base-2 logarithm, within 0.0006, and exact at powers of two. A float's bits are nearly
@@ -84,31 +82,46 @@ SCORIA_INLINE MipLevels choose_levels(F32 lod, const Texture& texture, const Sam
 
 // A quad has one implicit level of detail, so a vector has room for those of four requests. Lane r
 // of each quad is request r's.
-SCORIA_INLINE SquaredSteps implicit_steps(const TexelRequest* requests, uint32_t which,
-                                          const Surface& base) {
-  F32 steps[2][2];  // Of u and v, along x and y.
-  SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
-    U32 lanes[4];
-    SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r) {
-      lanes[r] =
-          U32(requests[(which >> r & 1) != 0 ? r : std::countr_zero(which)].coordinate[axis]);
-    }
-    transpose_quads(lanes);
-    const auto size =
-        static_cast<float>(static_cast<int32_t>(axis == 0 ? base.width : base.height));
-    SCORIA_UNROLL for (uint32_t along = 0; along < 2; ++along) {
-      steps[axis][along] = (lanes[along + 1].as<float>() - lanes[0].as<float>()) * size;
+struct QuadSteps {
+  SCORIA_INLINE QuadSteps(const TexelRequest* requests, uint32_t which) {
+    SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
+      U32 lanes[4];
+      SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r) {
+        lanes[r] =
+            U32(requests[(which >> r & 1) != 0 ? r : std::countr_zero(which)].coordinate[axis]);
+      }
+      transpose_quads(lanes);
+      SCORIA_UNROLL for (uint32_t along = 0; along < 2; ++along) {
+        steps[along][axis] = lanes[along + 1].as<float>() - lanes[0].as<float>();
+      }
     }
   }
-  const auto squared = [&](uint32_t along) {
-    return mul_add(steps[1][along], steps[1][along], steps[0][along] * steps[0][along]);
-  };
-  return {squared(0), squared(1)};
+
+  SCORIA_INLINE SquaredSteps squared(const Surface& base) const {
+    const auto length = [&](uint32_t along) {
+      const F32 du = steps[along][0] * static_cast<float>(static_cast<int32_t>(base.width));
+      const F32 dv = steps[along][1] * static_cast<float>(static_cast<int32_t>(base.height));
+      return mul_add(dv, dv, du * du);
+    };
+    return {length(0), length(1)};
+  }
+
+  F32 steps[2][2];  // Along x and y, of u and v.
+};
+
+// Calls visit(first, four) for each four requests, where `four` has a bit for each that is wanted.
+template <class Visit>
+SCORIA_INLINE void for_each_four(uint32_t which, Visit visit) {
+  for (uint32_t first = 0; which != 0; first += 4, which >>= 4) {
+    if ((which & 0xf) != 0) visit(first, which & 0xf);
+  }
 }
 
-SCORIA_INLINE F32 implicit_lods(const TexelRequest* requests, uint32_t which, const Surface& base) {
-  const SquaredSteps steps = implicit_steps(requests, which, base);
-  return lod_of_squared_scale(max(steps.x, steps.y));
+// Gives request r its lane of each quad.
+template <class Destination>
+SCORIA_INLINE void deal_quads(F32 values, Destination destination) {
+  const Columns own = spread_quads(values);
+  SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r) own[r].store(destination(r));
 }
 
 // Bit r is set if lane r of any quad is.
@@ -117,14 +130,12 @@ SCORIA_INLINE uint32_t in_any_quad(Mask mask) {
   return (bits | bits >> 4 | bits >> 8 | bits >> 12) & 0xf;
 }
 
-// Whether `value` gives the same in every lane of every request.
+// Whether value(i) is the same in every lane, for every request i.
 template <class Value>
-SCORIA_INLINE bool is_same_in_all(TexelRequest* requests, uint32_t which, Value value) {
-  const int32_t first = value(requests[std::countr_zero(which)]).first();
+SCORIA_INLINE bool is_same_in_all(uint32_t which, Value value) {
+  const int32_t first = value(std::countr_zero(which)).first();
   I32 differences = 0;
-  for (const TexelRequest& request : Requests(requests, which)) {
-    differences = differences | (value(request) ^ first);
-  }
+  for_each_bit(which, [&](uint32_t i) { differences = differences | (value(i) ^ first); });
   return !any(differences != 0);
 }
 
@@ -134,70 +145,104 @@ SCORIA_INLINE MipLevels levels_for(F32 lod, const Texture& texture, const Sample
   return choose_levels(lod, texture, sampler);
 }
 
-// The levels of one call, for a 2D texture without anisotropy or given gradients.
+// The levels of one call. Until one of its methods is called, every lane has the first alone.
 class CallLevels {
  public:
-  SCORIA_INLINE CallLevels(const Texture& texture, const Sampler& sampler, TexelRequest* requests,
-                           uint32_t which, uint32_t operands) {
-    using namespace texel_operand;
-    if (!has_mipmaps(texture, sampler)) return;
-    const uint32_t first = std::countr_zero(which);
-    if ((operands & (kLod | kMinLod)) == kLod &&
-        is_same_in_all(requests, which, [](const TexelRequest& each) { return I32(each.lod); })) {
-      const MipLevels mip =
-          levels_for(requests[first].lod.f[0], texture, sampler, requests[first], operands);
-      shared = mip.first.first();
-      if (mip.next_weight.first() == 0) return;
-      blended = which;
-      for_each_bit(which, [&](uint32_t i) { each[i].next_weight = mip.next_weight; });
-      return;
-    }
-    if ((operands & (kLod | kBias | kMinLod)) != 0) {
-      find_one_by_one(texture, sampler, requests, which, operands);
-    } else {
-      find_in_fours(texture, sampler, requests, which);
-    }
-    shared = each[first].first.first();
-    is_shared = is_same_in_all(requests, which, [&](const TexelRequest& request) {
-      return each[&request - requests].first;
+  SCORIA_INLINE CallLevels(const Texture& texture, const Sampler& sampler,
+                           const TexelRequest* requests, uint32_t which, uint32_t operands)
+      : texture_(texture),
+        sampler_(sampler),
+        requests_(requests),
+        which_(which),
+        operands_(operands) {}
+
+  // For a 2D texture without anisotropy or given gradients.
+  SCORIA_INLINE void find() {
+    if (!has_mipmaps(texture_, sampler_)) return;
+    if ((operands_ & texel_operand::kLod) != 0) return find_given();
+    find_in_fours([&](uint32_t first, uint32_t four) {
+      const SquaredSteps steps = QuadSteps(requests_ + first, four).squared(texture_.levels[0]);
+      return lod_of_squared_scale(max(steps.x, steps.y));
     });
   }
 
+  SCORIA_INLINE void find_given() {
+    if (!has_shared_operands()) return find_each([&](uint32_t i) { return F32(requests_[i].lod); });
+    const TexelRequest& first = requests_[std::countr_zero(which_)];
+    const MipLevels mip = levels_for(first.lod.f[0], texture_, sampler_, first, operands_);
+    shared = mip.first.first();
+    if (mip.next_weight.first() == 0) return;
+    blended = which_;
+    for_each_bit(which_, [&](uint32_t i) { mip.next_weight.store(each[i].next_weight); });
+  }
+
+  // lods_of(first, four) gives those of four requests, laid out as in QuadSteps.
+  template <class Lods>
+  SCORIA_INLINE void find_in_fours(Lods lods_of) {
+    const bool is_alike = has_shared_operands();
+    I32 least = static_cast<int32_t>(kMaxMipLevels);
+    I32 most = 0;
+    for_each_four(which_, [&](uint32_t first, uint32_t four) {
+      const F32 lods = lods_of(first, four);
+      const auto weight_of = [&](uint32_t r) -> Register& { return each[first + r].next_weight; };
+      if (!is_alike) return deal_quads(lods, weight_of);
+      const MipLevels all =
+          levels_for(lods, texture_, sampler_, requests_[std::countr_zero(which_)], operands_);
+      deal_quads(all.first.as<float>(),
+                 [&](uint32_t r) -> Register& { return each[first + r].first; });
+      deal_quads(all.next_weight, weight_of);
+      blended |= (in_any_quad(all.next_weight > 0.0F) & four) << first;
+      least = min(least, all.first);
+      most = max(most, all.first);
+    });
+    if (!is_alike) return find_each([&](uint32_t i) { return F32(each[i].next_weight); });
+    shared = least.first();
+    is_shared = !any((least != least.first()) | (most != least));
+  }
+
+  template <class Lod>
+  SCORIA_INLINE void find_each(Lod lod_of) {
+    I32 within_quads = 0;
+    for_each_bit(which_, [&](uint32_t i) {
+      const MipLevels mip = levels_for(lod_of(i), texture_, sampler_, requests_[i], operands_);
+      mip.first.store(each[i].first);
+      mip.next_weight.store(each[i].next_weight);
+      within_quads = within_quads | (mip.first ^ shuffle_quads<0, 0, 0, 0>(mip.first));
+      blended |= uint32_t{(to_bits(mip.next_weight > 0.0F) & requests_[i].mask) != 0} << i;
+    });
+    is_same_in_quads = !any(within_quads != 0);
+    shared = each[std::countr_zero(which_)].first.u[0];
+    is_shared =
+        is_same_in_quads && is_same_in_all(which_, [&](uint32_t i) { return I32(each[i].first); });
+  }
+
   SCORIA_INLINE I32 first_of(size_t request) const {
-    return is_shared ? static_cast<int32_t>(shared) : each[request].first;
+    return is_shared ? static_cast<int32_t>(shared) : I32(each[request].first);
   }
 
   bool is_shared = true;  // All lanes have `shared` as their first level.
+  bool is_same_in_quads = true;
   uint32_t shared = 0;
-  uint32_t blended = 0;         // The requests that need the next level too.
-  MipLevels each[kMaxBatches];  // Only what the members above leave open is written.
+  uint32_t blended = 0;  // The requests that need the next level too.
+  struct {
+    Register first;
+    Register next_weight;
+  } each[kMaxBatches];  // Only what the members above leave open is written.
 
  private:
-  SCORIA_INLINE void find_one_by_one(const Texture& texture, const Sampler& sampler,
-                                     TexelRequest* requests, uint32_t which, uint32_t operands) {
-    for (const TexelRequest& request : Requests(requests, which)) {
-      const auto i = &request - requests;
-      const bool is_given = (operands & texel_operand::kLod) != 0;
-      const F32 lod = is_given ? F32(request.lod) : implicit_lods(&request, 1, texture.levels[0]);
-      each[i] = levels_for(lod, texture, sampler, request, operands);
-      blended |= uint32_t{(to_bits(each[i].next_weight > 0.0F) & request.mask) != 0} << i;
-    }
+  // Whether any request's bias or level can stand for all.
+  SCORIA_INLINE bool has_shared_operands() const {
+    using namespace texel_operand;
+    return (operands_ & kMinLod) == 0 &&
+           ((operands_ & (kLod | kBias)) == 0 ||
+            is_same_in_all(which_, [&](uint32_t i) { return I32(requests_[i].lod); }));
   }
 
-  SCORIA_INLINE void find_in_fours(const Texture& texture, const Sampler& sampler,
-                                   const TexelRequest* requests, uint32_t which) {
-    for (uint32_t first = 0; first < kMaxBatches; first += 4) {
-      const uint32_t four = which >> first & 0xf;
-      if (four == 0) continue;
-      const F32 lods = implicit_lods(requests + first, four, texture.levels[0]);
-      const MipLevels all = levels_for(lods, texture, sampler, *requests, 0);
-      const Columns levels = spread_quads(all.first.as<float>());
-      const Columns weights = spread_quads(all.next_weight);
-      SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r)
-          each[first + r] = {levels[r].as<int32_t>(), weights[r]};
-      blended |= (in_any_quad(all.next_weight > 0.0F) & four) << first;
-    }
-  }
+  const Texture& texture_;
+  const Sampler& sampler_;
+  const TexelRequest* const requests_;
+  const uint32_t which_;
+  const uint32_t operands_;
 };
 
 SCORIA_INLINE Levels next_levels(I32 levels, const Texture& texture) {

@@ -1,131 +1,160 @@
-// The routines for the commonest sampling: a tiled 2D texture with one filter and one address mode.
+// The routines for the commonest sampling: a 2D texture with one filter and one address mode.
 #include "rasterizer/sampling/finder.simd.hpp"
 #include "rasterizer/sampling/routine_table.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
 
-using Access = Footprint::Access;
 using Role = Footprint::Role;
 
-template <Wrap kWrap, uint32_t kBytes>
-[[gnu::noinline]] void sample_along_probes(const Texture& texture, const Sampler& sampler,
-                                           TexelRequest* requests, uint32_t which,
-                                           uint32_t operands) {
+template <Wrap kWrap>
+[[gnu::noinline]] void sample_along_probes(const Call& call, uint32_t which,
+                                           const ProbeLine* lines) {
   FootprintQueue::Room room;
-  FootprintQueue queue(texture, sampler, operands, room);
-  Finder<kWrap, kBytes> finder(texture, sampler, operands, queue);
-  ImplicitProbes found[kMaxBatches];
-  find_probes(requests, which, texture.levels[0], sampler, found);
-  for (TexelRequest& request : Requests(requests, which)) {
-    ProbeLine line = {.centre = {F32(request.coordinate[0]), F32(request.coordinate[1])},
-                      .layer = layer_of(texture, request)};
-    const auto& [probes, lod, lie_along_x] = found[&request - requests];
-    SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
-      const F32 centre = line.centre[axis];
-      const F32 longer = select(lie_along_x, derivative_x(centre), derivative_y(centre));
-      line.step[axis] = select(probes.are_several(), longer, 0.0F);
-    }
-    finder.template along_line<true>(request, line, finder.levels_at(lod, request), probes);
-  }
+  FootprintQueue queue(call.texture, call.sampler, call.operands, room);
+  Finder<kWrap> finder(call, queue);
+  for_each_bit(which,
+               [&](uint32_t i) { finder.add_probes(i, call.requests[i].coordinate, lines[i]); });
   queue.flush();
-  for (TexelRequest& request : Requests(requests, which)) {
-    found[&request - requests].probes.divide(request.texel);
-  }
-  apply_swizzles(texture, requests, which);
 }
 
-template <Wrap kWrap, uint32_t kBytes>
-void sample_linear(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
-                   uint32_t which, uint32_t operands) {
+template <Wrap kWrap>
+[[gnu::noinline]] void sample_at_centres(const Call& call, uint32_t which) {
+  FootprintQueue::Room room;
+  FootprintQueue queue(call.texture, call.sampler, call.operands, room);
+  Finder<kWrap>(call, queue).add_all(which, [requests = call.requests](uint32_t i) {
+    return requests[i].coordinate;
+  });
+  queue.flush();
+}
+
+struct Finders {
+  void (*at_centres)(const Call& call, uint32_t which);
+  void (*along_probes)(const Call& call, uint32_t which, const ProbeLine* lines);
+};
+
+template <Wrap kWrap>
+constexpr Finders kFinders = {sample_at_centres<kWrap>, sample_along_probes<kWrap>};
+
+[[gnu::noinline]] void sample_linear(const Texture* texture, const Sampler* sampler,
+                                     TexelRequest* requests, uint32_t which, uint32_t operands,
+                                     const Finders& finders) {
   using namespace texel_operand;
-  if ((operands & (kWrap == Wrap::kMirror ? kGradients | kOffset : kGradients)) != 0) {
+  const bool may_probe = sampler->max_anisotropy > 1 && (operands & kLod) == 0;
+  if ((operands & kGradients) != 0 || (may_probe && texture->prepared.stored->is_integer())) {
     return sample_planar(texture, sampler, requests, which, operands);
   }
-  if (sampler->max_anisotropy > 1 && (operands & kLod) == 0) {
-    if (texture->prepared.stored->is_integer()) {
-      return sample_planar(texture, sampler, requests, which, operands);
-    }
-    const uint32_t probed = find_requests_to_probe(requests, which, texture->levels[0]);
-    if (probed != 0)
-      sample_along_probes<kWrap, kBytes>(*texture, *sampler, requests, probed, operands);
-    if (probed == which) return;
-    which &= ~probed;
+  CallLevels levels(*texture, *sampler, requests, which, operands);
+  const CallLayers layers(*texture, requests, which);
+  const Call call = {*texture, *sampler, requests, operands, levels, layers};
+  uint32_t probed = 0;
+  if (may_probe) {
+    ProbeLine lines[kMaxBatches];
+    probed = find_probes(requests, which, *texture, *sampler, levels, lines);
+    if (probed != 0) finders.along_probes(call, probed, lines);
+  } else {
+    levels.find();
   }
-  FootprintQueue::Room room;
-  FootprintQueue queue(*texture, *sampler, operands, room);
-  Finder<kWrap, kBytes> finder(*texture, *sampler, operands, queue);
-  finder.add_all(requests, which);
-  queue.flush();
+  if (probed != which) finders.at_centres(call, which & ~probed);
   apply_swizzles(*texture, requests, which);
 }
 
-// Most that are read with the nearest filter have one level, or are read at one.
+template <Wrap kWrap>
+void sample_repeating(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                      uint32_t which, uint32_t operands) {
+  sample_linear(texture, sampler, requests, which, operands, kFinders<kWrap>);
+}
+
+void sample_clamped(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                    uint32_t which, uint32_t operands) {
+  const bool has_border = sampler->address_modes[0] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
+  sample_linear(texture, sampler, requests, which, operands,
+                has_border ? kFinders<Wrap::kBorder> : kFinders<Wrap::kClamp>);
+}
+
+void sample_mirrored(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
+                     uint32_t which, uint32_t operands) {
+  if ((operands & texel_operand::kOffset) != 0) {
+    return sample_planar(texture, sampler, requests, which, operands);
+  }
+  sample_linear(texture, sampler, requests, which, operands, kFinders<Wrap::kMirror>);
+}
+
+template <Wrap kWrap>
+SCORIA_INLINE U32 nearest_texel(const Register& coordinate, F32 size) {
+  F32 u(coordinate);
+  if (kWrap == Wrap::kRepeat) u -= floor(u);
+  return truncate_to_int(clamp(u * size, 0.0F, size - 1.0F)).as<uint32_t>();
+}
+
+template <Wrap kWrap>
+SCORIA_INLINE void add_nearest(const Texture& texture, TexelRequest& request, const Plane& plane,
+                               bool& one_to_one, Footprint& footprint) {
+  const U32 x = nearest_texel<kWrap>(request.coordinate[0], to_float(plane.width()));
+  const U32 y = nearest_texel<kWrap>(request.coordinate[1], to_float(plane.height()));
+  one_to_one = one_to_one && lie_as_in_cell(x, y, 0) &&
+               describe_square(plane, texture.levels[0].element_bytes, x.first() * kSubtexels,
+                               y.first() * kSubtexels, footprint);
+  if (!one_to_one) describe_single(texture, request.mask, plane, x | y << 16, footprint);
+}
+
+// Few that are read with the nearest filter blend two levels.
+template <Wrap kWrap>
+SCORIA_INLINE void sample_nearest_as(const Texture& texture, const CallLevels& mips,
+                                     TexelRequest* requests, uint32_t which,
+                                     FootprintQueue& queue) {
+  const CallLayers layers(texture, requests, which);
+  if (mips.is_shared && layers.is_shared) {
+    const Plane plane = plane_of_level(texture, mips.shared, layers.shared);
+    bool one_to_one = texture.prepared.order == TexelOrder::kRows;
+    for (TexelRequest& request : Requests(requests, which)) {
+      add_nearest<kWrap>(texture, request, plane, one_to_one, queue.add(request, Role::kWhole));
+    }
+    return;
+  }
+  for (TexelRequest& request : Requests(requests, which)) {
+    const Levels levels = Levels::of(mips.first_of(&request - requests));
+    bool one_to_one = false;
+    add_nearest<kWrap>(texture, request,
+                       find_plane(texture, levels, layers.of(&request - requests)), one_to_one,
+                       queue.add(request, Role::kWhole));
+  }
+}
+
 void sample_nearest(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
                     uint32_t which, uint32_t operands) {
   if ((operands & (texel_operand::kOffset | texel_operand::kGradients)) != 0) {
     return sample_planar(texture, sampler, requests, which, operands);
   }
-  const CallLevels mips(*texture, *sampler, requests, which, operands);
-  if (!mips.is_shared || mips.blended != 0)
-    return sample_planar(texture, sampler, requests, which, operands);
+  CallLevels mips(*texture, *sampler, requests, which, operands);
+  mips.find();
+  if (mips.blended != 0) return sample_planar(texture, sampler, requests, which, operands);
   FootprintQueue::Room room;
   FootprintQueue queue(*texture, *sampler, operands, room);
-  const Plane first_layer = plane_of_level(*texture, mips.shared, 0);
-  Plane plane = first_layer;
-  const F32 sizes[2] = {to_float(plane.width()), to_float(plane.height())};
-  const bool repeats = sampler->address_modes[0] == VK_SAMPLER_ADDRESS_MODE_REPEAT;
-  for (TexelRequest& request : Requests(requests, which)) {
-    if (texture->levels[0].slices > 1) {
-      const U32 further =
-          layer_of(*texture, request).as<uint32_t>() * texture->prepared.slice_pitch[mips.shared];
-      plane.offset = first_layer.offset + further.as<int32_t>();
-    }
-    U32 texel[2];
-    SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
-      F32 u(request.coordinate[axis]);
-      if (repeats) u -= floor(u);
-      texel[axis] =
-          truncate_to_int(clamp(u * sizes[axis], 0.0F, sizes[axis] - 1.0F)).as<uint32_t>();
-    }
-    Footprint& footprint = queue.add(request, Role::kWhole, 1.0F);
-    footprint.access = Access::kScattered;
-    footprint.single_texel = true;
-    const U32 place = texel[0] | texel[1] << 16;
-    if (texture->prepared.in_cells) [[likely]] {
-      CellOffsets(texture->levels[0].element_bytes, plane).of(place).store(footprint.offsets[0]);
-    } else {
-      stage_corners(*texture, request.mask, Plane(plane), {place, place}, footprint);
-    }
+  if (sampler->address_modes[0] == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
+    sample_nearest_as<Wrap::kRepeat>(*texture, mips, requests, which, queue);
+  } else {
+    sample_nearest_as<Wrap::kClamp>(*texture, mips, requests, which, queue);
   }
   queue.flush();
   apply_swizzles(*texture, requests, which);
 }
 
-template <Wrap kRepeating, uint32_t kBytes>
-constexpr RoutineTable kRoutines = make_routine_table(
-    sample_generally, sample_planar, sample_linear<kRepeating, kBytes>,
-    sample_linear<Wrap::kClamp, kBytes>, sample_linear<Wrap::kMirror, kBytes>, sample_nearest);
-
-template <uint32_t kBytes>
-const RoutineTable* routines_for(const Surface& base) {
-  const bool powers_of_two = std::has_single_bit(base.width) && std::has_single_bit(base.height);
-  return powers_of_two ? &kRoutines<Wrap::kRepeatPowerOfTwo, kBytes>
-                       : &kRoutines<Wrap::kRepeat, kBytes>;
-}
+template <Wrap kRepeating>
+constexpr RoutineTable kRoutines =
+    make_routine_table(sample_generally, sample_planar, sample_repeating<kRepeating>,
+                       sample_clamped, sample_mirrored, sample_nearest);
 
 }  // namespace
 
 const RoutineTable* find_direct_routines(const Texture& texture) {
-  const Surface& base = texture.levels[0];
-  // So that a compressed texture gives the same bits with a decoded copy as without.
-  if (texture.prepared.stored->compressed) return routines_for<0>(base);
-  if (!texture.prepared.in_cells) return nullptr;
-  if constexpr (kTier == Tier::kAvx512) {  // Windows depend on the size in many ways.
-    if (base.element_bytes == 4) return routines_for<4>(base);
-    if (base.element_bytes == 8) return routines_for<8>(base);
+  // A compressed texture must give the same bits with a decoded copy as without.
+  if (texture.prepared.order == TexelOrder::kOther && !texture.prepared.stored->compressed) {
+    return nullptr;
   }
-  return routines_for<0>(base);
+  const Surface& base = texture.levels[0];
+  const bool powers_of_two = std::has_single_bit(base.width) && std::has_single_bit(base.height);
+  return powers_of_two ? &kRoutines<Wrap::kRepeatPowerOfTwo> : &kRoutines<Wrap::kRepeat>;
 }
 
 SCORIA_TIER_END

@@ -14,10 +14,7 @@ void mix_in_border(const Lookup& lookup, const Overhang& overhang, Footprint& fo
   footprint.keeps_part = true;
   footprint.settled_lanes = to_bits(kept < 1.0F);
   Color border = border_color(lookup);
-  if ((lookup.operands & texel_operand::kReference) != 0) {
-    border[0] = compare_depth(lookup.sampler.compare_op,
-                              depth_reference(lookup, *lookup.texture.prepared.decoded), border[0]);
-  }
+  border[0] = compared(lookup, border[0]);
   for (uint32_t c = 0; c < 4; ++c) (border[c] * (1.0F - kept)).store(footprint.settled[c]);
 }
 
@@ -35,9 +32,9 @@ void cross_seams(const Lookup& lookup, const Site& site, const Overhang& overhan
   }
   fractions_of(subtexels[0], subtexels[1]).store(footprint.fractions);
 
-  const bool in_cells = texture.prepared.in_cells;
-  footprint.access = in_cells ? Footprint::Access::kScattered : Footprint::Access::kStaged;
-  const I32 face_pitch = look_up(texture.prepared.slice_pitch, site.levels.each).as<int32_t>();
+  const bool has_offsets = texture.prepared.order != TexelOrder::kOther;
+  footprint.access = has_offsets ? Footprint::Access::kScattered : Footprint::Access::kStaged;
+  const I32 face_pitch = LevelLanes(texture.prepared, site.levels.each).slice_pitch.as<int32_t>();
   LaneMask corners = 0;
   for (uint32_t t = 0; t < 4; ++t) {
     F32 x = texels[0][t % 2];
@@ -52,9 +49,9 @@ void cross_seams(const Lookup& lookup, const Site& site, const Overhang& overhan
     }
     const I32 column = truncate_to_int(clamp(x, 0.0F, size - 1.0F));
     const I32 row = truncate_to_int(clamp(y, 0.0F, size - 1.0F));
-    if (in_cells) {
+    if (has_offsets) {
       const U32 place = (column | row << 16).as<uint32_t>();
-      CellOffsets(texture.levels[0].element_bytes, plane).of(place).store(footprint.offsets[t]);
+      offsets_of(texture, plane, place).store(footprint.offsets[t]);
     } else {
       read_texels(texture, plane, column, row, lookup.active,
                   reinterpret_cast<Words*>(footprint.staged)[t]);

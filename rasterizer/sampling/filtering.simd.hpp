@@ -45,9 +45,9 @@ inline constexpr int32_t kSubtexels = 1 << kSubtexelBits;
 // of each. The other's infinity or NaN then cannot leak in, nor count in a minimum or maximum.
 inline constexpr int32_t kRepeatedTexelWeight = kSubtexels / 2;
 
-SCORIA_INLINE I32 nearest_layer(const Register& coordinate, uint32_t count) {
+SCORIA_INLINE I32 nearest_layer(F32 coordinate, uint32_t count) {
   const auto last = static_cast<float>(static_cast<int32_t>(count) - 1);
-  return round_to_int(clamp(F32(coordinate), 0.0F, last));
+  return round_to_int(clamp(coordinate, 0.0F, last));
 }
 
 SCORIA_INLINE LaneMask lanes_if_linear(VkFilter filter) {
@@ -64,23 +64,36 @@ SCORIA_INLINE F32 reduce(VkSamplerReductionMode mode, F32 first, F32 second, F32
   return weighted_sum(first, second, second_weight);
 }
 
-SCORIA_INLINE F32 depth_reference(const Lookup& lookup, const FormatInfo& info) {
-  const F32 reference(lookup.request.reference);
+SCORIA_INLINE F32 clamp_reference(const FormatInfo& info, F32 reference) {
   return info.numeric == Numeric::kUnorm ? clamp(reference, 0.0F, 1.0F) : reference;
 }
 
-// One where the comparison passes, else zero.
-SCORIA_INLINE F32 compare_depth(VkCompareOp op, F32 reference, F32 depth) {
+// Each becomes one where the comparison passes, else zero.
+template <uint32_t kCount>
+SCORIA_INLINE void compare_depths(VkCompareOp op, F32 reference, F32* depths) {
+  const auto each = [&](auto passes) {
+    SCORIA_UNROLL for (uint32_t i = 0; i < kCount; ++i) {
+      depths[i] = select(passes(depths[i]), F32(1.0F), 0.0F);
+    }
+  };
   switch (op) {
-    case VK_COMPARE_OP_LESS: return select(reference < depth, F32(1.0F), 0.0F);
-    case VK_COMPARE_OP_EQUAL: return select(reference == depth, F32(1.0F), 0.0F);
-    case VK_COMPARE_OP_LESS_OR_EQUAL: return select(reference <= depth, F32(1.0F), 0.0F);
-    case VK_COMPARE_OP_GREATER: return select(reference > depth, F32(1.0F), 0.0F);
-    case VK_COMPARE_OP_NOT_EQUAL: return select(reference != depth, F32(1.0F), 0.0F);
-    case VK_COMPARE_OP_GREATER_OR_EQUAL: return select(reference >= depth, F32(1.0F), 0.0F);
-    case VK_COMPARE_OP_ALWAYS: return 1.0F;
-    default: return 0.0F;
+    case VK_COMPARE_OP_LESS: return each([&](F32 depth) { return reference < depth; });
+    case VK_COMPARE_OP_EQUAL: return each([&](F32 depth) { return reference == depth; });
+    case VK_COMPARE_OP_LESS_OR_EQUAL: return each([&](F32 depth) { return reference <= depth; });
+    case VK_COMPARE_OP_GREATER: return each([&](F32 depth) { return reference > depth; });
+    case VK_COMPARE_OP_NOT_EQUAL: return each([&](F32 depth) { return reference != depth; });
+    case VK_COMPARE_OP_GREATER_OR_EQUAL: return each([&](F32 depth) { return reference >= depth; });
+    default: return each([&](F32) { return to_mask(op == VK_COMPARE_OP_ALWAYS ? kAllLanes : 0); });
   }
+}
+
+// Unchanged unless the instruction has a reference.
+SCORIA_INLINE F32 compared(const Lookup& lookup, F32 depth) {
+  if ((lookup.operands & texel_operand::kReference) == 0) return depth;
+  const F32 reference(lookup.request.reference);
+  compare_depths<1>(lookup.sampler.compare_op,
+                    clamp_reference(*lookup.texture.prepared.decoded, reference), &depth);
+  return depth;
 }
 
 SCORIA_INLINE void apply_swizzle(const PreparedTexture& prepared, Register rgba[4]) {

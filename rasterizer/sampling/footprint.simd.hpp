@@ -4,10 +4,15 @@
 #include <utility>
 
 #include "rasterizer/sampling/filtering.simd.hpp"
-#include "rasterizer/sampling/window.simd.hpp"
 #include "rasterizer/sampling/wrapping.simd.hpp"
 
 SCORIA_TIER_BEGIN
+
+// Opposite corners of each lane's 2x2 texels: x in the low half, and y in the high half.
+struct Corners {
+  U32 first;
+  U32 second;
+};
 
 // Holds an instruction's footprints until there are enough to filter in one go.
 class FootprintQueue {
@@ -18,33 +23,40 @@ class FootprintQueue {
 
   SCORIA_INLINE FootprintQueue(const Texture& texture, const Sampler& sampler, uint32_t operands,
                                Room& room)
-      : texture_(texture), sampler_(sampler), operands_(operands), footprints_(room) {}
+      : texture_(texture), sampler_(sampler), operands_(operands), room_(room), next_(room) {}
 
-  // The caller fills in the rest.
-  SCORIA_INLINE Footprint& add(TexelRequest& request, Footprint::Role role, F32 share) {
-    if (count_ == kCapacity) [[unlikely]]
+  // The caller fills in the rest, and the share unless the role is kWhole.
+  SCORIA_INLINE Footprint& add(TexelRequest& request, Footprint::Role role) {
+    if (next_ == room_ + kCapacity) [[unlikely]]
       flush();
-    Footprint& footprint = footprints_[count_++];
+    Footprint& footprint = *next_++;
     footprint.request = &request;
+    footprint.access = Footprint::Access::kPairs;
     footprint.role = role;
-    footprint.single_texel = false;
     footprint.keeps_part = false;
     footprint.settled_lanes = 0;
+    return footprint;
+  }
+
+  SCORIA_INLINE Footprint& add(TexelRequest& request, Footprint::Role role, F32 share) {
+    Footprint& footprint = add(request, role);
     if (role != Footprint::Role::kWhole) share.store(footprint.share);
     return footprint;
   }
 
+  SCORIA_INLINE void drop_last() { --next_; }
+
   SCORIA_INLINE void flush() {
-    texture_.prepared.filter(texture_, sampler_, operands_, footprints_, count_);
-    count_ = 0;
+    texture_.prepared.filter(texture_, sampler_, operands_, room_, next_);
+    next_ = room_;
   }
 
  private:
   const Texture& texture_;
   const Sampler& sampler_;
   const uint32_t operands_;
-  uint32_t count_ = 0;
-  Footprint* footprints_;
+  Footprint* const room_;
+  Footprint* next_;
 };
 
 SCORIA_INLINE F32 offset_subtexels(const TexelRequest& request, uint32_t operands, uint32_t axis) {
@@ -101,57 +113,71 @@ SCORIA_INLINE U32 to_subtexels(const Lookup& lookup, uint32_t axis, F32 u, I32 t
 
 SCORIA_INLINE U32 fractions_of(U32 x, U32 y) { return blend_halves(x, y << 16) & 0x00ff00ff; }
 
-// Where a fraction is zero, the second corner is the first. What a NaN or an overflow converts to
-// has only zeroes in the bits that count here.
-SCORIA_INLINE Corners corners_around(U32 x, U32 y) {
-  const U32 first = blend_halves(x >> kSubtexelBits, y << (16 - kSubtexelBits));
-  return {first, add_halves(first, min_halves(fractions_of(x, y), opaque(U32(0x00010001))))};
+// Those for a plane that repeats. If it is one texel wide, that has no neighbour in memory.
+SCORIA_INLINE U32 fraction_bits(U32 extent) {
+  return select((extent & 0xfffe) == 0U, U32(0x00ff0000), 0x00ff00ff);
+}
+
+// What a NaN or an overflow converts to has only zeroes in the bits that count here.
+SCORIA_INLINE U32 texel_before(U32 x, U32 y) {
+  return blend_halves(x >> kSubtexelBits, y << (16 - kSubtexelBits));
+}
+
+// Where a fraction is zero, the second corner is the first.
+SCORIA_INLINE Corners corners_from(U32 first, U32 fractions) {
+  return {first, add_halves(first, min_halves(fractions, opaque(U32(0x00010001))))};
 }
 
 // Only repeating leaves texels at -1 and at the size.
-SCORIA_INLINE Corners wrap_corners(Corners corners, U32 extent) {
-  return {min_halves(corners.first, extent - 0x00010001),
-          min_halves(corners.second, subtract_halves(corners.second, extent))};
+SCORIA_INLINE Corners wrapped_corners_from(U32 first, U32 fractions, U32 extent) {
+  const Corners corners = corners_from(min_halves(first, extent - 0x00010001), fractions);
+  return {corners.first, min_halves(corners.second, subtract_halves(corners.second, extent))};
 }
 
-// Finds texels on a plane in cells, from x and y in a half each: a dot product adds both axes'
-// parts.
-class CellOffsets {
- public:
-  SCORIA_INLINE CellOffsets(uint32_t texel_bytes, const Plane& plane)
-      : cell_shift_(std::countr_zero(texel_bytes) + 4),
-        cell_steps_((plane.row_pitch.as<uint32_t>() >> cell_shift_) << 16 | 1),
-        inner_steps_(0x00020001 * texel_bytes),
-        start_(plane.offset.as<uint32_t>()) {}
-
-  SCORIA_INLINE U32 of(U32 place) const {
-    const U32 inner = (place & 0x00030003) + (place & 0x00020002);
-    return (dot_halves(shift_halves_right<2>(place), cell_steps_) << cell_shift_) +
-           dot_halves(inner, inner_steps_) + start_;
-  }
-
- private:
-  int cell_shift_;
-  U32 cell_steps_;
-  U32 inner_steps_;
-  U32 start_;
-};
-
-SCORIA_INLINE void scatter_corners(uint32_t texel_bytes, const Plane& plane, const Corners& corners,
-                                   Register offsets[4]) {
-  const CellOffsets offset(texel_bytes, plane);
-  const U32 first = offset.of(corners.first);
-  const U32 right = offset.of(blend_halves(corners.second, corners.first));
-  const U32 last = offset.of(corners.second);
+// For a texture whose order is not kOther.
+SCORIA_INLINE void scatter_corners(const Texture& texture, const Plane& plane,
+                                   const Corners& corners, Register offsets[4]) {
+  const U32 first = offsets_of(texture, plane, corners.first);
+  const U32 right = offsets_of(texture, plane, blend_halves(corners.second, corners.first));
+  const U32 last = offsets_of(texture, plane, corners.second);
   first.store(offsets[0]);
   right.store(offsets[1]);
   (first + last - right).store(offsets[2]);
   last.store(offsets[3]);
 }
 
-// Reads the texels now, for the textures that are not PreparedTexture::in_cells.
-void stage_corners(const Texture& texture, LaneMask wanted, const Plane& plane,
-                   const Corners& corners, Footprint& footprint);
+// For a texture that is not in rows. If it is not in cells either, this reads the texels now.
+void describe_apart(const Texture& texture, LaneMask wanted, const Plane& plane,
+                    const Corners& corners, Footprint& footprint);
+
+// Gives the steps from the first column to the second, which are negative where the plane repeats.
+// If any are, the footprint needs scatter_pairs().
+template <uint32_t kCount>
+SCORIA_INLINE I32 describe_pairs(Slice<kCount> slice, const RowOffsets& offsets,
+                                 const Corners& corners, Footprint& footprint) {
+  const U32 below = blend_halves(corners.first, corners.second);
+  slice.store(offsets.of(corners.first), footprint.offsets[0]);
+  slice.store(offsets.of(below), footprint.offsets[2]);
+  return (corners.second - below).as<int32_t>();
+}
+
+// Takes those steps from offsets[1].
+SCORIA_INLINE void scatter_pairs(uint32_t texel_bytes, Footprint& footprint) {
+  const U32 further = U32(footprint.offsets[1]) << std::countr_zero(texel_bytes);
+  (U32(footprint.offsets[0]) + further).store(footprint.offsets[1]);
+  (U32(footprint.offsets[2]) + further).store(footprint.offsets[3]);
+  footprint.access = Footprint::Access::kScattered;
+}
+
+// As with the nearest filter.
+SCORIA_INLINE void describe_single(const Texture& texture, LaneMask wanted, const Plane& plane,
+                                   U32 place, Footprint& footprint) {
+  if (texture.prepared.order == TexelOrder::kOther) [[unlikely]] {
+    return describe_apart(texture, wanted, Plane(plane), {place, place}, footprint);
+  }
+  offsets_of(texture, plane, place).store(footprint.offsets[0]);
+  footprint.access = Footprint::Access::kSingle;
+}
 
 // Has the general filter settle the lanes that touch a border or a seam.
 void settle_lanes(const Lookup& lookup, const Site& site, Footprint& footprint);
@@ -163,25 +189,18 @@ SCORIA_INLINE void find_footprint(const Lookup& lookup, const Site& site, Footpr
   LaneMask beyond = 0;
   const U32 x = to_subtexels(lookup, 0, site.coordinate[0], plane.width(), beyond);
   const U32 y = to_subtexels(lookup, 1, site.coordinate[1], plane.height(), beyond);
-  const Corners corners = wrap_corners(corners_around(x, y), plane.extent);
-  const U32 fractions = fractions_of(x, y);
+  const U32 fractions = fractions_of(x, y) & fraction_bits(plane.extent);
+  const Corners corners = wrapped_corners_from(texel_before(x, y), fractions, plane.extent);
   fractions.store(footprint.fractions);
-  // So with the nearest filter, and so too in a full-screen pass that samples texel centres.
-  footprint.single_texel = !any(fractions != 0U);
-  footprint.access = Footprint::Access::kScattered;
-
   // Calls get copies, so that the originals can stay in registers.
-  if (!texture.prepared.in_cells) [[unlikely]] {
-    stage_corners(texture, lookup.active, Plane(plane), Corners(corners), footprint);
-  } else if (footprint.single_texel) {
-    CellOffsets(bytes, plane).of(corners.first).store(footprint.offsets[0]);
-  } else if (Windows windows; has_windows(bytes) &&
-                              find_windows<false>(bytes, plane, corners, lookup.active, windows)) {
-    windows.lines.store(footprint.offsets[0]);
-    windows.indices.store(footprint.offsets[1]);
-    footprint.access = Footprint::Access::kWindows;
+  if (!any(fractions != 0U)) {
+    describe_single(texture, lookup.active, plane, corners.first, footprint);
+  } else if (texture.prepared.order == TexelOrder::kRows) {
+    const I32 steps = describe_pairs(WholeSlice(), RowOffsets(bytes, plane), corners, footprint);
+    steps.store(footprint.offsets[1]);
+    if (any(steps < 0)) scatter_pairs(bytes, footprint);
   } else {
-    scatter_corners(bytes, plane, corners, footprint.offsets);
+    describe_apart(texture, lookup.active, Plane(plane), Corners(corners), footprint);
   }
   footprint.settled_lanes = beyond & lookup.active;
   if (footprint.settled_lanes != 0) [[unlikely]] {

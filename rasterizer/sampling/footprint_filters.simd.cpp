@@ -1,193 +1,197 @@
 // The FootprintFilters, specialised by format: they read a footprint's texels and average them.
-#include <span>
+#include <ranges>
 
 #include "common/abi/unread_channels.hpp"
-#include "rasterizer/sampling/averaging.simd.hpp"
-#include "rasterizer/sampling/neighbours.simd.hpp"
-#include "rasterizer/simd/byte_tables.simd.hpp"
+#include "rasterizer/sampling/reading.simd.hpp"
+#include "rasterizer/texels/squares.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
 
 using Access = Footprint::Access;
 
-template <uint32_t kWords>
-SCORIA_INLINE Words staged_texels(const Footprint& footprint, uint32_t index) {
-  Words texels = {{0U, 0U, 0U, 0U}};
-  SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) {
-    texels.word[k] = U32(footprint.staged[index][k]);
-  }
-  return texels;
-}
-
-template <VkFormat Format, uint32_t kBytes>
-SCORIA_INLINE void read_for_average(const std::byte* base, const Footprint& footprint,
-                                    Words texels[4]) {
-  constexpr uint32_t kWords = word_count(kBytes);
-  if constexpr (has_windows(kBytes)) {
-    if (footprint.access == Access::kWindows) [[likely]] {
-      return read_windows<kBytes, kIsUnorm8<Format>>(base, footprint.offsets[0],
-                                                     U32(footprint.offsets[1]), texels);
-    }
-  }
-  if (footprint.access == Access::kScattered) {
-    return gather_for_average<Format, kWords>(base, footprint.offsets, texels);
-  }
-  SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) texels[t] = staged_texels<kWords>(footprint, t);
-  if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
-}
-
-// All lanes have the same weights, and an axis that needs no filtering gets none.
-template <VkFormat Format, uint32_t kBytes>
-SCORIA_INLINE Color average_shifted_cell(const Lookup& lookup, const std::byte* base,
-                                         const Footprint& footprint) {
-  const uint32_t* corner = footprint.corner;
-  const uint32_t fractions[2] = {corner[0] % kSubtexels, corner[1] % kSubtexels};
-  const uint32_t more_x = fractions[0] != 0;
-  const uint32_t more_y = fractions[1] != 0;
-  const ShiftedCell<kBytes> cell(base + footprint.plane_offset, footprint.row_pitch,
-                                 corner[0] / kSubtexels, corner[1] / kSubtexels, more_x, more_y);
-  const Words first = cell.read(0, 0);
-  if (more_x + more_y == 0) return to_color<Format>(lookup, first);
-
-  const Words last = cell.read(more_x, more_y);
-  if (kIsUnorm8<Format> || more_x + more_y == 2) {
-    Words texels[4] = {first, cell.read(more_x, 0), cell.read(0, more_y), last};
-    if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
-    return average_texels<Format>(lookup, texels, fractions[0] | fractions[1] << 16);
-  }
-  const F32 weight = static_cast<float>(fractions[0] | fractions[1]) / kSubtexels;
-  Color color = to_color<Format>(lookup, first);
-  const Color other = to_color<Format>(lookup, last);
-  SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-    if (has_channel<Format>(c)) color[c] = weighted_sum(color[c], other[c], weight);
-  }
-  return color;
-}
-
-// Decodes the patch's 16 texels instead of the lanes' 64.
-template <VkFormat Format, uint32_t kBytes>
-SCORIA_INLINE Color average_patch(const Lookup& lookup, const std::byte* base,
-                                  const Footprint& footprint) {
-  const Words patch =
-      ShiftedCell<kBytes>(base + footprint.plane_offset, footprint.row_pitch,
-                          footprint.corner[0] / kSubtexels, footprint.corner[1] / kSubtexels, 0, 0)
-          .merged(0, 0);
-  const auto pick = [indices = I32(footprint.offsets[0])](U32 values, uint32_t t) {
-    return permute(values, indices >> static_cast<int>(8 * t));
-  };
-  if constexpr (kIsUnorm8<Format>) {
-    const ByteTables channels(patch.word[0]);
-    Words texels[4];
-    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-      texels[c].word[0] = shuffle_bytes(channels.table[c], U32(footprint.offsets[0]));
-    }
-    return average_texels<Format>(lookup, texels, U32(footprint.fractions));
-#if HWY_TARGET == HWY_AVX2
-  } else if constexpr (Format == VK_FORMAT_R16G16B16A16_SFLOAT) {
-    const ByteTables words[2] = {ByteTables(patch.word[0]), ByteTables(patch.word[1])};
-    const U32 indices(footprint.offsets[0]);
-    const Bilinear bilinear{U32(footprint.fractions)};
-    Color color;
-    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-      F32 corners[4];
-      words[c / 2].pick_halves(c % 2, indices, corners);
-      color[c] = bilinear.average(corners[0], corners[1], corners[2], corners[3]);
-    }
-    return color;
-#endif
-  } else {
-    const Color decoded = decode_as<Format>(*lookup.texture.prepared.decoded, patch);
-    Color colors[4];
-    SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) {
-      colors[t] = decoded;
-      SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-        if (has_channel<Format>(c))
-          colors[t][c] = pick(decoded[c].as<uint32_t>(), t).template as<float>();
+// kChannels has a bit for each channel that the shader reads. The compiler drops all work on the
+// others.
+template <VkFormat Format, uint32_t kBytes, uint32_t kChannels, bool kCompares>
+class Filter {
+ public:
+  [[gnu::noinline]] static void run(const Texture& texture, const Sampler& sampler, uint32_t,
+                                    const Footprint* first, const Footprint* end) {
+    const Filter filter(texture, sampler);
+    for (const Footprint& footprint : std::ranges::subrange(first, end)) {
+      if (footprint.settled_lanes != 0) [[unlikely]] {
+        Common::filter_rarer(texture, sampler, footprint);
+      } else {
+        filter.template filter<kSliceParts, false>(footprint);
       }
-      colors[t] = compared<Format>(lookup, colors[t]);
     }
-    return average_colors<Format>(colors, U32(footprint.fractions));
   }
-}
 
-// Channel c of `color` goes to rgba[order[c]], if kChannels has bit c. The compiler drops all work
-// on the others.
-template <uint32_t kChannels>
-SCORIA_INLINE void contribute(const Footprint& footprint, Color color, const uint32_t order[4]) {
-  Register* rgba = footprint.request->texel;
-  const auto each = [](auto step) {
-    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
-      if ((kChannels >> c & 1) != 0) step(c);
+  // Shared by the variants of a format, which take long to compile.
+  [[gnu::noinline]] static void filter_rarer(const Texture& texture, const Sampler& sampler,
+                                             const Footprint& footprint) {
+    Filter(texture, sampler).template filter<kParts, true>(footprint);
+  }
+
+ private:
+  using Common = Filter<Format, kBytes, 0b1111, kCompares>;
+
+  // The table-driven decoder takes whole vectors.
+  static constexpr uint32_t kSliceParts = Format == kAnyFormat ? kParts : 1;
+
+  SCORIA_INLINE Filter(const Texture& texture, const Sampler& sampler)
+      : texture_(texture),
+        sampler_(sampler),
+        base_(texture.levels[0].data),
+        first_place_(place_of_first_channel<Format>(texture)) {}
+
+  template <uint32_t kCount, bool kIsRarer>
+  SCORIA_INLINE void filter(const Footprint& footprint) const {
+    Register* const rgba = footprint.request->texel;
+    const Footprint::Role role = footprint.role;
+    const auto each_slice = [&]<uint32_t kSize = kCount>(auto color_of) {
+      for_each_slice<kSize>([&](Slice<kSize> slice) {
+        const Averager<Format, kCompares> averager = {
+            *texture_.prepared.decoded, sampler_.compare_op,
+            kCompares ? slice.floats(footprint.request->reference) : 0.0F};
+        Color color = color_of(slice, averager);
+        if constexpr (kIsRarer) settle(footprint, color);
+        contribute(slice, footprint, role, color, rgba);
+      });
+    };
+    const auto whole = [&](auto color_of) { each_slice.template operator()<kParts>(color_of); };
+    Words texels[4] = {};
+    if (footprint.access == Access::kPairs) [[likely]] {
+      each_slice([&](auto slice, const auto& averager) {
+        read_pairs<Format, kBytes>(slice, base_, footprint, texels);
+        return averager.average(texels, slice.words(footprint.fractions));
+      });
+    } else if (footprint.access == Access::kSquare) {
+      whole([&](auto, const auto& averager) { return average_square(averager, footprint); });
+    } else if (footprint.access == Access::kSingle) {
+      each_slice([&](auto slice, const auto& averager) {
+        gather_words<word_count(kBytes)>(base_, footprint.offsets[0], texels[0].word, slice);
+        return averager.single(texels[0]);
+      });
+    } else if (footprint.access == Access::kScattered) {
+      each_slice([&](auto slice, const auto& averager) {
+        read_scattered<Format, kBytes>(slice, base_, footprint, texels);
+        return averager.average(texels, slice.words(footprint.fractions));
+      });
+    } else if constexpr (kIsRarer) {
+      whole([&](auto, const auto& averager) { return average_staged(averager, footprint); });
+    } else {
+      Common::filter_rarer(texture_, sampler_, footprint);
     }
-  };
-  if (footprint.settled_lanes != 0) [[unlikely]] {
+  }
+
+  // All lanes have the same weights, and an axis that needs no filtering gets none.
+  SCORIA_INLINE Color average_square(const Averager<Format, kCompares>& averager,
+                                     const Footprint& footprint) const {
+    const auto [offset, row_pitch, fractions] = footprint.square;
+    const auto read = [&, first = base_ + offset, pitch = row_pitch](size_t further) {
+      return read_square<kBytes>(first + further, pitch);
+    };
+    const Words first = read(0);
+    if (fractions == 0) return averager.single(first);
+    const size_t right = (fractions & 0xffff) != 0 ? kBytes : 0;
+    const size_t down = fractions >> 16 != 0 ? row_pitch : 0;
+    const Words last = read(right + down);
+    if (kMayHoldInfinity<Format> && (right == 0 || down == 0)) {
+      const F32 weight = static_cast<float>((fractions | fractions >> 16) & 0xffff) / kSubtexels;
+      Color color = averager.single(first);
+      const Color other = averager.single(last);
+      SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+        if (has_channel<Format>(c)) color[c] = weighted_sum(color[c], other[c], weight);
+      }
+      return color;
+    }
+    Words texels[4] = {first, read(right), read(down), last};
+    if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
+    return averager.average(texels, fractions);
+  }
+
+  SCORIA_INLINE static Color average_staged(const Averager<Format, kCompares>& averager,
+                                            const Footprint& footprint) {
+    if (footprint.access == Access::kStagedSingle) {
+      return averager.single(staged_texels<kBytes>(footprint, 0));
+    }
+    Words texels[4];
+    SCORIA_UNROLL for (uint32_t t = 0; t < 4; ++t) texels[t] = staged_texels<kBytes>(footprint, t);
+    if constexpr (kIsUnorm8<Format>) arrange_by_channel(texels);
+    return averager.average(texels, U32(footprint.fractions));
+  }
+
+  // Calls step(c, place) for the channels that are read, and where each belongs in the result.
+  template <class Step>
+  SCORIA_INLINE void each_channel(Step step) const {
+    const size_t places[4] = {first_place_, 1, 2 - first_place_, 3};
+    SCORIA_UNROLL for (uint32_t c = 0; c < 4; ++c) {
+      if ((kChannels >> c & 1) != 0) step(c, places[c]);
+    }
+  }
+
+  SCORIA_INLINE void settle(const Footprint& footprint, Color& color) const {
+    if (footprint.settled_lanes == 0) return;
     const Mask settled = to_mask(footprint.settled_lanes);
     const F32 kept = footprint.keeps_part ? F32(footprint.kept) : 0.0F;
-    each([&](uint32_t c) {
-      const F32 given(footprint.settled[order[c]]);
+    each_channel([&](uint32_t c, size_t place) {
+      const F32 given(footprint.settled[place]);
       color[c] =
           select(settled, select(kept > 0.0F, mul_add(color[c], kept, given), given), color[c]);
     });
   }
-  if (footprint.role == Footprint::Role::kFirst) {
-    each([&](uint32_t c) { color[c] *= F32(footprint.share); });
-  } else if (footprint.role == Footprint::Role::kNext) {
-    const F32 share(footprint.share);
-    each([&](uint32_t c) {
-      const F32 sum(rgba[order[c]]);
-      color[c] = select(share > 0.0F, mul_add(color[c], share, sum), sum);
-    });
-  }
-  each([&](uint32_t c) { color[c].store(rgba[order[c]]); });
-}
 
-template <VkFormat Format, uint32_t kBytes, uint32_t kChannels>
-[[gnu::noinline]] void filter_channels(const Texture& texture, const Sampler& sampler,
-                                       uint32_t operands, const Footprint* footprints,
-                                       uint32_t count) {
-  const std::byte* const base = texture.levels[0].data;
-  const uint32_t first_place = place_of_first_channel<Format>(texture);
-  const uint32_t order[4] = {first_place, 1, 2 - first_place, 3};
-  for (const Footprint& footprint : std::span(footprints, count)) {
-    const Lookup lookup = {texture, sampler, *footprint.request, operands};
-    Color color;
-    if (footprint.access == Access::kShiftedCell) {
-      color = average_shifted_cell<Format, kBytes>(lookup, base, footprint);
-    } else if (kHasPatches && footprint.access == Access::kPatch) {
-      color = average_patch<Format, kBytes>(lookup, base, footprint);
-    } else if (footprint.single_texel) {
-      const Words texels = footprint.access == Access::kStaged
-                               ? staged_texels<word_count(kBytes)>(footprint, 0)
-                               : read_elements(kBytes, base, I32(footprint.offsets[0]));
-      color = to_color<Format>(lookup, texels);
-    } else {
-      Words texels[4];
-      read_for_average<Format, kBytes>(base, footprint, texels);
-      color = average_texels<Format>(lookup, texels, U32(footprint.fractions));
+  template <uint32_t kCount>
+  SCORIA_INLINE void contribute(Slice<kCount> slice, const Footprint& footprint,
+                                Footprint::Role role, Color color, Register* rgba) const {
+    if (role == Footprint::Role::kNext) {
+      const F32 share = slice.floats(footprint.share);
+      each_channel([&](uint32_t c, size_t place) {
+        const F32 sum = slice.floats(rgba[place]);
+        color[c] = mul_add(color[c], share, sum);
+        if (kMayHoldInfinity<Format>) color[c] = select(share > 0.0F, color[c], sum);
+      });
+    } else if (role == Footprint::Role::kFirst) {
+      each_channel([&](uint32_t c, size_t) { color[c] *= slice.floats(footprint.share); });
     }
-    contribute<kChannels>(footprint, color, order);
+    each_channel([&](uint32_t c, size_t place) { slice.store(color[c], rgba[place]); });
   }
-}
+
+  const Texture& texture_;
+  const Sampler& sampler_;
+  const std::byte* const base_;
+  const size_t first_place_;
+};
 
 template <VkFormat Format, uint32_t kBytes = kFormat<Format>.block_bytes>
 void filter_footprints(const Texture& texture, const Sampler& sampler, uint32_t operands,
-                       const Footprint* footprints, uint32_t count) {
-  FootprintFilter filter = filter_channels<Format, kBytes, 0b1111>;
+                       const Footprint* first, const Footprint* end) {
+  const auto run = [&]<uint32_t kChannels, bool kCompares = false>() {
+    Filter<Format, kBytes, kChannels, kCompares>::run(texture, sampler, operands, first, end);
+  };
   const uint32_t read = texture.prepared.swizzled ? 0b1111 : texel_operand::channels_read(operands);
-  // Each of these takes long to compile, so only the common ones that save much are here.
-  if constexpr (Format == VK_FORMAT_R8G8B8A8_UNORM || Format == VK_FORMAT_R8G8B8A8_SRGB) {
-    if (read == 0b1000) filter = filter_channels<Format, kBytes, 0b1000>;
-  }
-  if constexpr (Format == VK_FORMAT_R8G8B8A8_UNORM) {
-    if (read == 0b0001 && place_of_first_channel<Format>(texture) == 0) {
-      filter = filter_channels<Format, kBytes, 0b0001>;
+  constexpr bool kHasOneChannel = Format != kAnyFormat && !has_channel<Format>(1);
+  constexpr bool kIsRgba8 = Format == VK_FORMAT_R8G8B8A8_UNORM || Format == VK_FORMAT_R8G8B8A8_SRGB;
+  if constexpr ((kHasOneChannel || Format == kAnyFormat) && (kBytes == 2 || kBytes == 4)) {
+    if ((operands & texel_operand::kReference) != 0) {
+      return kHasOneChannel && read == 0b0001 ? run.template operator()<0b0001, true>()
+                                              : run.template operator()<0b1111, true>();
     }
   }
-  if constexpr (Format == VK_FORMAT_R16G16B16A16_SFLOAT) {
-    if (read <= 0b0111) filter = filter_channels<Format, kBytes, 0b0111>;
+  // Each variant takes long to compile, so only the common ones that save much are here.
+  if constexpr (kIsRgba8) {
+    if (read == 0b1000) return run.template operator()<0b1000>();
   }
-  filter(texture, sampler, operands, footprints, count);
+  if constexpr (kHasOneChannel || Format == VK_FORMAT_R8G8B8A8_UNORM) {
+    if (read == 0b0001 && place_of_first_channel<Format>(texture) == 0) {
+      return run.template operator()<0b0001>();
+    }
+  }
+  if constexpr (Format == VK_FORMAT_R8G8B8A8_UNORM || Format == VK_FORMAT_R16G16B16A16_SFLOAT) {
+    if (read <= 0b0111) return run.template operator()<0b0111>();
+  }
+  run.template operator()<0b1111>();
 }
 
 template <VkFormat... Formats>

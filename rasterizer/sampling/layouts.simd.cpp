@@ -1,6 +1,7 @@
 // Reads texels from surfaces of any layout: linear, of three components, or compressed.
 #include "rasterizer/sampling/footprint.simd.hpp"
 #include "rasterizer/sampling/vast.simd.hpp"
+#include "rasterizer/simd/permute.simd.hpp"
 #include "rasterizer/texels/compressed/block_cache.hpp"
 
 SCORIA_TIER_BEGIN
@@ -96,17 +97,23 @@ void read_texels(const Texture& texture, const Plane& plane, const I32& x, const
   texels = read_elements(surface.element_bytes, surface.data, offsets);
 }
 
-void stage_corners(const Texture& texture, LaneMask wanted, const Plane& plane,
-                   const Corners& corners, Footprint& footprint) {
+void describe_apart(const Texture& texture, LaneMask wanted, const Plane& plane,
+                    const Corners& corners, Footprint& footprint) {
+  if (texture.prepared.order != TexelOrder::kOther) {
+    footprint.access = Footprint::Access::kScattered;
+    return scatter_corners(texture, plane, corners, footprint.offsets);
+  }
+  const bool is_single = !any(corners.first != corners.second);
   const I32 x[2] = {low_halves(corners.first), low_halves(corners.second)};
   const I32 y[2] = {high_halves(corners.first), high_halves(corners.second)};
   auto* texels = reinterpret_cast<Words*>(footprint.staged);
   footprint.access = Footprint::Access::kStaged;
   const PreparedTexture& prepared = texture.prepared;
-  if (prepared.stored->compressed && !prepared.vast && !footprint.single_texel) {
+  if (prepared.stored->compressed && !prepared.vast && !is_single) {
     return read_compressed<2>(texture, plane, x, y, wanted, texels);
   }
-  for (uint32_t t = 0; t < (footprint.single_texel ? 1 : 4); ++t) {
+  if (is_single) footprint.access = Footprint::Access::kStagedSingle;
+  for (uint32_t t = 0; t < (is_single ? 1 : 4); ++t) {
     read_texels(texture, plane, x[t % 2], y[t / 2], wanted, texels[t]);
   }
 }

@@ -47,23 +47,25 @@ struct Lookup {
 // A lane's texels are numbered x + 2y. Members that the footprint does not need are not written.
 struct Footprint {
   enum class Access : uint8_t {
-    kWindows,      // offsets[0] and offsets[1] are the lines and indices of Windows.
-    kScattered,    // offsets[t] is where texel t is.
-    kStaged,       // staged[t] is the words of texel t.
-    kShiftedCell,  // Pixels map one to one to texels, and the first is at `corner`.
-    kPatch,  // All lie in the 4x4 square at `corner`; offsets[0] has a byte for each one's index.
+    kPairs,      // Texel 0 is at offsets[0] and texel 2 at offsets[2]. The other two follow those.
+    kSingle,     // No lane needs more than texel 0, which is at offsets[0].
+    kScattered,  // offsets[t] is where texel t is.
+    kStaged,     // staged[t] is the words of texel t.
+    kStagedSingle,  // Only texel 0 is needed, and staged.
+    kSquare,        // Pixels map one to one to texels, and the first is at `square`.
   };
   enum class Role : uint8_t { kWhole, kFirst, kNext };  // In the sum that makes the result.
 
   TexelRequest* request;
   Access access;
   Role role;
-  bool single_texel;       // No lane needs more than texel 0.
   bool keeps_part;         // Settled lanes add `kept` of their texels' average to that colour.
   LaneMask settled_lanes;  // These touch a border or a seam, and have their colour already.
-  uint32_t corner[2];      // In subtexels from the centre of the first texel.
-  int32_t plane_offset;    // These two go with `corner`.
-  uint32_t row_pitch;
+  struct {
+    int32_t offset;
+    uint32_t row_pitch;
+    uint32_t fractions;
+  } square;
   Register share;      // Of the result, unless the role is kWhole.
   Register fractions;  // Subtexels towards the second column and row, a half each.
   Register offsets[4];

@@ -54,16 +54,33 @@ bool is_vast(const Texture& texture) {
       });
 }
 
+TexelOrder order_of(const Texture& texture) {
+  const FormatInfo& info = *texture.prepared.stored;
+  if (texture.prepared.vast || info.block_width != 1 || !std::has_single_bit(info.block_bytes) ||
+      texture.type == VK_IMAGE_VIEW_TYPE_1D || texture.type == VK_IMAGE_VIEW_TYPE_1D_ARRAY) {
+    return TexelOrder::kOther;
+  }
+  if (texture.levels[0].tiled) return TexelOrder::kCells;
+  // Lanes hold the pitch in texels, in a signed half.
+  const bool pitches_fit = std::ranges::all_of(
+      std::span(texture.levels, texture.level_count), [&](const Surface& level) {
+        return level.row_pitch % info.block_bytes == 0 &&
+               level.row_pitch / info.block_bytes <= INT16_MAX;
+      });
+  return pitches_fit ? TexelOrder::kRows : TexelOrder::kOther;
+}
+
 void set_level_tables(Texture& texture) {
   PreparedTexture& tables = texture.prepared;
   tables.sample_pitch = tables.vast ? PictureNumber::kSampleStep : texture.levels[0].sample_pitch;
   for (uint32_t i = 0; i < texture.level_count; ++i) {
     const Surface& level = texture.levels[i];
-    tables.offset[i] = tables.vast ? i : level.data - texture.levels[0].data;
-    tables.row_pitch[i] = level.row_pitch;
-    tables.slice_pitch[i] = tables.vast ? PictureNumber::kSliceStep : level.slice_pitch;
-    tables.extent[i] = (level.width & 0xffff) | level.height << 16;
+    tables.levels[i] = {
+        tables.vast ? i : static_cast<uint32_t>(level.data - texture.levels[0].data),
+        level.row_pitch, (level.width & 0xffff) | level.height << 16,
+        tables.vast ? PictureNumber::kSliceStep : static_cast<uint32_t>(level.slice_pitch)};
   }
+  tables.levels[texture.level_count] = tables.levels[texture.level_count - 1];
 }
 
 SamplerKind kind_of(const Sampler& sampler) {
@@ -90,7 +107,8 @@ SamplerKind kind_of(const Sampler& sampler) {
 
 InlineTexels find_inline_texels(const Texture& texture) {
   const Surface& base = texture.levels[0];
-  if (!base.tiled || texture.prepared.swizzled || std::min(base.width, base.height) < kCellSize) {
+  if (texture.prepared.order != TexelOrder::kRows || texture.prepared.swizzled ||
+      std::min(base.width, base.height) < kCellSize) {
     return InlineTexels::kNone;
   }
   switch (base.format) {
@@ -150,10 +168,8 @@ void prepare_texture(Texture& texture, Tier tier) {
   texture.prepared = {.stored = &format_info(format),
                       .decoded = &format_info(decoded_format(format)),
                       .named = &format_info(format)};
-  const FormatInfo& stored = *texture.prepared.stored;
   texture.prepared.vast = is_vast(texture);
-  texture.prepared.in_cells = texture.levels[0].tiled && !texture.prepared.vast &&
-                              !stored.compressed && std::has_single_bit(stored.block_bytes);
+  texture.prepared.order = order_of(texture);
   set_size(texture);
   set_swizzle(texture.prepared, converts ? texture.ycbcr.components : texture.swizzle);
   set_level_tables(texture);

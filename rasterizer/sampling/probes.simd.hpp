@@ -17,45 +17,38 @@ SCORIA_INLINE Mask is_long_and_thin(const SquaredSteps& steps) {
   return max(steps.x, steps.y) > squared_width(steps) * (kRoundEnough * kRoundEnough);
 }
 
-struct Probes {
-  // The share of each of several: small enough that their sum cannot overflow, and exact.
-  static constexpr float kShare = 1 / kMaxAnisotropy;
+// Also gives the level of detail that goes with them.
+SCORIA_INLINE F32 count_probes(const SquaredSteps& steps, const Sampler& sampler, F32& lod) {
+  const F32 longer = max(steps.x, steps.y);
+  const F32 ratio =
+      select(is_long_and_thin(steps),
+             clamp(sqrt(longer / squared_width(steps)), 1.0F, sampler.max_anisotropy), 1.0F);
+  lod = lod_of_squared_scale(longer / (ratio * ratio));
+  return ceil(ratio - (kRoundEnough - 1));
+}
 
-  // Also gives the level of detail that goes with them.
-  SCORIA_INLINE static Probes over(const SquaredSteps& steps, const Sampler& sampler, F32& lod) {
-    const F32 longer = max(steps.x, steps.y);
-    const F32 ratio =
-        select(is_long_and_thin(steps),
-               clamp(sqrt(longer / squared_width(steps)), 1.0F, sampler.max_anisotropy), 1.0F);
-    lod = lod_of_squared_scale(longer / (ratio * ratio));
-    const F32 count = ceil(ratio - (kRoundEnough - 1));
-    return {count, 1.0F / count, select(count > 1.0F, F32(kShare), 1.0F)};
+// Their shares have 16 bits and add up to one, so the average of ones is exactly one.
+struct Probes {
+  SCORIA_INLINE static Probes of(F32 count) {
+    const F32 spacing = 1.0F / count;
+    return {count, spacing, (spacing + 128.0F) - 128.0F};
   }
 
   SCORIA_INLINE Mask are_several() const { return count > 1.0F; }
 
   // The next level's texels are twice as wide, so half as many probes cover the line there.
-  SCORIA_INLINE Probes on_next_level() const {
-    const F32 fewer = ceil(count * 0.5F);
-    const F32 wider = 1.0F / fewer;
-    return {fewer, wider, each_share * count * wider};
-  }
+  SCORIA_INLINE Probes on_next_level() const { return of(ceil(count * 0.5F)); }
+
+  SCORIA_INLINE F32 first_share() const { return mul_add(1.0F - count, each_share, 1.0F); }
 
   // Zero in the lanes that have no such probe.
-  SCORIA_INLINE F32 share(float probe) const { return select(count > probe, each_share, 0.0F); }
+  SCORIA_INLINE F32 share(float probe) const {
+    return probe == 0 ? first_share() : select(count > probe, each_share, 0.0F);
+  }
 
   // They are spaced evenly along the longer gradient, from -0.5 to 0.5 of it.
   SCORIA_INLINE F32 position(float probe) const {
-    return mul_add(min(probe, count) + 0.5F, spacing, -0.5F);
-  }
-
-  // Turns the sum of their shares into an average.
-  SCORIA_INLINE void divide(Register rgba[4]) const {
-    if (!any(are_several())) return;
-    const F32 total = count * each_share;
-    for (uint32_t c = 0; c < 4; ++c) {
-      select(are_several(), F32(rgba[c]) / total, F32(rgba[c])).store(rgba[c]);
-    }
+    return mul_add(min(probe + 0.5F, count), spacing, -0.5F);
   }
 
   F32 count = 1.0F;
@@ -63,42 +56,35 @@ struct Probes {
   F32 each_share = 1.0F;
 };
 
-// What each quad of a 2D texture's request needs, without given gradients.
-struct ImplicitProbes {
-  Probes probes;
-  F32 lod;
-  Mask lie_along_x;
+// The line that each lane's probes lie on. It has no length where there is only one.
+struct ProbeLine {
+  Register count;
+  Register step[2];
 };
 
-// Four requests share each division and root.
-SCORIA_INLINE void find_probes(const TexelRequest* requests, uint32_t which, const Surface& base,
-                               const Sampler& sampler, ImplicitProbes found[kMaxBatches]) {
-  for (uint32_t first = 0; first < kMaxBatches; first += 4) {
-    const uint32_t four = which >> first & 0xf;
-    if (four == 0) continue;
-    const SquaredSteps steps = implicit_steps(requests + first, four, base);
+// For a 2D texture without given gradients. It gives the requests that have several probes, and
+// finds the levels of all. Four requests share each division and root.
+SCORIA_INLINE uint32_t find_probes(const TexelRequest* requests, uint32_t which,
+                                   const Texture& texture, const Sampler& sampler,
+                                   CallLevels& levels, ProbeLine lines[kMaxBatches]) {
+  uint32_t probed = 0;
+  const auto find_lods = [&](uint32_t first, uint32_t four) {
+    const QuadSteps quads(requests + first, four);
+    const SquaredSteps steps = quads.squared(texture.levels[0]);
+    if (!any(is_long_and_thin(steps))) return lod_of_squared_scale(max(steps.x, steps.y));
     F32 lod;
-    const Probes all = Probes::over(steps, sampler, lod);
-    const F32 along_x = select(steps.x > steps.y, F32(1.0F), 0.0F);
-    SCORIA_UNROLL for (uint32_t r = 0; r < 4; ++r) {
-      const auto own = [r](F32 value) { return spread_quads(value)[r]; };
-      found[first + r] = {
-          {own(all.count), own(all.spacing), own(all.each_share)}, own(lod), own(along_x) > 0.0F};
+    const F32 count = count_probes(steps, sampler, lod);
+    probed |= (in_any_quad(count > 1.0F) & four) << first;
+    deal_quads(count, [&](uint32_t r) -> Register& { return lines[first + r].count; });
+    SCORIA_UNROLL for (uint32_t axis = 0; axis < 2; ++axis) {
+      const F32 longer = select(steps.x > steps.y, quads.steps[0][axis], quads.steps[1][axis]);
+      deal_quads(select(count > 1.0F, longer, 0.0F),
+                 [&](uint32_t r) -> Register& { return lines[first + r].step[axis]; });
     }
-  }
-}
-
-// Of a 2D texture's requests without given gradients, those with a quad that may need probes.
-SCORIA_INLINE uint32_t find_requests_to_probe(const TexelRequest* requests, uint32_t which,
-                                              const Surface& base) {
-  uint32_t found = 0;
-  for (uint32_t first = 0; first < kMaxBatches; first += 4) {
-    const uint32_t four = which >> first & 0xf;
-    if (four == 0) continue;
-    const Mask thin = is_long_and_thin(implicit_steps(requests + first, four, base));
-    found |= (in_any_quad(thin) & four) << first;
-  }
-  return found;
+    return lod;
+  };
+  has_mipmaps(texture, sampler) ? levels.find_in_fours(find_lods) : for_each_four(which, find_lods);
+  return probed;
 }
 
 SCORIA_TIER_END

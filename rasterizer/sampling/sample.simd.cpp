@@ -116,14 +116,13 @@ class Sample {
     return clamp_lod(lod, sampler_, request_, lookup_.operands);
   }
 
-  // Adds every site to the sum, and gives the probes that it is still to be divided by.
+  // Adds every site to the sum.
   template <class Sum>
-  SCORIA_INLINE Probes filter(Sum sum) {
+  SCORIA_INLINE void filter(Sum sum) {
     const bool one_filter = sampler_.min_filter == sampler_.mag_filter;
     const bool one_level = !has_mipmaps(texture_, sampler_);
     if (kViews == Views::kPlanar && one_filter && one_level && !may_be_anisotropic()) {
-      sum.add(lookup_, site_, Role::kWhole, 1.0F);
-      return {};
+      return sum.add(lookup_, site_, Role::kWhole, 1.0F);
     }
 
     const F32 lod = clamped(biased_lod());
@@ -153,7 +152,6 @@ class Sample {
         if (!probing_) break;
       }
     }
-    return probes_;
   }
 
   SCORIA_INLINE void gather(uint32_t channel, Register texels[4]) {
@@ -193,7 +191,7 @@ class Sample {
     if (is_volume()) {
       depth_ = F32(given[2]);
     } else if (const uint32_t layers = texture_.levels[0].slices; layers > 1) {
-      site_.layer = nearest_layer(given[is_line() ? 1 : 2], layers);
+      site_.layer = nearest_layer(F32(given[is_line() ? 1 : 2]), layers);
     }
   }
 
@@ -245,7 +243,7 @@ class Sample {
 
     F32 lod;
     probing_ = true;
-    probes_ = Probes::over(steps, sampler_, lod);
+    probes_ = Probes::of(count_probes(steps, sampler_, lod));
     SCORIA_UNROLL for (uint32_t axis = 0; axis < 3; ++axis) {
       probe_line_[axis] = select(steps.x > steps.y, gradient(0, axis), gradient(1, axis));
     }
@@ -305,14 +303,11 @@ void average(const Texture* texture, const Sampler* sampler, TexelRequest* reque
              uint32_t operands) {
   FootprintQueue::Room room;
   FootprintQueue queue(*texture, *sampler, operands, room);
-  Probes probes[kMaxBatches];
   for (TexelRequest& request : Requests(requests, which)) {
-    probes[&request - requests] =
-        Sample<kViews>(*texture, *sampler, request, operands).filter(Average(queue, request));
+    Sample<kViews>(*texture, *sampler, request, operands).filter(Average(queue, request));
   }
   queue.flush();
   for (TexelRequest& request : Requests(requests, which)) {
-    probes[&request - requests].divide(request.texel);
     apply_swizzle(texture->prepared, request.texel);
   }
 }
@@ -369,11 +364,7 @@ const RoutineTable& find_routines(const Texture& texture) {
 void sample_generally(const Texture* texture, const Sampler* sampler, TexelRequest* requests,
                       uint32_t which, uint32_t operands) {
   for (TexelRequest& request : Requests(requests, which)) {
-    const Probes probes =
-        GeneralSample(*texture, *sampler, request, operands).filter(Reduction(request.texel));
-    if (sampler->reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE) {
-      probes.divide(request.texel);
-    }
+    GeneralSample(*texture, *sampler, request, operands).filter(Reduction(request.texel));
     apply_swizzle(texture->prepared, request.texel);
   }
 }

@@ -1,8 +1,8 @@
 // The TexelRoutines that take integer coordinates and no sampler: fetch, write and locate.
 #include "rasterizer/sampling/filtering.simd.hpp"
-#include "rasterizer/sampling/neighbours.simd.hpp"
 #include "rasterizer/sampling/routines.hpp"
 #include "rasterizer/sampling/vast.simd.hpp"
+#include "rasterizer/texels/squares.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -25,25 +25,25 @@ SCORIA_INLINE Place find_place(const Texture& texture, const TexelRequest& reque
   const U32 slice(request.coordinate[layer_is_second ? 1 : 2]);
 
   Place place;
-  place.plane.extent = tables.extent[0];
+  place.plane.extent = tables.levels[0].extent;
   U32 offset;
   if ((operands & texel_operand::kLod) == 0 || !any(U32(request.lod) != 0U)) {
     place.inside = (x < base.width) & (y < base.height) & (slice < base.slices);
     place.plane.row_pitch = static_cast<int32_t>(base.row_pitch);
-    offset = slice * tables.slice_pitch[0];
+    offset = slice * tables.levels[0].slice_pitch;
   } else {
     const U32 level = min(U32(request.lod), texture.level_count - 1);
-    const I32 index = level.as<int32_t>();
+    const LevelLanes own(tables, level.as<int32_t>());
     const U32 slices = texture.type == VK_IMAGE_VIEW_TYPE_3D
                            ? max(shift_right(U32(base.slices), level), 1U)
                            : U32(base.slices);
     // The table's 16 bits are too few for a buffer, which has only the first level.
-    const U32 extent = look_up(tables.extent, index);
+    const U32 extent = own.first_layer.extent;
     const U32 width = select(level == 0U, U32(base.width), extent & 0xffff);
     const U32 height = select(level == 0U, U32(base.height), extent >> 16);
     place.inside = (level == U32(request.lod)) & (x < width) & (y < height) & (slice < slices);
-    place.plane.row_pitch = look_up(tables.row_pitch, index).as<int32_t>();
-    offset = look_up(tables.offset, index) + slice * look_up(tables.slice_pitch, index);
+    place.plane.row_pitch = own.first_layer.row_pitch;
+    offset = own.first_layer.offset.as<uint32_t>() + slice * own.slice_pitch;
   }
   if ((operands & texel_operand::kSample) != 0) {
     const U32 sample(request.sample);
@@ -82,37 +82,64 @@ template <VkFormat Format>
   apply_swizzle(texture->prepared, request->texel);
 }
 
-// Whether the lanes lie as in a cell, and all on the surface.
-SCORIA_INLINE bool is_square(const Surface& surface, const Register coordinate[3]) {
-  const uint32_t slice = coordinate[2].u[0];
-  return uint64_t{coordinate[0].u[0]} + kCellSize <= surface.width &&
-         uint64_t{coordinate[1].u[0]} + kCellSize <= surface.height && slice < surface.slices &&
-         lie_as_in_cell(U32(coordinate[0]), U32(coordinate[1]), 0) &&
-         !any(U32(coordinate[2]) != slice);
+// Whether the lanes lie as in a cell, and all on the surface. In cells they must fill one, too.
+SCORIA_INLINE bool is_square(const Surface& surface, const Register coordinate[2]) {
+  const uint32_t x = coordinate[0].u[0];
+  const uint32_t y = coordinate[1].u[0];
+  return uint64_t{x} + kCellSize <= surface.width && uint64_t{y} + kCellSize <= surface.height &&
+         (!surface.tiled || (x | y) % kCellSize == 0) &&
+         lie_as_in_cell(U32(coordinate[0]), U32(coordinate[1]), 0);
 }
 
-template <uint32_t kBytes>
-SCORIA_INLINE bool read_neighbours(const Surface& surface, const Register coordinate[3],
-                                   Words& texels) {
-  if (is_square(surface, coordinate)) {
-    const std::byte* picture = surface.data + coordinate[2].u[0] * surface.slice_pitch;
-    texels = ShiftedCell<kBytes>(picture, surface.row_pitch, coordinate[0].u[0], coordinate[1].u[0],
-                                 0, 0)
-                 .read(0, 0);
-    return true;
+// The level, slice and sample that most requests have in all lanes.
+struct SharedPicture {
+  SCORIA_INLINE SharedPicture(const Texture& texture, const TexelRequest& request,
+                              uint32_t operands) {
+    U32 differences = 0U;
+    const auto shared = [&](const Register& lanes) {
+      differences = differences | (U32(lanes) ^ lanes.u[0]);
+      return lanes.u[0];
+    };
+    const uint32_t slice = shared(request.coordinate[2]);
+    const uint32_t level = (operands & texel_operand::kLod) != 0 ? shared(request.lod) : 0;
+    const uint32_t sample = (operands & texel_operand::kSample) != 0 ? shared(request.sample) : 0;
+    if (any(differences != 0U) || level >= texture.level_count) return;
+    surface = &texture.levels[level];
+    if (slice >= surface->slices || sample >= surface->samples) return;
+    data = surface->data + slice * surface->slice_pitch + sample * surface->sample_pitch;
   }
-  return kBytes == 4 && read_near_first_lane(surface, coordinate, texels.word[0]);
-}
 
-// For views in cells without a swizzle.
+  SCORIA_INLINE std::byte* first_texel(const TexelRequest& request, size_t texel_bytes) const {
+    const size_t x = request.coordinate[0].u[0];
+    const size_t y = request.coordinate[1].u[0];
+    return surface->tiled ? data + y / kCellSize * surface->row_pitch + x * kCellSize * texel_bytes
+                          : data + y * surface->row_pitch + x * texel_bytes;
+  }
+
+  const Surface* surface = nullptr;
+  std::byte* data = nullptr;  // Null if the lanes differ, or are out of bounds.
+};
+
+// For views in rows or cells without a swizzle.
 template <VkFormat Format, uint32_t kBytes>
-SCORIA_INLINE void fetch_neighbours(const Texture* texture, const Sampler* sampler,
-                                    TexelRequest* request, uint32_t operands) {
-  const bool first_plane =
-      operands == 0 || (operands == texel_operand::kLod && !any(U32(request->lod) != 0U));
+SCORIA_INLINE void fetch_from_picture(const Texture* texture, const Sampler* sampler,
+                                      TexelRequest* request, uint32_t operands) {
+  const SharedPicture picture(*texture, *request, operands);
+  if (picture.data == nullptr) return fetch<Format>(texture, sampler, request, operands);
+  const Surface& surface = *picture.surface;
   Words texels = {{0U, 0U, 0U, 0U}};
-  if (!first_plane || !read_neighbours<kBytes>(texture->levels[0], request->coordinate, texels)) {
-    return fetch<Format>(texture, sampler, request, operands);
+  if (is_square(surface, request->coordinate)) {
+    const std::byte* first = picture.first_texel(*request, kBytes);
+    texels =
+        surface.tiled ? load_texels(kBytes, first) : read_square<kBytes>(first, surface.row_pitch);
+  } else {
+    const U32 x(request->coordinate[0]);
+    const U32 y(request->coordinate[1]);
+    const Mask inside = (x < surface.width) & (y < surface.height);
+    const Plane plane = {0, static_cast<int32_t>(surface.row_pitch), 0U};
+    const U32 offsets = offsets_of(*texture, plane, select(inside, x | y << 16, 0U));
+    gather_words<word_count(kBytes)>(picture.data, offsets.as<int32_t>(), texels.word);
+    SCORIA_UNROLL for (U32& word : texels.word) word = select(inside, word, 0U);
   }
   decode_as<Format>(*texture->prepared.decoded, texels).store(request->texel);
 }
@@ -123,12 +150,12 @@ SCORIA_INLINE void write(const Texture* texture, const Sampler*, TexelRequest* r
   const FormatInfo& info = constant_or<Format>(*texture->prepared.stored);
   const Surface& surface = texture->levels[0];
   const Words texels = encode_as<Format>(info, Color::load(request->texel));
-  const uint32_t x = request->coordinate[0].u[0];
-  const uint32_t y = request->coordinate[1].u[0];
-  if (texture->prepared.in_cells && operands == 0 && request->mask == kAllLanes &&
-      (x | y) % kCellSize == 0 && is_square(surface, request->coordinate)) {
-    return store_whole(info.block_bytes, texels,
-                       surface.element(x, y, request->coordinate[2].u[0]));
+  if (texture->prepared.order != TexelOrder::kOther && request->mask == kAllLanes) {
+    const SharedPicture picture(*texture, *request, operands);
+    if (picture.data != nullptr && is_square(*picture.surface, request->coordinate)) {
+      return write_whole_square(*picture.surface, info.block_bytes, texels,
+                                picture.first_texel(*request, info.block_bytes));
+    }
   }
   const Place place = find_place(*texture, *request, operands);
   const LaneMask mask = request->mask & to_bits(place.inside);
@@ -158,12 +185,17 @@ void locate(const Texture* texture, const Sampler*, TexelRequest* request, uint3
 template <VkFormat Format>
 void use_routines_of(Texture& texture) {
   texture.write = one_by_one<write<Format>>;
-  constexpr uint32_t kBytes = Format == kAnyFormat ? 4 : kFormat<Format>.block_bytes;
   const PreparedTexture& prepared = texture.prepared;
-  const bool has_neighbours =
-      prepared.in_cells && !prepared.swizzled && prepared.stored->block_bytes == kBytes;
-  texture.fetch =
-      has_neighbours ? one_by_one<fetch_neighbours<Format, kBytes>> : one_by_one<fetch<Format>>;
+  texture.fetch = one_by_one<fetch<Format>>;
+  if (prepared.order == TexelOrder::kOther || prepared.swizzled) return;
+  if constexpr (Format != kAnyFormat) {
+    texture.fetch = one_by_one<fetch_from_picture<Format, kFormat<Format>.block_bytes>>;
+  } else if (const uint32_t bytes = prepared.stored->block_bytes; bytes < 16) {
+    texture.fetch = bytes == 1   ? one_by_one<fetch_from_picture<Format, 1>>
+                    : bytes == 2 ? one_by_one<fetch_from_picture<Format, 2>>
+                    : bytes == 4 ? one_by_one<fetch_from_picture<Format, 4>>
+                                 : one_by_one<fetch_from_picture<Format, 8>>;
+  }
 }
 
 }  // namespace
@@ -186,6 +218,8 @@ void choose_storage_routines(Texture& texture) {
     case VK_FORMAT_B8G8R8A8_UNORM: return use_routines_of<VK_FORMAT_B8G8R8A8_UNORM>(texture);
     case VK_FORMAT_R16G16B16A16_SFLOAT:
       return use_routines_of<VK_FORMAT_R16G16B16A16_SFLOAT>(texture);
+    case VK_FORMAT_A2B10G10R10_UNORM_PACK32:
+      return use_routines_of<VK_FORMAT_A2B10G10R10_UNORM_PACK32>(texture);
     default: return use_routines_of<kAnyFormat>(texture);
   }
 }

@@ -48,7 +48,7 @@ void read_vast(const Texture& texture, const Plane& plane, const I32& x, const I
   } else if (stored.block_bytes <= sizeof(uint32_t)) {
     Register words = {};
     for_each_bit(wanted, [&](uint32_t lane) {
-      words.u[lane] = load_unaligned<uint32_t>(places.element(texture, lane));
+      words.u[lane] = load_block<uint32_t>(places.element(texture, lane));
     });
     texels = {{U32(words), 0U, 0U, 0U}};
     return;

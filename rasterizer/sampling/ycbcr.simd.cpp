@@ -145,7 +145,7 @@ void serve_ycbcr(const Texture* texture, const Sampler* sampler, TexelRequest* r
   const F32 position[2] = {F32(request->coordinate[0]) * static_cast<float>(texture->size[0]),
                            F32(request->coordinate[1]) * static_cast<float>(texture->size[1])};
   const uint32_t layers = texture->levels[0].slices;
-  const I32 layer = layers > 1 ? nearest_layer(request->coordinate[2], layers) : 0;
+  const I32 layer = layers > 1 ? nearest_layer(F32(request->coordinate[2]), layers) : 0;
   const Mask linear = find_linear_lanes(*texture, *sampler, *request, operands);
 
   Color color;

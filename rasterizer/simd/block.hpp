@@ -19,6 +19,19 @@ inline B load_block(const void* source) {
   return block;
 }
 
+// Block `index` of the 32- or 64-bit pieces at address(0), address(1)...
+template <class Piece, class Address>
+inline Block load_block_of(Address address, uint32_t index) {
+  const auto piece = [&](uint32_t i) {
+    return load_block<Piece>(address(index * sizeof(Block) / sizeof(Piece) + i));
+  };
+  if constexpr (sizeof(Piece) == 8) {
+    return reinterpret_cast<Block>(LongBlock{piece(0), piece(1)});
+  } else {
+    return Block{piece(0), piece(1), piece(2), piece(3)};
+  }
+}
+
 template <class B>
 inline void store_block(void* destination, B block) {
   std::memcpy(destination, &block, sizeof block);

@@ -16,7 +16,6 @@ SCORIA_TIER_BEGIN
 SCORIA_NARROW_BINARY(add_halves)
 SCORIA_NARROW_BINARY(subtract_halves)
 SCORIA_NARROW_BINARY(min_halves)
-SCORIA_NARROW_BINARY(signed_min_halves)
 // Each half is the dot product of two unsigned bytes of `a` and two signed bytes of `b`.
 SCORIA_NARROW_BINARY(dot_bytes)
 // Each lane is the dot product of its signed halves.
@@ -57,27 +56,6 @@ SCORIA_INLINE U32 replace_zero_halves(U32 v, uint16_t replacement) {
     result.part[p] = hn::BitCast(Tag<uint32_t>(), replaced);
   }
   return result;
-}
-
-// The least low half and the least high half, as signed numbers, in every lane.
-SCORIA_INLINE U32 least_halves(U32 v) {
-  // Each step sets every block beside another.
-  U32 other;
-#if HWY_TARGET == HWY_AVX3
-  other.part[0] = {_mm512_shuffle_i32x4(v.part[0].raw, v.part[0].raw, 0x4e)};
-  v = signed_min_halves(v, other);
-  other.part[0] = {_mm512_shuffle_i32x4(v.part[0].raw, v.part[0].raw, 0xb1)};
-#elif HWY_TARGET == HWY_AVX2
-  v.part[0] = v.part[1] = {_mm256_min_epi16(v.part[0].raw, v.part[1].raw)};
-  other.part[0] = other.part[1] = {_mm256_permute4x64_epi64(v.part[0].raw, 0x4e)};
-#else
-  SCORIA_EACH_PART(other.part[p] = v.part[p ^ 2]);
-  v = signed_min_halves(v, other);
-  SCORIA_EACH_PART(other.part[p] = v.part[p ^ 1]);
-#endif
-  v = signed_min_halves(v, other);
-  v = signed_min_halves(v, shuffle_quads<2, 3, 0, 1>(v));
-  return signed_min_halves(v, shuffle_quads<1, 0, 3, 2>(v));
 }
 
 using BytePattern = std::array<uint8_t, 16>;

@@ -6,13 +6,16 @@
 SCORIA_TIER_BEGIN
 
 // `largest` is the code for one: 2^bits - 1.
-SCORIA_INLINE F32 unorm_to_float(I32 code, float largest) {
-  const F32 value = to_float(code);
+SCORIA_INLINE F32 unorm_to_float(F32 value, float largest) {
   const F32 estimate = value * (1 / largest);
   if (largest == 255) return estimate;
   if (kTier == Tier::kBaseline) return value / largest;
   // One correction gives the rounded quotient, which depth comparisons rely on.
   return mul_add(mul_add(estimate, -largest, value), 1 / largest, estimate);
+}
+
+SCORIA_INLINE F32 unorm_to_float(I32 code, float largest) {
+  return unorm_to_float(to_float(code), largest);
 }
 
 SCORIA_INLINE U32 float_to_unorm(F32 value, float largest) {

@@ -7,7 +7,7 @@
 #include <cstring>
 
 #include "common/system/pages.hpp"
-#include "rasterizer/simd/blocks.simd.hpp"
+#include "rasterizer/simd/slices.simd.hpp"
 
 SCORIA_TIER_BEGIN
 
@@ -18,44 +18,17 @@ struct Words {
 
 constexpr uint32_t word_count(uint32_t texel_bytes) { return (texel_bytes + 3) / 4; }
 
-template <class T>
-SCORIA_INLINE T load_unaligned(const std::byte* source) {
-  T value;
-  std::memcpy(&value, source, sizeof value);
-  return value;
-}
-
-// Gather instructions are slower than plain loads on AMD, and on Intel with current microcode.
-template <uint32_t kWords>
-SCORIA_INLINE void gather_words(const std::byte* base, const Register& offsets, U32 words[]) {
-  constexpr uint32_t kRows = kWords == 3 ? 4 : kWords;
-  Block blocks[kRows][4];
-  SCORIA_UNROLL for (uint32_t quad = 0; quad < 4; ++quad) {
-    const std::byte* texels[4];
-    SCORIA_UNROLL for (uint32_t i = 0; i < 4; i += 2) {
-      // Loads are what is scarce, so one takes two offsets.
-      auto pair =
-          load_unaligned<int64_t>(reinterpret_cast<const std::byte*>(&offsets.i[4 * quad + i]));
-      asm("" : "+r"(pair));
-      texels[i] = base + static_cast<int32_t>(pair);
-      texels[i + 1] = base + (pair >> 32);
-    }
-    if constexpr (kWords == 1) {
-      blocks[0][quad] =
-          Block{load_unaligned<int32_t>(texels[0]), load_unaligned<int32_t>(texels[1]),
-                load_unaligned<int32_t>(texels[2]), load_unaligned<int32_t>(texels[3])};
-    } else if constexpr (kWords == 2) {
-      SCORIA_UNROLL for (uint32_t i = 0; i < 2; ++i) {
-        blocks[i][quad] = reinterpret_cast<Block>(LongBlock{
-            load_unaligned<int64_t>(texels[2 * i]), load_unaligned<int64_t>(texels[2 * i + 1])});
-      }
-    } else {
-      SCORIA_UNROLL for (uint32_t i = 0; i < 4; ++i) { blocks[i][quad] = load_block(texels[i]); }
-    }
-  }
+// The words at address(lane), for each lane of the slice. Gather instructions are slower than plain
+// loads on AMD, and on Intel with current microcode.
+template <uint32_t kWords, uint32_t kCount, class Address>
+SCORIA_INLINE void load_words(Slice<kCount> slice, Address address, U32 words[]) {
+  using Piece =
+      std::conditional_t<kWords == 1, int32_t, std::conditional_t<kWords == 2, int64_t, Block>>;
+  constexpr uint32_t kRows = sizeof(Piece) / 4;
   U32 rows[kRows];
-  SCORIA_UNROLL for (uint32_t i = 0; i < kRows; ++i) {
-    rows[i] = join_blocks(blocks[i][0], blocks[i][1], blocks[i][2], blocks[i][3]);
+  SCORIA_UNROLL for (uint32_t k = 0; k < kRows; ++k) {
+    rows[k] = slice.template load_pieces<Piece>(
+        [&](size_t quad, size_t i) { return address(quad + k * 4 / kRows + i); });
   }
   if constexpr (kWords == 2) {
     words[0] = shuffle_quads<0, 2, 0, 2>(rows[0], rows[1]);
@@ -64,6 +37,12 @@ SCORIA_INLINE void gather_words(const std::byte* base, const Register& offsets, 
     if constexpr (kWords > 2) transpose_quads(rows);
     SCORIA_UNROLL for (uint32_t k = 0; k < kWords; ++k) words[k] = rows[k];
   }
+}
+
+template <uint32_t kWords, uint32_t kCount = kParts>
+SCORIA_INLINE void gather_words(const std::byte* base, const Register& offsets, U32 words[],
+                                Slice<kCount> slice = {}) {
+  load_words<kWords>(slice, [&](size_t lane) { return base + offsets.i[lane]; }, words);
 }
 
 template <uint32_t kWords>

@@ -1,6 +1,7 @@
 #include "rasterizer/tiles/back_end.hpp"
 
 #include "rasterizer/tiles/coverage/coverage.simd.hpp"
+#include "rasterizer/tiles/coverage/tile_edges.hpp"
 #include "rasterizer/tiles/output/targets.simd.hpp"
 #include "rasterizer/tiles/shading/shading.simd.hpp"
 
@@ -22,7 +23,7 @@ class TileDrawer final : public BackEnd {
     shader_.unbind();
     late_plan_ = nullptr;
 
-    targets_.open(tile_, visit, !primitives.empty());
+    targets_.begin(tile_, visit);
     const Primitive* window[kWindow];
     for (uint32_t count; (count = primitives.read(window)) != 0;) {
       for (size_t i = 0; i < std::min<size_t>(count, kPrefetchDistance); ++i)
@@ -30,7 +31,7 @@ class TileDrawer final : public BackEnd {
       for (uint32_t done = 0; done < count;) done += draw({window + done, count - done});
     }
     shade();
-    targets_.close(tile_, visit);
+    targets_.end();
   }
 
  private:
@@ -47,6 +48,10 @@ class TileDrawer final : public BackEnd {
 
     // The depth and stencil that late tests will write must be there before other tests run.
     const FragmentPlan& plan = group.plan->fragments;
+    if (!targets_.are_open(plan.tested_targets)) {
+      if (!may_touch_tile(*primitives[0], *plan.pattern)) return 1;
+      targets_.open(plan.tested_targets);
+    }
     const bool is_late = plan.tests != Tests::kEarly;
     if ((late_plan_ != nullptr && late_plan_ != &plan) || !fragments_.has_room_for_primitive() ||
         !fragments_.has_room_for_run()) {
@@ -57,6 +62,9 @@ class TileDrawer final : public BackEnd {
     coverage_.samples_passed = 0;
     const uint32_t count = cover(coverage_, primitives);
     fragments_.end_run(group);
+    if (plan.depth.write && coverage_.samples_passed != 0)
+      targets_.note_written(1U << kDepthTarget);
+    if (plan.depth.stencil_test) targets_.note_written(1U << kStencilTarget);
     const QueryCounters* counters = group.plan->counters;
     if (counters != nullptr && counters->samples_passed != nullptr && !is_late) {
       *counters->samples_passed += coverage_.samples_passed;
@@ -68,11 +76,31 @@ class TileDrawer final : public BackEnd {
     const Box box = tile_.part_of(clear.box);
     if (box.empty()) return;
     shade();
+    targets_.open(1U << clear.target, box.area() == tile_.part_of(tile_.pass->area).area());
+    targets_.note_written(1U << clear.target);
     clear_target(tile_, clear.target, box, clear.pattern);
     if (clear.target == kDepthTarget) coverage_.limits.direction = 0;
   }
 
-  void shade() { shade_fragments(tile_, fragments_, shader_); }
+  // The bounds of a large primitive have many tiles that it misses.
+  bool may_touch_tile(const Primitive& primitive, const SamplePattern& pattern) const {
+    if (primitive.shape() == Shape::kSmallTriangle) return true;
+    const Box box = tile_.part_of(primitive.bounds());
+    TileEdges edges;
+    return !box.empty() && edges.assign(primitive, tile_.x, tile_.y, box, pattern, pattern.count);
+  }
+
+  void shade() {
+    if (fragments_.size == 0) return;
+    const bool is_overdrawn = fragments_.remove_hidden(tile_.part_of(tile_.pass->area));
+    uint32_t colors = 0;
+    for (const FragmentList::Run& run : fragments_.runs()) {
+      colors |= run.group->plan->fragments.color_targets;
+    }
+    targets_.open(colors, is_overdrawn);
+    targets_.note_written(colors);
+    shade_fragments(tile_, fragments_, shader_);
+  }
 
   Tile tile_;
   TileTargets targets_;

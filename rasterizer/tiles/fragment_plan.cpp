@@ -162,6 +162,8 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   plan.pattern = &SamplePattern::of(state.multisample, plan.samples, arena);
   plan.sample_mask = state.multisample.sample_mask & ((1U << plan.samples) - 1);
   plan.depth = plan_depth(state.depth_stencil, state.raster.depth_bias, pass);
+  if (plan.depth.format != DepthFormat::kNone) plan.tested_targets |= 1U << kDepthTarget;
+  if (plan.depth.stencil_test) plan.tested_targets |= 1U << kStencilTarget;
 
   const bool counts_samples = draw.counters != nullptr && draw.counters->samples_passed != nullptr;
   const bool counts_shading = draw.counters != nullptr && draw.counters->statistics != nullptr;
@@ -206,9 +208,15 @@ FragmentPlan FragmentPlan::of(const Draw& draw, const PassPlan& pass, Arena& are
   plan.occludes = plan.tests == Tests::kEarly && !plan.alters_coverage &&
                   !shader.reads_input_attachments && replaces_every_color(plan.colors, pass);
   plan.missing_channels = plan.alpha_to_coverage ? 1U << slot::user(0, 3) : 0;
-  for (const ColorPlan& color : plan.colors)
+  for (const ColorPlan& color : plan.colors) {
     plan.missing_channels |= 0xfU << slot::user(color.location);
+    plan.color_targets |= 1U << color.target;
+  }
   plan.missing_channels &= ~static_cast<uint32_t>(shader.outputs.words[0]);
+  plan.has_single_samples =
+      plan.samples == 1 && std::ranges::all_of(plan.colors, [&](const ColorPlan& color) {
+        return pass.targets[color.target].surface.samples == 1;
+      });
   plan.reads_built_ins = raster::reads_built_ins(shader);
   if (plan.samples > 1) {
     plan.per_sample = shader.forces_sample_shading ||

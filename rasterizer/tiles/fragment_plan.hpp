@@ -60,6 +60,8 @@ enum class Tests : uint8_t {
 struct FragmentPlan {
   const StageProgram* shader = nullptr;  // Null if nothing needs it to run.
   std::span<const ColorPlan> colors;     // The attachments that are written.
+  uint32_t color_targets = 0;            // A bit for each of those.
+  uint32_t tested_targets = 0;           // Likewise for depth and stencil, if tests use them.
   DepthPlan depth;
   const SamplePattern* pattern = &SamplePattern::standard(1);
   uint32_t sample_mask = 0;
@@ -68,8 +70,9 @@ struct FragmentPlan {
   Tests tests = Tests::kEarly;
 
   bool has_effect = false;
-  bool occludes = false;       // A covered sample no longer depends on earlier colors.
-  bool may_be_hidden = false;  // Shading can be skipped where a later fragment occludes.
+  bool occludes = false;            // A covered sample no longer depends on earlier colors.
+  bool may_be_hidden = false;       // Shading can be skipped where a later fragment occludes.
+  bool has_single_samples = false;  // Every color target has.
   bool per_sample = false;
   bool alters_coverage = false;
   bool alpha_to_coverage = false;

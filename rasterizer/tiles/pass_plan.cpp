@@ -35,6 +35,7 @@ void PassPlan::assign(const Pass& pass, Tier tier) {
     area = area & Box::of({{}, {surface.width, surface.height}});
     Target& target = targets[i];
     static_cast<Attachment&>(target) = attachment;
+    target.era = target.cleared_tiles != nullptr ? target.cleared_tiles->era() : 0;
     target.codec = target.resolve_codec = find_codec(surface.format, tier);
     if (target.resolves_encoded)
       target.resolve_codec = find_codec(without_srgb(surface.format), tier);

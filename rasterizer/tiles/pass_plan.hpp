@@ -8,6 +8,7 @@
 #include "rasterizer/geometry/setup/primitive.hpp"
 #include "rasterizer/renderer.hpp"
 #include "rasterizer/texels/codec.hpp"
+#include "rasterizer/tiles/output/cleared_tiles.hpp"
 
 namespace scoria::raster {
 
@@ -15,15 +16,13 @@ inline constexpr uint32_t kDepthTarget = kMaxColorAttachments;
 inline constexpr uint32_t kStencilTarget = kDepthTarget + 1;
 inline constexpr uint32_t kTargetCount = kStencilTarget + 1;
 
-// A texel, repeated. Every attachment format has a size that divides 16.
-using ClearPattern = Row;
-
 ClearPattern make_clear_pattern(const Codec& codec, const VkClearColorValue& value);
 
 struct Target : Attachment {
   Codec codec;
   Codec resolve_codec;
   ClearPattern clear_pattern;
+  uint64_t era = 0;  // Of cleared_tiles, or zero without them.
 };
 
 struct PassPlan {

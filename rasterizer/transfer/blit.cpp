@@ -43,7 +43,7 @@ bool halves_bytes(const BlitBox& destination, const BlitBox& source) {
   const VkOffset3D to = lowest_corner(destination).offset;
   const VkOffset3D from = lowest_corner(source).offset;
   return is_scaled_by(2, destination, source) && (to.x | to.y | from.x | from.y) == 0 &&
-         destination.surface.tiled && source.surface.tiled &&
+         !destination.surface.tiled && !source.surface.tiled &&
          is_unorm_bytes(format_info(source.surface.format));
 }
 

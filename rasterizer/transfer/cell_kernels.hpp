@@ -44,7 +44,7 @@ inline bool is_unorm_bytes(const FormatInfo& info) {
 
 SCORIA_DECLARE_PER_TIER(void blit_band(const Band& band, const BlitSource& source))
 SCORIA_DECLARE_PER_TIER(void resolve_band(const Band& band, const ResolveSource& source))
-// Averages 2x2 texels into one, between tiled is_unorm_bytes surfaces. Both start at the origin.
+// Averages 2x2 texels into one, between is_unorm_bytes surfaces in rows, from their origins.
 SCORIA_DECLARE_PER_TIER(void halve_band(const Band& band, const Surface& source, uint32_t slice))
 
 }  // namespace scoria::raster

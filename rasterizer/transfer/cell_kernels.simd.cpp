@@ -1,8 +1,9 @@
 #include "rasterizer/transfer/cell_kernels.hpp"
 
 #include "common/arithmetic.hpp"
-#include "rasterizer/sampling/neighbours.simd.hpp"
+#include "rasterizer/sampling/addressing.simd.hpp"
 #include "rasterizer/texels/resolving.simd.hpp"
+#include "rasterizer/texels/squares.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -46,6 +47,12 @@ SCORIA_INLINE void write_cell(const Band& band, const BandCell& cell, const Regi
   const Codec& codec = band.codec;
   if (surface.tiled) {
     codec.store(*codec.info, surface.element(cell.left, cell.top, band.slice), rgba, cell.mask);
+  } else if (cell.mask == kAllLanes && std::has_single_bit(surface.element_bytes)) {
+    Words texels;
+    codec.store(*codec.info, reinterpret_cast<std::byte*>(&texels), rgba, kAllLanes);
+    write_whole_square(surface, surface.element_bytes,
+                       load_texels(surface.element_bytes, reinterpret_cast<std::byte*>(&texels)),
+                       surface.element(cell.left, cell.top, band.slice));
   } else {
     codec.scatter(*codec.info, surface.element(0, cell.top, band.slice),
                   offsets_below(cell.top, surface, cell.x, cell.y), rgba, cell.mask);
@@ -53,7 +60,11 @@ SCORIA_INLINE void write_cell(const Band& band, const BandCell& cell, const Regi
 }
 
 SCORIA_INLINE void store_bytes(const Band& band, const BandCell& cell, U32 texels) {
-  store_texels(4, {{texels}}, band.surface.element(cell.left, cell.top, band.slice), cell.mask);
+  const Surface& surface = band.surface;
+  std::byte* first = surface.element(cell.left, cell.top, band.slice);
+  if (cell.mask == kAllLanes) return write_whole_square(surface, 4, {{texels}}, first);
+  const I32 offsets(offsets_below(cell.top, surface, cell.x, cell.y));
+  scatter_texels(4, {{texels}}, surface.element(0, cell.top, band.slice), offsets, cell.mask);
 }
 
 }  // namespace
@@ -87,22 +98,21 @@ void blit_band(const Band& band, const BlitSource& source) {
   }
 }
 
-// A quad of the source is contiguous, and becomes one texel: four cells become one, in order.
 void halve_band(const Band& band, const Surface& source, uint32_t slice) {
-  for_each_cell(band, [&](const BandCell& cell) {
-    U32 even[2];
-    U32 odd[2];
-    SCORIA_UNROLL for (uint32_t row = 0; row < 2; ++row) {
-      // Cells beyond the source feed only lanes outside the mask.
-      const uint32_t y = std::min(2 * cell.top + row * kCellSize, source.height - 1);
-      const std::byte* cells = source.element(2 * cell.left, y / kCellSize * kCellSize, slice);
-      deinterleave(U32::load(cells), U32::load(cells + 64), even[row], odd[row]);
+  for (uint32_t y = band.rows.begin; y < band.rows.end; ++y) {
+    std::byte* destination = band.surface.element(0, y, band.slice);
+    for (size_t x = 0; x < band.columns.end; x += kLanes) {
+      U32 corners[4];
+      SCORIA_UNROLL for (size_t row = 0; row < 2; ++row) {
+        // What lies beyond the row feeds only lanes outside the mask.
+        const std::byte* texels = source.element(2 * x, 2 * y + row, slice);
+        deinterleave(U32::load(texels), U32::load(texels + sizeof(Register)), corners[2 * row],
+                     corners[2 * row + 1]);
+      }
+      store_texels(4, {{average_bytes(corners)}}, destination + 4 * x,
+                   kAllLanes >> (kLanes - std::min<size_t>(band.columns.end - x, kLanes)));
     }
-    U32 corners[4];
-    deinterleave(even[0], even[1], corners[0], corners[1]);
-    deinterleave(odd[0], odd[1], corners[2], corners[3]);
-    store_bytes(band, cell, average_bytes(corners));
-  });
+  }
 }
 
 void resolve_band(const Band& band, const ResolveSource& source) {
@@ -115,7 +125,7 @@ void resolve_band(const Band& band, const ResolveSource& source) {
   };
 
   const bool average = source.mode == VK_RESOLVE_MODE_AVERAGE_BIT;
-  if (average && in_step && band.surface.tiled && is_unorm_bytes(*codec.info)) {
+  if (average && in_step && is_unorm_bytes(*codec.info)) {
     return for_each_cell(band, [&](const BandCell& cell) {
       store_bytes(band, cell,
                   average_bytes(from.samples, [&](uint32_t s) { return source_cell(cell, s); }));

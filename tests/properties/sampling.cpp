@@ -38,7 +38,7 @@ Shape any_shape(Trial& trial, VkFormat format, VkImageViewType type) {
   if (cube) shape.slices = trial.among({6U, 12U});
   if (trial.one_in(2))
     shape.levels = 1 + trial.below(std::bit_width(std::max(shape.width, shape.height)));
-  shape.tiled = type != VK_IMAGE_VIEW_TYPE_1D && !trial.one_in(8);
+  shape.tiled = type != VK_IMAGE_VIEW_TYPE_1D && trial.one_in(5);
   return shape;
 }
 
@@ -280,6 +280,7 @@ TEST_CASE("Anisotropic probes agree with the general routine, and depend on no o
   run_trials(500, [](Trial& trial) {
     Shape shape = {VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_VIEW_TYPE_2D, trial.among({32U, 45U}), 64};
     shape.levels = trial.among({1U, 6U});
+    shape.tiled = trial.one_in(5);
     const GuardedImage image(trial, shape);
     const Texture texture = image.view(trial.tier);
     Sampler sampler =
@@ -376,6 +377,7 @@ TEST_CASE("A decoded copy gives the same bits as the blocks") {
     shape.levels = 1 + trial.below(3);
     const GuardedImage blocks(trial, shape);
     shape.format = raster::decoded_format(format);
+    shape.tiled = false;
     const GuardedImage room(trial, shape);
     const Texture plain = blocks.view(trial.tier);
     const Texture decoded = room.view(trial.tier);

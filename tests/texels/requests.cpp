@@ -25,7 +25,8 @@ TEST_CASE("Requests get the same texels together as alone, and the others are le
   const VkFormat format = GENERATE(VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_R16G16B16A16_SFLOAT,
                                    VK_FORMAT_BC1_RGB_UNORM_BLOCK);
   const uint32_t width = GENERATE(64, 50), levels = GENERATE(1, 5);
-  const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, width, 32, 1, levels});
+  const bool tiled = GENERATE(false, true);
+  const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, width, 32, 1, levels, 1, tiled});
   std::mt19937 random(1);
   uint32_t differences = 0;
   for (const Tier tier : runnable_tiers()) {
@@ -50,7 +51,7 @@ TEST_CASE("Requests get the same texels together as alone, and the others are le
       }
     }
   }
-  CAPTURE(format, width, levels);
+  CAPTURE(format, width, levels, tiled);
   CHECK(differences == 0);
 }
 
@@ -59,7 +60,8 @@ TEST_CASE("A magnified batch gets the bits that its lanes get when one of them s
       GENERATE(VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8_UNORM,
                VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R32G32B32A32_SFLOAT, VK_FORMAT_D16_UNORM);
   const uint32_t width = GENERATE(64, 50), levels = GENERATE(1, 6);
-  const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, width, 32, 1, levels});
+  const bool tiled = GENERATE(false, true);
+  const Picture picture({format, VK_IMAGE_VIEW_TYPE_2D, width, 32, 1, levels, 1, tiled});
   const uint32_t operands =
       texel_operand::kLod | (format == VK_FORMAT_D16_UNORM ? texel_operand::kReference : 0);
   std::mt19937 random(2);
@@ -82,7 +84,7 @@ TEST_CASE("A magnified batch gets the bits that its lanes get when one of them s
       }
     }
   }
-  CAPTURE(format, width, levels);
+  CAPTURE(format, width, levels, tiled);
   CHECK(differences == 0);
 }
 

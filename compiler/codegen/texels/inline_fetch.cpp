@@ -1,7 +1,5 @@
 #include "compiler/codegen/texels/inline_fetch.hpp"
 
-#include <llvm/IR/IntrinsicsX86.h>
-
 #include <bit>
 #include <cstddef>
 
@@ -32,22 +30,6 @@ struct Axis {
     Value* firsts = lanes.splat(first);
     Value* strays = lanes.CreateICmpNE(coordinate, lanes.CreateAdd(firsts, places));
     first = lanes.CreateSelect(lanes.any(lanes.from_predicate(strays)), lanes.getInt32(~0U), first);
-    for (uint32_t end = 0; end < 2; ++end) {
-      Value* texel = lanes.CreateZExt(lanes.CreateAdd(first, lanes.getInt32(end * (kCellSize - 1))),
-                                      lanes.getInt64Ty());
-      cells[end] = lanes.CreateLShr(texel, 2);
-      if (axis == 0) cells[end] = lanes.CreateMul(cells[end], lanes.getInt64(sizeof(Register)));
-    }
-
-    Value* shift = lanes.CreateAnd(firsts, kCellSize - 1);
-    from_second = lanes.from_predicate(lanes.CreateICmpSLT(places, shift));
-    // Bit 4 picks the second cell across.
-    Value* from_start = lanes.CreateAdd(shift, places);
-    const auto bit = [&](uint32_t from, uint32_t to) {
-      return lanes.CreateShl(lanes.CreateAnd(from_start, 1U << from), to - from);
-    };
-    index = lanes.CreateOr(bit(0, axis), bit(1, 2 + axis));
-    if (axis == 0 && lanes.tier == Tier::kAvx512) index = lanes.CreateOr(index, bit(2, 4));
   }
 
   Value* fits(Lanes& lanes, Value* size) const {
@@ -56,10 +38,7 @@ struct Axis {
     return lanes.CreateICmpULT(first, starts);
   }
 
-  Value* first;        // Out of bounds, unless the lanes lie as in a cell.
-  Value* cells[2];     // Where the square starts and ends: in bytes across, and in rows down.
-  Value* from_second;  // The places in a cell that are wanted from the second one.
-  Value* index;        // This axis's part of each lane's index in its cell.
+  Value* first;  // Out of bounds, unless the lanes lie as in a cell.
 };
 
 // The same bits as the routines give.
@@ -80,9 +59,7 @@ Value* decode(Lanes& lanes, const ir::Node& read, Value* words, uint32_t channel
 
 }  // namespace
 
-bool may_fetch_inline(const Emitter& emitter, const ir::Node& read) {
-  return expected_texels(read) != InlineTexels::kNone && has_wide_vectors(emitter.lanes.tier);
-}
+bool may_fetch_inline(const ir::Node& read) { return expected_texels(read) != InlineTexels::kNone; }
 
 Values fetch_inline(Emitter& emitter, const ir::Node& read, llvm::function_ref<Values()> by_call) {
   Lanes& lanes = emitter.lanes;
@@ -105,28 +82,21 @@ Values fetch_inline(Emitter& emitter, const ir::Node& read, llvm::function_ref<V
   height = lanes.CreateSelect(is_expected, height, Lanes::zero(word));
   const Axis x(lanes, emitter.vector(read.operands[2]), 0);
   const Axis y(lanes, emitter.vector(read.operands[3]), 1);
-  Value* row_starts[2];
-  for (uint32_t i = 0; i < 2; ++i) {
-    row_starts[i] = lanes.offset(
-        data, lanes.CreateMul(y.cells[i], lanes.CreateZExt(row_pitch, lanes.getInt64Ty())));
-  }
 
-  // Each place in a cell is wanted from exactly one of the four, so merging them loses nothing.
   const auto read_square = [&] {
-    Value* columns[2];
-    for (uint32_t k = 0; k < 2; ++k) {
-      Value* cells[2];
-      for (uint32_t i = 0; i < 2; ++i) {
-        cells[i] = lanes.CreateAlignedLoad(lanes.vector_type(ir::Type::kI32),
-                                           lanes.offset(row_starts[i], x.cells[k]), kUnaligned);
+    Value* pitch = lanes.CreateZExt(row_pitch, lanes.getInt64Ty());
+    Value* row = lanes.offset(lanes.element(word, data, x.first),
+                              lanes.CreateMul(lanes.CreateZExt(y.first, pitch->getType()), pitch));
+    Values rows;
+    int order[kLanes];
+    for (uint32_t down = 0; down < kCellSize; ++down, row = lanes.offset(row, pitch)) {
+      rows.push_back(
+          lanes.CreateAlignedLoad(llvm::FixedVectorType::get(word, kCellSize), row, kUnaligned));
+      for (uint32_t across = 0; across < kCellSize; ++across) {
+        order[index_in_cell(across, down)] = static_cast<int>(down * kCellSize + across);
       }
-      columns[k] = lanes.select(y.from_second, cells[1], cells[0]);
     }
-    Value* index = lanes.CreateOr(x.index, y.index);
-    Value* words = lanes.tier == Tier::kAvx512
-                       ? lanes.CreateIntrinsic(llvm::Intrinsic::x86_avx512_vpermi2var_d_512, {},
-                                               {columns[0], index, columns[1]})
-                       : lanes.permute(lanes.select(x.from_second, columns[1], columns[0]), index);
+    Value* words = lanes.CreateShuffleVector(lanes.concatenate(rows), order);
     Values results;
     for (uint32_t c = 0; c < read.count; ++c) results.push_back(decode(lanes, read, words, c));
     return results;

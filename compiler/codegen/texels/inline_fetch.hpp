@@ -6,7 +6,7 @@
 
 namespace scoria::compiler::codegen {
 
-bool may_fetch_inline(const Emitter& emitter, const ir::Node& read);
+bool may_fetch_inline(const ir::Node& read);
 
 // `by_call` emits the code for all other cases.
 Values fetch_inline(Emitter& emitter, const ir::Node& read, llvm::function_ref<Values()> by_call);

@@ -108,7 +108,7 @@ Value* TexelCalls::pooled_requests(uint32_t index) {
 // descriptors, and in other stages for this one's next reads.
 bool TexelCalls::pool_read(const Node& node) {
   const Values handles{emitter_.value(node.operands[0]), emitter_.value(node.operands[1])};
-  if (llvm::any_of(handles, Lanes::is_vector) || may_fetch_inline(emitter_, node)) return false;
+  if (llvm::any_of(handles, Lanes::is_vector) || may_fetch_inline(node)) return false;
   if (emitter_.may_pool_batches() &&
       !(emitter_.batches->can_wait() && llvm::all_of(handles, Lanes::is_in_entry))) {
     return false;
@@ -174,7 +174,7 @@ Values TexelCalls::call_at_once(const Node& node) {
   Value* bits = lanes_.to_bits(reads ? emitter_.mask : emitter_.effect_mask());
   if (llvm::none_of(handles, Lanes::is_vector)) {
     const auto by_call = [&] { return call_at_once(node, handles, bits); };
-    return may_fetch_inline(emitter_, node) ? fetch_inline(emitter_, node, by_call) : by_call();
+    return may_fetch_inline(node) ? fetch_inline(emitter_, node, by_call) : by_call();
   }
 
   llvm::SmallVector<llvm::AllocaInst*, 4> merged;

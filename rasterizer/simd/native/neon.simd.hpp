@@ -47,6 +47,11 @@ SCORIA_INLINE Words join(const Block* blocks) {
   return Words(reinterpret_cast<uint32x4_t>(blocks[0]));
 }
 
+template <class Piece, class Address>
+SCORIA_INLINE Words load_pieces(Address address) {
+  return Words(reinterpret_cast<uint32x4_t>(load_block_of<Piece>(address, 0)));
+}
+
 template <int A, int B, int C, int D>
 SCORIA_INLINE Floats shuffle_quads(Floats low, Floats high) {
   return Floats(__builtin_shufflevector(low.raw, high.raw, A, B, C + 4, D + 4));
@@ -83,7 +88,6 @@ SCORIA_INLINE uint8x16_t look_up_bytes(uint8x16_t table, uint8x16_t indices) {
 SCORIA_NATIVE_BINARY(add_halves, uint16x8_t, vaddq_u16)
 SCORIA_NATIVE_BINARY(subtract_halves, uint16x8_t, vsubq_u16)
 SCORIA_NATIVE_BINARY(min_halves, uint16x8_t, vminq_u16)
-SCORIA_NATIVE_BINARY(signed_min_halves, int16x8_t, vminq_s16)
 SCORIA_NATIVE_BINARY(dot_bytes, uint16x8_t, dot_byte_pairs)
 SCORIA_NATIVE_BINARY(dot_halves, int16x8_t, dot_half_pairs)
 SCORIA_NATIVE_BINARY(shuffle_bytes, uint8x16_t, look_up_bytes)

@@ -2,6 +2,8 @@
 // neon.simd.hpp defines the same names with the same results. Each works on one register.
 #pragma once
 
+#include <iterator>
+
 #include "rasterizer/simd/block.hpp"
 #include "rasterizer/simd/tier_scope.hpp"
 
@@ -55,16 +57,46 @@ SCORIA_INLINE Words join(const Block* blocks) {
 #endif
 }
 
-template <int A, int B, int C, int D>
-SCORIA_INLINE Floats shuffle_quads(Floats low, Floats high) {
-  constexpr int kOrder = A | B << 2 | C << 4 | D << 6;
-  return {SCORIA_INTRINSIC(shuffle_ps)(low.raw, high.raw, kOrder)};
-}
-
 template <class V>
 SCORIA_INLINE V opaque(V v) {
   asm("" : "+v"(v.raw));
   return v;
+}
+
+// From address(0), address(1)... A broadcast is only a load, and a blend runs on any port, whereas
+// the inserts that the compiler would make of them wait for a shuffle port.
+template <class Piece, class Address>
+SCORIA_INLINE Words load_pieces(Address address) {
+#if HWY_TARGET == HWY_AVX2
+  const auto piece = [&](uint32_t i) {
+    const auto bits = load_block<Piece>(address(i));
+    return opaque(hn::BitCast(Tag<uint32_t>(), hn::Set(Tag<Piece>(), bits))).raw;
+  };
+  const auto block = [&](uint32_t first) {
+    if constexpr (sizeof(Piece) == 8) {
+      return _mm256_blend_epi32(piece(first), piece(first + 1), 0xcc);
+    } else {
+      const Words front = {_mm256_blend_epi32(piece(first), piece(first + 1), 0x22)};
+      const Words back = {_mm256_blend_epi32(piece(first + 2), piece(first + 3), 0x88)};
+      return _mm256_blend_epi32(opaque(front).raw, opaque(back).raw, 0xcc);
+    }
+  };
+  const Words low = opaque(Words{block(0)});
+  const Words high = opaque(Words{block(sizeof(Block) / sizeof(Piece))});
+  return opaque(Words{_mm256_blend_epi32(low.raw, high.raw, 0xf0)});
+#else
+  Block blocks[sizeof(Words) / sizeof(Block)];
+  SCORIA_UNROLL for (uint32_t i = 0; i < std::size(blocks); ++i) {
+    blocks[i] = load_block_of<Piece>(address, i);
+  }
+  return join(blocks);
+#endif
+}
+
+template <int A, int B, int C, int D>
+SCORIA_INLINE Floats shuffle_quads(Floats low, Floats high) {
+  constexpr int kOrder = A | B << 2 | C << 4 | D << 6;
+  return {SCORIA_INTRINSIC(shuffle_ps)(low.raw, high.raw, kOrder)};
 }
 
 #define SCORIA_NATIVE_BINARY(name, intrinsic) \
@@ -73,7 +105,6 @@ SCORIA_INLINE V opaque(V v) {
 SCORIA_NATIVE_BINARY(add_halves, add_epi16)
 SCORIA_NATIVE_BINARY(subtract_halves, sub_epi16)
 SCORIA_NATIVE_BINARY(min_halves, min_epu16)
-SCORIA_NATIVE_BINARY(signed_min_halves, min_epi16)
 SCORIA_NATIVE_BINARY(dot_bytes, maddubs_epi16)
 SCORIA_NATIVE_BINARY(dot_halves, madd_epi16)
 SCORIA_NATIVE_BINARY(shuffle_bytes, shuffle_epi8)

@@ -26,19 +26,14 @@ void decode_run_as(const Surface& from, const Surface& to, BlockRun run) {
     const auto* texels = reinterpret_cast<const std::byte*>(find_decoded_block(
         from.format, from.element(column, run.row, run.slice), info.block_bytes));
     const uint32_t left = column * info.block_width;
-    if (info.block_width == kCellSize && info.block_height == kCellSize) {
-      std::byte* cell = to.element(left, top, run.slice);
-      for (uint32_t i = 0; i < kCellSize * kCellSize; i += 2) {
-        std::memcpy(cell + size_t{index_in_cell(i % kCellSize, i / kCellSize)} * kTexelBytes,
-                    texels + size_t{i} * kTexelBytes, size_t{2} * kTexelBytes);
-      }
-      continue;
-    }
+    const size_t row_bytes =
+        size_t{std::min<uint32_t>(info.block_width, to.width - left)} * kTexelBytes;
     for (uint32_t y = 0; y < info.block_height && top + y < to.height; ++y) {
-      for (uint32_t x = 0; x < info.block_width && left + x < to.width; ++x) {
-        std::memcpy(to.element(left + x, top + y, run.slice),
-                    texels + size_t{y * info.block_width + x} * kTexelBytes, kTexelBytes);
-      }
+      std::byte* row = to.element(left, top + y, run.slice);
+      const std::byte* decoded = texels + size_t{y} * info.block_width * kTexelBytes;
+      // The commonest size is spelt out, so that it takes no call.
+      row_bytes == kCellSize* kTexelBytes ? std::memcpy(row, decoded, kCellSize * kTexelBytes)
+                                          : std::memcpy(row, decoded, row_bytes);
     }
   }
 }

@@ -14,7 +14,7 @@ namespace scoria::raster {
 
 class DecodedImage {
  public:
-  // The same levels twice; `decoded` is tiled, and in decoded_format().
+  // The same levels twice; `decoded` is in rows, and in decoded_format().
   DecodedImage(std::span<const Surface> compressed, std::span<const Surface> decoded);
 
   const Surface& level(uint32_t index) const { return levels_[index].decoded; }

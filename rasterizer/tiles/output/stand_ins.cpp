@@ -1,7 +1,9 @@
 #include "rasterizer/tiles/output/stand_ins.hpp"
 
+#include <utility>
+
 #include "common/arithmetic.hpp"
-#include "rasterizer/geometry/setup/primitive.hpp"
+#include "rasterizer/tiles/output/cleared_tiles.hpp"
 #include "rasterizer/transfer/transfer.hpp"
 
 namespace scoria::raster {
@@ -38,6 +40,8 @@ Pass StandIns::substitute(Engine engine, Pass pass) {
   auto memory = memory_.begin();
   const auto stand_in_for = [&](Attachment& attachment) {
     if (attachment.surface.data == nullptr || attachment.surface.samples != 1) return;
+    if (attachment.cleared_tiles != nullptr)
+      std::exchange(attachment.cleared_tiles, nullptr)->forget();
     attachment.resolve = attachment.surface;
     attachment.surface = multisampled_like(attachment.resolve, pass, *memory++);
     attachment.store = false;

@@ -2,7 +2,7 @@
 
 #include "rasterizer/texels/resolving.simd.hpp"
 #include "rasterizer/tiles/output/texel_access.simd.hpp"
-#include "rasterizer/transfer/transfer.hpp"
+#include "rasterizer/tiles/output/tile_rows.simd.hpp"
 
 SCORIA_TIER_BEGIN
 namespace {
@@ -34,27 +34,6 @@ uint32_t sample_lines(const Surface& surface, uint64_t sample_pitch) {
 TileTarget in_place(const Tile& tile, const Surface& surface) {
   return {surface.element(static_cast<uint32_t>(tile.x), static_cast<uint32_t>(tile.y), tile.layer),
           surface.row_pitch, sample_lines(surface, surface.sample_pitch), surface.element_bytes};
-}
-
-enum class Direction { kLoad, kStore };
-
-void copy_untiled(const Tile& tile, const Surface& surface, const TileTarget& cells,
-                  Direction direction) {
-  const Box box = tile.part_of(tile.pass->area);
-  if (box.empty()) return;
-  const SurfacePoint outer = {
-      surface, {tile.x + box.left, tile.y + box.top, static_cast<int32_t>(tile.layer)}};
-  const SurfacePoint inner = {{.data = cells.data,
-                               .sample_pitch = cells.sample_pitch(),
-                               .row_pitch = cells.row_pitch,
-                               .element_bytes = surface.element_bytes,
-                               .samples = surface.samples,
-                               .tiled = true},
-                              {box.left, box.top, 0}};
-  const VkExtent2D extent = {static_cast<uint32_t>(box.right - box.left + 1),
-                             static_cast<uint32_t>(box.bottom - box.top + 1)};
-  direction == Direction::kLoad ? copy_rectangle(inner, outer, extent)
-                                : copy_rectangle(outer, inner, extent);
 }
 
 SCORIA_INLINE bool samples_are_equal(const TileTarget& source, uint32_t samples, uint32_t cell) {
@@ -130,35 +109,74 @@ TileTarget TileTargets::own_memory(uint32_t index, const Surface& surface) {
           sample_lines(surface, sample_pitch), surface.element_bytes};
 }
 
-void TileTargets::open(Tile& tile, const TileVisit& visit, bool has_primitives) {
-  opened_ = 0;
-  for_each_bit(tile.pass->target_mask, [&](uint32_t index) {
-    const Target& target = tile.pass->targets[index];
-    const bool clears = visit.is_first && target.load == VK_ATTACHMENT_LOAD_OP_CLEAR;
-    const bool loads = !visit.is_first || target.load == VK_ATTACHMENT_LOAD_OP_LOAD;
-    const bool stores = !visit.is_last || target.store;
-    const bool resolves = visit.is_last && target.resolve_mode != VK_RESOLVE_MODE_NONE;
-    if (!has_primitives && !resolves && !(clears && stores)) return;
-
-    opened_ |= 1U << index;
-    const bool draws_in_place = target.surface.tiled && (loads || stores);
-    tile.targets[index] =
-        draws_in_place ? in_place(tile, target.surface) : own_memory(index, target.surface);
-    if (clears) {
-      clear_target(tile, index, tile.part_of(tile.pass->area), target.clear_pattern);
-    } else if (!target.surface.tiled) {
-      copy_untiled(tile, target.surface, tile.targets[index], Direction::kLoad);
-    }
-  });
+void TileTargets::begin(Tile& tile, const TileVisit& visit) {
+  tile_ = &tile;
+  visit_ = visit;
+  opened_ = written_ = 0;
 }
 
-void TileTargets::close(const Tile& tile, const TileVisit& visit) {
-  for_each_bit(opened_, [&](uint32_t index) {
-    const Target& target = tile.pass->targets[index];
-    if (visit.is_last && target.resolve_mode != VK_RESOLVE_MODE_NONE) resolve(tile, index);
-    if (!target.surface.tiled && (!visit.is_last || target.store)) {
-      copy_untiled(tile, target.surface, tile.targets[index], Direction::kStore);
+ClearedTiles::Record* TileTargets::record_of(const Target& target) const {
+  if (target.era == 0) return nullptr;
+  return &target.cleared_tiles->record(visit_.column, visit_.row,
+                                       target.first_layer + visit_.layer);
+}
+
+void TileTargets::clear_attachment(uint32_t index) {
+  const Target& target = tile_->pass->targets[index];
+  const Surface& surface = target.surface;
+  const ClearPattern& pattern = target.clear_pattern;
+  ClearedTiles::Record* record = record_of(target);
+  if (record != nullptr && record->era == target.era &&
+      std::memcmp(&record->pattern, &pattern, sizeof pattern) == 0) {
+    return;
+  }
+  const Box box = tile_->part_of(tile_->pass->area);
+  if (record != nullptr) {
+    const Box all = tile_->part_of(Box::of({{}, {surface.width, surface.height}}));
+    *record = {pattern, box.area() == all.area() ? target.era : 0};
+  }
+  if (!surface.tiled && fill_rows_of_tile(*tile_, surface, pattern)) return;
+  tile_->targets[index] = surface.tiled ? in_place(*tile_, surface) : own_memory(index, surface);
+  clear_target(*tile_, index, box, pattern);
+  if (!surface.tiled) store_rows_of_tile(*tile_, surface, tile_->targets[index]);
+}
+
+void TileTargets::open_one(uint32_t index, bool is_overdrawn) {
+  const Target& target = tile_->pass->targets[index];
+  opened_ |= 1U << index;
+  if (is_drawn_in_place(target)) {
+    tile_->targets[index] = in_place(*tile_, target.surface);
+    if (clears(target) && !is_overdrawn) clear_attachment(index);
+    return;
+  }
+  const TileTarget& own = tile_->targets[index] = own_memory(index, target.surface);
+  if (is_overdrawn) return;
+  const ClearedTiles::Record* record = record_of(target);
+  const Box box = tile_->part_of(tile_->pass->area);
+  if (clears(target)) {
+    clear_target(*tile_, index, box, target.clear_pattern);
+  } else if (!target.surface.tiled && record != nullptr && record->era == target.era) {
+    clear_target(*tile_, index, box, record->pattern);
+  } else if (!target.surface.tiled) {
+    load_rows_of_tile(*tile_, target.surface, own);
+  }
+}
+
+void TileTargets::end() {
+  for_each_bit(tile_->pass->target_mask, [&](uint32_t index) {
+    const Target& target = tile_->pass->targets[index];
+    if (visit_.is_last && target.resolve_mode != VK_RESOLVE_MODE_NONE) {
+      open(1U << index);
+      resolve(*tile_, index);
     }
+    const bool in_place = is_drawn_in_place(target);
+    if (!in_place && !stores(target)) return;
+    if ((written_ >> index & 1) == 0) {
+      if (clears(target) && !(in_place && are_open(1U << index))) clear_attachment(index);
+      return;
+    }
+    if (!in_place) store_rows_of_tile(*tile_, target.surface, tile_->targets[index]);
+    if (ClearedTiles::Record* record = record_of(target)) record->era = 0;
   });
 }
 
@@ -186,7 +204,7 @@ void TileTargets::resolve(const Tile& tile, uint32_t index) {
       resolve_by_codec(target, source, cell, texels, mask);
     }
   });
-  if (!target.resolve.tiled) copy_untiled(tile, target.resolve, destination, Direction::kStore);
+  if (!target.resolve.tiled) store_rows_of_tile(tile, target.resolve, destination);
 }
 
 SCORIA_TIER_END

@@ -15,17 +15,27 @@ void FragmentList::end_run(const PrimitiveGroup& group) {
   }
 }
 
-void FragmentList::remove_hidden() {
+bool FragmentList::remove_hidden(const Box& area) {
   uint32_t run = run_count;
   while (run != 0 && !all_runs[run - 1].group->plan->fragments.occludes) --run;
-  if (run == 0) return;
+  if (run == 0) return false;
 
-  const uint32_t samples = all_runs[run - 1].group->plan->fragments.samples;
-  for (uint32_t word = 0; word * kSamplesInWord < samples; ++word) remove_hidden(live[word], run);
+  const FragmentPlan& last = all_runs[run - 1].group->plan->fragments;
+  uint64_t occluded[kTileCells];
+  for (uint32_t word = 0; word * kSamplesInWord < last.samples; ++word) {
+    std::ranges::fill(occluded, 0);
+    remove_hidden(live[word], run, occluded);
+  }
+  if (!last.has_single_samples || area.width() != kTileSize) return false;
+  uint64_t everywhere = kAllLanes;
+  for (uint32_t cell = area.top / kCellSize * kTileCellsAcross;
+       cell < (area.bottom / kCellSize + 1) * kTileCellsAcross; ++cell) {
+    everywhere &= occluded[cell];
+  }
+  return everywhere == kAllLanes;
 }
 
-void FragmentList::remove_hidden(uint64_t* words, uint32_t run) {
-  uint64_t occluded[kTileCells] = {};
+void FragmentList::remove_hidden(uint64_t* words, uint32_t run, uint64_t occluded[kTileCells]) {
   while (run-- != 0) {
     const auto [group, begin, end] = all_runs[run];
     const FragmentPlan& plan = group->plan->fragments;

@@ -40,7 +40,8 @@ struct FragmentList {
 
   // Gives the fragments that were added since the last run to a group.
   void end_run(const PrimitiveGroup& group);
-  void remove_hidden();
+  // Gives true if opaque fragments cover all of `area`, in a pass without multisampling.
+  bool remove_hidden(const Box& area);
   void clear() { size = run_count = 0; }
 
   static Coverage at(const Coverages& words, uint32_t index, uint32_t samples) {
@@ -49,7 +50,7 @@ struct FragmentList {
 
  private:
   // For one word, and the runs before `run`.
-  void remove_hidden(uint64_t* words, uint32_t run);
+  void remove_hidden(uint64_t* words, uint32_t run, uint64_t occluded[kTileCells]);
 };
 
 }  // namespace scoria::raster

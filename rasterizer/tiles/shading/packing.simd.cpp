@@ -152,8 +152,6 @@ class Packer {
 }  // namespace
 
 void shade_fragments(const Tile& tile, FragmentList& fragments, FragmentShader& shader) {
-  if (fragments.size == 0) return;
-  fragments.remove_hidden();
   uint16_t waiting_pixels[kTileCells] = {};
   for (const FragmentList::Run& run : fragments.runs()) {
     shader.bind(tile, *run.group);
