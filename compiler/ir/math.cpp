@@ -206,6 +206,20 @@ Scalar float_to_half(Scalar x) {
   return resize(magnitude | (bits_of(x) >> 16 & 0x8000), Type::kI16);
 }
 
+Scalar fusible_half_to_float(Scalar half) {
+  if (!has_half_instructions(half)) return half_to_float(half);
+  return {half.builder,
+          half.builder->emit({.op = Op::kHalfToFloat, .type = Type::kF32, .immediate = kFusible},
+                             {half.node})};
+}
+
+Scalar fusible_float_to_half(Scalar x) {
+  if (x.type() != Type::kF32 || !has_half_instructions(x)) return float_to_half(x);
+  return {x.builder,
+          x.builder->emit({.op = Op::kFloatToHalf, .type = Type::kI16, .immediate = kFusible},
+                          {x.node})};
+}
+
 Scalar float_to_half_toward_zero(Scalar x) {
   const Scalar nearest = float_to_half(x);
   const Scalar back = half_to_float(nearest).convert(Op::kFloatResize, x.type());

@@ -28,7 +28,9 @@ Scalar ldexp(Scalar x, Scalar exponent);
 
 // Halves are their 16 bits.
 Scalar half_to_float(Scalar half);
-Scalar float_to_half(Scalar x);  // Of either width; to nearest, ties to even.
+Scalar float_to_half(Scalar x);             // Of either width; to nearest, ties to even.
+Scalar fusible_half_to_float(Scalar half);  // See kFusible.
+Scalar fusible_float_to_half(Scalar x);
 Scalar float_to_half_toward_zero(Scalar x);
 
 Scalar float_to_integer(Scalar x, Type to, bool is_signed);

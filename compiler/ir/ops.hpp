@@ -214,6 +214,10 @@ constexpr uint32_t operand_count(Op op) {
   }
 }
 
+// The immediate of a FloatToHalf or a HalfToFloat that may be left out if it meets its like. Half
+// arithmetic then stays in floats from one operation to the next, as a fused multiply-add would.
+inline constexpr uint64_t kFusible = 1;
+
 // What a Load, Store or Atomic reaches.
 enum class Space : uint8_t {
   kNone,

@@ -137,9 +137,26 @@ Node* simplify_float(Builder& builder, const Operation& operation, Node* a, Node
   return builder.apply(Op::kFMul, {a, reciprocal}, operation.precise);
 }
 
+bool is_fusible(const Operation& operation, Op op) {
+  return operation.op == op && operation.immediate == kFusible;
+}
+
+Node* fuse_halves(Builder& builder, const Operation& widening, Node* half) {
+  if (is_fusible(*half, Op::kFloatToHalf)) return half->operands[0];
+  const auto widens_freely = [](const Node* n) {
+    return n->is_constant() || is_fusible(*n, Op::kFloatToHalf);
+  };
+  if (half->op != Op::kSelect || !std::ranges::all_of(half->operands.subspan(1), widens_freely)) {
+    return nullptr;
+  }
+  Node* if_true = builder.emit(widening, {half->operands[1]});
+  return builder.select(half->operands[0], if_true, builder.emit(widening, {half->operands[2]}));
+}
+
 Node* simplify_conversion(Builder& builder, const Operation& operation, Node* a) {
   if (a->type == operation.type) return a;
   if (a->op == Op::kUndefined) return builder.undefined(operation.type);
+  if (is_fusible(operation, Op::kHalfToFloat)) return fuse_halves(builder, operation, a);
   const bool undoes =
       (operation.op == Op::kBitcast && a->op == Op::kBitcast) ||
       (operation.op == Op::kFloatToHalf && a->op == Op::kHalfToFloat) ||

@@ -1,5 +1,7 @@
 #include "compiler/spirv/context.hpp"
 
+#include <spirv/unified1/GLSL.std.450.h>
+
 #include <algorithm>
 
 #include "compiler/ir/math.hpp"
@@ -10,6 +12,21 @@
 
 namespace scoria::compiler::spirv {
 namespace {
+
+// Whether an operand with more precision only gives a result with more. Comparisons, conversions
+// and the operations that round must see a half as it would be stored.
+bool is_continuous(const Instruction& instruction) {
+  const spv::Op op = instruction.op;
+  if (op != spv::OpExtInst) {
+    return op == spv::OpFNegate || op == spv::OpFAdd || op == spv::OpFSub || op == spv::OpFMul ||
+           op == spv::OpFDiv || (op >= spv::OpVectorTimesScalar && op <= spv::OpDot);
+  }
+  const uint32_t name = instruction[1];
+  return name == GLSLstd450FAbs || (name >= GLSLstd450Radians && name <= GLSLstd450InverseSqrt) ||
+         (name >= GLSLstd450FMin && name <= GLSLstd450FMix) || name == GLSLstd450SmoothStep ||
+         name == GLSLstd450Fma || (name >= GLSLstd450Length && name <= GLSLstd450Normalize) ||
+         name == GLSLstd450Reflect || (name >= GLSLstd450NMin && name <= GLSLstd450NClamp);
+}
 
 using ir::Op;
 
@@ -123,7 +140,10 @@ Context::~Context() = default;
 void Context::translate(const Instruction& instruction) {
   builder.budget().spend(2 + instruction.size() / 4);
   taken_apart_.clear();
-  builder.set_precise(instruction.result != 0 && is_precise(*this, instruction.result));
+  const bool precise = instruction.result != 0 && is_precise(*this, instruction.result);
+  builder.set_precise(precise);
+  may_fuse_halves = !precise && !stage.is_invariant && !controls_halves;
+  fuses_halves_ = may_fuse_halves && is_continuous(instruction);
   for (const auto group :
        {translate_access, translate_pointer, translate_atomic, translate_large_composite,
         translate_composite, translate_arithmetic, translate_conversion, translate_linear_algebra,
@@ -233,7 +253,10 @@ Scalars Context::scalars(Id id) {
 Scalars Context::numbers(Id id) {
   const Value& source = value(id);
   Scalars result = source.scalars;
-  if (source.type->is_half) std::ranges::transform(result, result.begin(), ir::half_to_float);
+  if (source.type->is_half) {
+    std::ranges::transform(result, result.begin(),
+                           fuses_halves_ ? ir::fusible_half_to_float : ir::half_to_float);
+  }
   return result;
 }
 
@@ -256,7 +279,11 @@ void Context::define(const Instruction& instruction, Scalars scalars, PointerFac
 }
 
 void Context::define_numbers(const Instruction& instruction, Scalars numbers) {
-  define(instruction, narrowed(types[instruction.type], std::move(numbers)));
+  const Type& type = types[instruction.type];
+  if (!type.is_half || !fuses_halves_)
+    return define(instruction, narrowed(type, std::move(numbers)));
+  std::ranges::transform(numbers, numbers.begin(), ir::fusible_float_to_half);
+  define(instruction, std::move(numbers));
 }
 
 Scalars narrowed(const Type& type, Scalars numbers) {

@@ -31,6 +31,8 @@ class Context {
   std::unordered_map<Id, uint32_t> shared_offsets;  // Of workgroup variables.
   std::unordered_map<Id, uint32_t> constant_tables;
   bool is_precise_by_default = false;
+  bool controls_halves = false;  // An execution mode says how they round or overflow.
+  bool may_fuse_halves = false;  // In the present instruction; see ir::kFusible.
   bool keeps_signed_zeros_by_default = false;
   std::optional<WriteCounts> write_counts;  // Made when first needed.
 
@@ -69,6 +71,7 @@ class Context {
   uint32_t add_variable(const Type& type);
 
  private:
+  bool fuses_halves_ = false;  // Both its operands and its result.
   Value& find_value(Id id);
   void translate_global(const Instruction& instruction);
   bool translate_constant(const Instruction& instruction);

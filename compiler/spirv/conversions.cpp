@@ -84,7 +84,9 @@ bool translate_conversion(Context& context, const Instruction& instruction) {
   for (const Scalar x : context.numbers(instruction[0])) {
     const Scalar wide = convert(op, x, to);
     const bool truncates = to.is_half && rounding == spv::FPRoundingModeRTZ;
+    const bool fuses = to.is_half && op == spv::OpFConvert && !rounding && context.may_fuse_halves;
     result.push_back(truncates    ? float_to_half_toward_zero(wide)
+                     : fuses      ? fusible_float_to_half(wide)
                      : to.is_half ? float_to_half(wide)
                                   : wide);
   }

@@ -73,7 +73,11 @@ void apply_mode(Context& context, const Instruction& mode) {
       context.stage.lanes_in_quads = true;
       [[fallthrough]];
     case spv::ExecutionModeDerivativeGroupLinearKHR: context.stage.sees_subgroups = true; break;
+    case spv::ExecutionModeDenormPreserve:
+    case spv::ExecutionModeSignedZeroInfNanPreserve:
+    case spv::ExecutionModeRoundingModeRTE: context.controls_halves |= mode[2] == 16; break;
     case spv::ExecutionModeFPFastMathDefault:
+      context.controls_halves = true;
       context.is_precise_by_default |= demands_precision(context.constant_integer(mode[3]));
       context.keeps_signed_zeros_by_default |=
           demands_signed_zeros(context.constant_integer(mode[3]));

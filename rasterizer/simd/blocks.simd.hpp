@@ -11,6 +11,13 @@ SCORIA_INLINE bool any(Mask mask) {
   return native::to_bits(joined) != 0;
 }
 
+SCORIA_INLINE bool has_none_of(U32 values, uint32_t bits) {
+  auto joined = values.part[0];
+  SCORIA_EACH_PART(joined = hn::Or(joined, values.part[p]));
+  const Tag<uint32_t> words;
+  return hn::AllTrue(words, hn::Eq(hn::And(joined, hn::Set(words, bits)), hn::Zero(words)));
+}
+
 SCORIA_INLINE U32 join_blocks(Block a, Block b, Block c, Block d) {
   const Block blocks[] = {a, b, c, d};
   SCORIA_RETURN_PARTS(U32, native::join(blocks + size_t{p} * kPartLanes / 4));

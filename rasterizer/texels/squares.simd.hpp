@@ -18,7 +18,7 @@ SCORIA_INLINE I32 row_in_cell(I32 lanes = I32::iota()) {
 SCORIA_INLINE bool lie_as_in_cell(U32 x, U32 y, int shift) {
   const U32 first_x = x - (column_in_cell() << shift).as<uint32_t>();
   const U32 first_y = y - (row_in_cell() << shift).as<uint32_t>();
-  return !any(((first_x ^ x.first()) | (first_y ^ y.first())) != 0U);
+  return has_none_of((first_x ^ x.first()) | (first_y ^ y.first()), ~0U);
 }
 
 // Texels of one or two bytes are read with some that follow them.

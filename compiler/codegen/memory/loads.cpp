@@ -33,6 +33,18 @@ class Load : Access {
       };
       return lanes_.either(follows(*pattern), by_pattern, slowly);
     }
+    // Neighbouring fragments mostly look up the same cluster, light or material.
+    if (emitter_.source.stage.kind == VK_SHADER_STAGE_FRAGMENT_BIT && !Lanes::is_vector(base_) &&
+        Lanes::is_vector(addresses().offset)) {
+      return lanes_.either(
+          is_one_address(), [&] { return load_once(); }, [&] { return load_each_lane(); });
+    }
+    return load_each_lane();
+  }
+
+ private:
+  Values load_each_lane() {
+    const auto slowly = [&] { return load_in_loop(); };
     // Only a buffer's start is known to be safe for lanes that have no address.
     if (node_.operands[2]->is_constant(ir::kUnbounded) || Lanes::is_vector(base_)) {
       return lanes_.either(
@@ -43,7 +55,22 @@ class Load : Access {
     return lanes_.either(stays_in_bounds(emitter_.mask), [&] { return gather_active(); }, slowly);
   }
 
- private:
+  Value* is_one_address() {
+    Value* same = lanes_.CreateICmpEQ(addresses().offset, lanes_.splat(first_offset()));
+    return lanes_.all(within_bounds(lanes_.from_predicate(same)));
+  }
+
+  Values load_once() {
+    Value* first = lanes_.offset(base_, first_offset());
+    Values results;
+    for (uint32_t i = 0; i < count_; ++i) {
+      Value* address = lanes_.offset(first, uint64_t{i} * element_bytes_);
+      Value* all = lanes_.splat(lanes_.CreateAlignedLoad(element_, address, kUnaligned));
+      results.push_back(lanes_.select(emitter_.mask, all, Lanes::zero(all->getType())));
+    }
+    return results;
+  }
+
   Values load_in_loop() {
     if (in_bounds_ == nullptr || count_ == 1) {
       return gather(lanes_, element_, node_.used_results, addresses(),

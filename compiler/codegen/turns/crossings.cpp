@@ -1,6 +1,8 @@
 #include "compiler/codegen/turns/crossings.hpp"
 
+#include <llvm/ADT/PostOrderIterator.h>
 #include <llvm/Analysis/LoopInfo.h>
+#include <llvm/IR/CFG.h>
 #include <llvm/IR/Dominators.h>
 
 namespace scoria::compiler::codegen {
@@ -47,9 +49,10 @@ class Finder {
  public:
   Finder(llvm::Function& function, llvm::ArrayRef<BasicBlock*> pauses)
       : pauses_(pauses), dominators_(function), loops_(dominators_) {
-    for (const BasicBlock* pause : pauses) {
-      const llvm::Loop* loop = loops_.getLoopFor(pause);
-      while (loop != nullptr && pausing_loops_.insert(loop).second) loop = loop->getParentLoop();
+    uint32_t count = 0;
+    for (const BasicBlock* block : llvm::ReversePostOrderTraversal(&function)) {
+      positions_[block] = ++count;
+      for (const Instruction& instruction : *block) positions_[&instruction] = ++count;
     }
   }
 
@@ -59,16 +62,33 @@ class Finder {
     const Blocks after_pause = reached_within(live, pauses_);
     if (after_pause.empty()) return;
 
-    Crossing crossing{&value, place_to_save(value, after_pause), {}};
-    llvm::SmallDenseMap<const BasicBlock*, size_t, 8> by_block;
+    const uint32_t home = positions_.lookup(value.getParent());
+    Crossing crossing{&value, place_to_save(value, after_pause), {}, home, home};
+    for (const BasicBlock* block : live) {
+      crossing.first_block = std::min(crossing.first_block, positions_.lookup(block));
+      crossing.last_block = std::max(crossing.last_block, positions_.lookup(block));
+    }
+
+    const bool is_saved_at_home = crossing.save_before->getParent() == value.getParent();
+    llvm::SmallVector<llvm::Use*, 8> uses;
     for (llvm::Use& use : value.uses()) {
-      if (!after_pause.contains(place_of(use)->getParent())) continue;
-      Instruction* place = place_to_restore(value, place_of(use));
-      const auto [entry, is_new] = by_block.try_emplace(place->getParent(), by_block.size());
-      if (is_new) crossing.restorations.push_back({place, {}});
-      Crossing::Restoration& restoration = crossing.restorations[entry->second];
-      if (place->comesBefore(restoration.before)) restoration.before = place;
-      restoration.uses.push_back(&use);
+      if (is_saved_at_home || after_pause.contains(place_of(use)->getParent()))
+        uses.push_back(&use);
+    }
+    const auto position = [&](const llvm::Use* use) { return positions_.lookup(place_of(*use)); };
+    std::ranges::sort(uses, {}, position);
+    const Instruction* latest = crossing.save_before;
+    for (llvm::Use* use : uses) {
+      Instruction* place = place_of(*use);
+      const bool is_near = place->getParent() == latest->getParent() &&
+                           position(use) <= positions_.lookup(latest) + kNearInstructions;
+      // Only uses next to the definition take the value itself.
+      const bool takes_original = crossing.restorations.empty() && is_near && is_saved_at_home;
+      if (!takes_original && (!is_near || crossing.restorations.empty())) {
+        crossing.restorations.push_back({place, {}});
+      }
+      if (!takes_original) crossing.restorations.back().uses.push_back(use);
+      latest = place;
     }
     crossings.push_back(std::move(crossing));
   }
@@ -105,20 +125,13 @@ class Finder {
     return follows_value ? value.getNextNode() : best->getFirstNonPHI();
   }
 
-  // As late as can be, but before the loops that only read it.
-  Instruction* place_to_restore(const Instruction& value, Instruction* place) const {
-    for (const llvm::Loop* loop = loops_.getLoopFor(place->getParent());
-         loop != nullptr && !pausing_loops_.contains(loop) && !loop->contains(&value);
-         loop = loop->getParentLoop()) {
-      if (BasicBlock* before = loop->getLoopPredecessor()) place = before->getTerminator();
-    }
-    return place;
-  }
+  // Over a longer gap, a register would be spilled.
+  static constexpr uint32_t kNearInstructions = 8;
 
   const llvm::ArrayRef<BasicBlock*> pauses_;
   const llvm::DominatorTree dominators_;
   const llvm::LoopInfo loops_;
-  llvm::SmallPtrSet<const llvm::Loop*, 8> pausing_loops_;
+  llvm::DenseMap<const llvm::Value*, uint32_t> positions_;  // Of blocks and instructions.
 };
 
 }  // namespace

@@ -1,7 +1,7 @@
 // The values that are live where an instance pauses, and where to save and restore each.
 //
-// A value is saved once, where it is made, and restored where it is next needed. So a pause costs
-// nothing for the values that only pass it, however often it is reached.
+// A value is saved once, where it is made, and loaded again for each cluster of uses. So a pause
+// costs nothing for the values that only pass it, and no value is spilled a second time.
 #pragma once
 
 #include <llvm/ADT/ArrayRef.h>
@@ -21,6 +21,9 @@ struct Crossing {
   llvm::Instruction* value;
   llvm::Instruction* save_before;
   std::vector<Restoration> restorations;
+  // The blocks in which it is live lie between these, in one order that all crossings share.
+  uint32_t first_block;
+  uint32_t last_block;
 };
 
 // Each pause is an empty block, which is still joined to the code on both sides.

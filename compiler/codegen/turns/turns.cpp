@@ -3,6 +3,8 @@
 #include <llvm/IR/InstIterator.h>
 #include <llvm/IR/Module.h>
 
+#include <map>
+
 #include "common/arithmetic.hpp"
 #include "compiler/codegen/turns/crossings.hpp"
 
@@ -39,6 +41,31 @@ void remove_dead_instructions(llvm::Function& function) {
   for (Instruction* instruction : dead) instruction->dropAllReferences();
   for (Instruction* instruction : dead) instruction->eraseFromParent();
 }
+
+// Values that are never live together share a slot, so that the slots stay in the first cache.
+class Slots {
+ public:
+  explicit Slots(uint64_t used_bytes) : used_bytes_(used_bytes) {}
+
+  // Crossings must come in the order of their first blocks.
+  uint64_t take(const Crossing& crossing, uint64_t bytes, uint32_t count) {
+    std::multimap<uint32_t, uint64_t>& by_end = by_size_[bytes];
+    uint64_t slot = used_bytes_;
+    if (const auto busy = by_end.lower_bound(crossing.first_block); busy != by_end.begin()) {
+      slot = by_end.extract(std::prev(busy)).mapped();
+    } else {
+      used_bytes_ += align_up<uint64_t>(bytes * count, sizeof(Register));
+    }
+    by_end.emplace(crossing.last_block, slot);
+    return slot;
+  }
+
+  uint64_t used_bytes() const { return used_bytes_; }
+
+ private:
+  uint64_t used_bytes_;
+  std::map<uint64_t, std::multimap<uint32_t, uint64_t>> by_size_;
+};
 
 }  // namespace
 
@@ -96,27 +123,33 @@ uint64_t Turns::carry_values(Value* scratch, uint64_t used_bytes) {
 
   // All copies are made before any use is rerouted, while operands are still the originals.
   std::vector<std::pair<llvm::Use*, Value*>> reroutes;
-  for (const Crossing& crossing : find_crossings(function, pauses)) {
+  std::multimap<uint32_t, Crossing> crossings;
+  for (Crossing& crossing : find_crossings(function, pauses)) {
+    crossings.emplace(crossing.first_block, std::move(crossing));
+  }
+  Slots slots(used_bytes);
+  for (const Crossing& crossing : llvm::make_second_range(crossings)) {
     llvm::Type* type = crossing.value->getType();
     int allowance = kMaxRecomputedInstructions;
     const bool is_saved = !is_cheap(crossing.value, allowance);
-    const uint64_t slot = used_bytes;
+    uint64_t slot = 0;
     if (is_saved) {
-      const uint64_t bytes = function.getDataLayout().getTypeAllocSize(type);
-      used_bytes += align_up<uint64_t>(bytes * count_, sizeof(Register));
+      slot = slots.take(crossing, function.getDataLayout().getTypeAllocSize(type), count_);
       lanes_.SetInsertPoint(crossing.save_before);
       lanes_.CreateAlignedStore(crossing.value, slot_address(scratch, slot, type), kUnaligned);
     }
     for (const Crossing::Restoration& restoration : crossing.restorations) {
       lanes_.SetInsertPoint(restoration.before);
-      Value* copy =
-          is_saved ? lanes_.CreateAlignedLoad(type, slot_address(scratch, slot, type), kUnaligned)
-                   : compute_again(crossing.value);
+      // Or LLVM would make one load of them all.
+      constexpr bool kIsVolatile = true;
+      Value* copy = is_saved ? lanes_.CreateAlignedLoad(type, slot_address(scratch, slot, type),
+                                                        kUnaligned, kIsVolatile)
+                             : compute_again(crossing.value);
       for (llvm::Use* use : restoration.uses) reroutes.emplace_back(use, copy);
     }
   }
   for (const auto& [use, copy] : reroutes) use->set(copy);
-  return used_bytes;
+  return slots.used_bytes();
 }
 
 uint64_t Turns::finish(Value* scratch, uint64_t used_bytes) {
