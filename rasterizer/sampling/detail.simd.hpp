@@ -8,7 +8,7 @@
 
 SCORIA_TIER_BEGIN
 
-// Coarse derivatives give a whole quad one level, and so one window.
+// Coarse derivatives give a whole quad one level.
 SCORIA_INLINE F32 derivative_x(F32 v) {
   return shuffle_quads<1, 1, 1, 1>(v) - shuffle_quads<0, 0, 0, 0>(v);
 }

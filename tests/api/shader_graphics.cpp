@@ -72,6 +72,22 @@ TEST_CASE("A flat input indexes a buffer, whether or not the lanes agree") {
   check_pixels(device, target, [](uint32_t x, uint32_t) { return red(x < 17 ? 5 : 130); });
 }
 
+TEST_CASE("A computed index reads a buffer, whether or not the fragments agree") {
+  TestDevice device({.robust = true});
+  const Image target = device.image({.width = 48, .height = 4});
+  const Buffer values = device.buffer(std::vector<float>{1, 2, 3, 4, 50, 60, 70, 80});
+  device.draw(target, {.fragment = fragment(R"(
+    layout(binding = 0) readonly buffer Values { vec4 values[]; };
+    void main() {
+      int i = int(gl_FragCoord.x / 18);
+      give(values[i].x + values[i].z);
+    })"),
+                       .bindings = {storage_buffer(values)}});
+  check_pixels(device, target, [](uint32_t x, uint32_t) {
+    return red(x < 18 ? 4 : x < 36 ? 120 : 0);
+  });
+}
+
 TEST_CASE("Values pass through all five stages") {
   TestDevice device;
   const Image target = device.image({.width = 4, .height = 4});

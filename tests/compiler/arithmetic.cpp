@@ -133,6 +133,34 @@ TEST_CASE("Every finite half converts exactly, and ties round to even") {
               halves, [](uint32_t a, uint32_t) { return 0x7c000000 + a + a % 2; });
 }
 
+TEST_CASE("A half is rounded before it is compared, converted or stored") {
+  const std::string sum = "(float16_t(x) + float16_t(0.25))";
+  const Words source = {bits(1024), bits(2047), bits(65504)};
+  const auto always = [](uint32_t, uint32_t) { return 1U; };
+  check_words("i % 16 > 2 || " + sum + " == float16_t(x)", source, always);
+  check_words("i % 16 > 2 || float" + sum + " == x", source, always);
+  check_words("i % 16 > 2 || fract" + sum + " == float16_t(0)", source, always);
+  check_words("i % 16 > 2 || packFloat2x16(f16vec2(" + sum + ", 0)) == packHalf2x16(vec2(x, 0))",
+              source, always);
+}
+
+TEST_CASE("Precise halves are rounded after each operation") {
+  check_compute(R"(layout(local_size_x = 1) in;
+    void main() {
+      float16_t large = float16_t(source[0]), small = float16_t(source[1]);
+      precise float16_t lost = (large + small) - large;
+      target[0] = uint(lost);
+    })",
+                {4096, 1}, {0});
+}
+
+TEST_CASE("Other halves stay in floats from one operation to the next") {
+  const auto function = optimized_ir(kBuffers + for_each_word(R"(packFloat2x16(f16vec2(
+      max(float16_t(x) * float16_t(b) + float16_t(3), float16_t(2)) * float16_t(x), 0)))"));
+  // One rounds the integer, and one the result.
+  CHECK(nodes_of(*function, compiler::ir::Op::kFloatToHalf).size() == 2);
+}
+
 TEST_CASE("Floats that no unsigned integer holds convert alike on every tier") {
   check_words("x", {bits(-5), bits(3e9), bits(1e20), bits(7.9F)}, [](uint32_t a, uint32_t) {
     return static_cast<uint32_t>(std::clamp<double>(std::bit_cast<float>(a), 0, UINT32_MAX));

@@ -1,4 +1,4 @@
-// A second copy of a compressed image, as plain texels in cells. A level is decoded when it is
+// A second copy of a compressed image, as plain texels in rows. A level is decoded when it is
 // first sampled, by all the threads that want it.
 #pragma once
 
